@@ -1,0 +1,1 @@
+"""Population projections and zoning capacity for Brazilian planners."""

@@ -1,0 +1,44 @@
+"""What every method is told, and what every method answers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from popgeo.arrays import Objects, Population, Years
+from popgeo.growth.panel import Panel
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Whatever is given by place is keyed by id, so it holds for any part of a panel."""
+
+    fit: str | None = None  # points, regression or linearised
+    # Bounds the urban population, or the total where there is no split.
+    saturation: "float | pd.Series[float] | None" = None
+    urban: str | None = None  # separate or un; None is the method's own way
+    regions: "pd.Series[str] | None" = None  # None: the whole table is one region
+    parent: pd.DataFrame | None = None  # region, year, population; region "" is the whole table
+    parent_as: str | None = None  # growth or levels; None is growth where the parent allows it
+    neighbours: pd.DataFrame | None = None  # id, neighbour: each pair both ways
+    # The whole table, when only some of its places are projected: `comparison` picks its towns
+    # there, and `auto` learns from it.
+    context: Panel | None = None
+    similar: tuple[str, ...] = ()  # ids of the towns for `comparison`; none: it picks them
+    indicator: pd.DataFrame | None = None  # id, year, value: past and forecast
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """One method's answer for a panel, row for row. `years` start at the panel's last census."""
+
+    method: str
+    years: Years
+    population: Mapping[str, Population]  # total, and urban and rural (NaN with no split)
+    fits: pd.DataFrame  # the columns of `Results.fits`, but for scenario
+    why: Objects | None = None  # a sentence per place, where the method has its own
+    past_years: Years | None = None
+    past: Population | None = None  # the fitted total before the last census
+    diagnostics: pd.DataFrame | None = None
+    comparison: pd.DataFrame | None = None
+    assumptions: Mapping[str, str] = field(default_factory=dict)  # label → value, for the report

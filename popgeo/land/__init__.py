@@ -1,0 +1,1 @@
+"""Population in space: areas, overlay, capacity, basins, allocation and flows. No files."""

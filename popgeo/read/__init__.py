@@ -1,0 +1,1 @@
+"""Users' tables, layers and study files, and IBGE's services, into clean typed data."""

@@ -1,0 +1,1 @@
+"""Results into files that people open and publish. Nothing is computed here."""
