@@ -1,0 +1,91 @@
+"""Colours that readers with any common colour blindness can tell apart.
+
+The ramps are Cynthia Brewer's (colorbrewer2.org) and viridis; the distinct colours are Paul
+Tol's and Okabe and Ito's.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+Ramp = tuple[str, ...]
+
+NO_DATA = "#d4d4d4"
+OUTLINE = "#5a5a5a"
+INK = "#222222"
+
+ORANGES: Ramp = ("#fff7bc", "#fee391", "#fec44f", "#fe9929", "#ec7014", "#cc4c02", "#8c2d04")
+BLUES: Ramp = ("#ffffcc", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#0c2c84")
+PURPLES: Ramp = ("#feebe2", "#fcc5c0", "#fa9fb5", "#f768a1", "#dd3497", "#ae017e", "#7a0177")
+GREENS: Ramp = ("#ffffcc", "#d9f0a3", "#addd8e", "#78c679", "#41ab5d", "#238443", "#005a32")
+REDS: Ramp = ("#fef0d9", "#fdd49e", "#fdbb84", "#fc8d59", "#ef6548", "#d7301f", "#990000")
+VIRIDIS: Ramp = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")
+# Diverging, from below zero to above it. The middle is warm, so that it is never "no data".
+GROWTH: Ramp = ("#8c510a", "#d8b365", "#f6e8c3", "#fbfbf3", "#c7eae5", "#5ab4ac", "#01665e")
+ERROR: Ramp = ("#2166ac", "#67a9cf", "#d1e5f0", "#fbfbf3", "#fddbc7", "#ef8a62", "#b2182b")
+
+DISTINCT: Ramp = (
+    *("#88ccee", "#cc6677", "#ddcc77", "#117733", "#aa4499", "#44aa99", "#999933", "#882255"),
+    *("#332288", "#ee8866", "#bbcc33", "#ffaabb"),
+)
+LINES: Ramp = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+    "#332288",
+    "#882255",
+)
+
+METHOD_COLOURS = {
+    "census": INK,
+    "auto": "#0072b2",
+    "arithmetic": "#e69f00",
+    "geometric": "#d55e00",
+    "decreasing": "#009e73",
+    "logistic": "#cc79a7",
+    "multiplicative": "#56b4e9",
+    "constant-share": "#999933",
+    "ratio": "#332288",
+    "aibi": "#882255",
+    "logistic-share": "#aa4499",
+    "csp-vsg": "#44aa99",
+    "comparison": "#117733",
+    "indicator": "#661100",
+    "no-change": "#888888",
+}
+
+
+def method_colour(method: str) -> str:
+    """The one colour of a method in every chart."""
+    return METHOD_COLOURS.get(method, OUTLINE)
+
+
+def spread(ramp: Sequence[str], count: int) -> Ramp:
+    """`count` colours from one end of a ramp to the other; a single one is from its middle.
+
+    >>> spread(["#000000", "#ffffff"], 3)
+    ('#000000', '#808080', '#ffffff')
+    """
+    stops = np.array([rgb(colour) for colour in ramp])
+    wanted = np.linspace(0, 1, count) if count != 1 else np.array([0.4])
+    known = np.linspace(0, 1, len(stops))
+    return _written(np.column_stack([np.interp(wanted, known, band) for band in stops.T]))
+
+
+def distinct(count: int) -> Ramp:
+    """Colours for things with no order. Past a dozen they come round again, each time paler."""
+    turn, position = np.divmod(np.arange(count), len(DISTINCT))
+    base = np.array([rgb(colour) for colour in DISTINCT])[position]
+    return _written(255 - (255 - base) * 0.6 ** (turn[:, None] % 3))
+
+
+def rgb(colour: str) -> tuple[int, int, int]:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return red, green, blue
+
+
+def _written(bands: np.ndarray) -> Ramp:
+    return tuple("#" + bytes(row).hex() for row in np.rint(bands).astype(int).tolist())
