@@ -1,0 +1,315 @@
+"""How many people the zoning holds: by zone, by class and by sector."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from popgeo.arrays import Floats, Integers, Objects
+from popgeo.errors import Faults
+from popgeo.land.area import apart, ground_of, require_overlap
+from popgeo.land.clean import polygons_in, valid_polygons
+from popgeo.land.exclusions import Exclusion, exclude
+from popgeo.land.fields import attributes, column, labels
+from popgeo.land.overlaps import NOTABLE_HA, without_overlaps
+from popgeo.land.overlay import Common, common_areas, totals
+from popgeo.land.units import Units, named_units
+from popgeo.land.zoning import Zones, Zoning, class_names, classify
+from popgeo.log import Log
+from popgeo.text import Text, listing
+
+__all__ = ["Capacity", "Exclusion", "Sectors", "Zoning", "capacity", "check_classes", "class_areas"]
+
+WHOLE_ZONING = "all"
+_NOTABLE_SHARE = 0.01
+_MEASURING_ERROR = 1e-6  # between two sums of the same land, cut in different ways
+
+
+@dataclass(frozen=True)
+class Sectors:
+    layer: gpd.GeoDataFrame
+    id_field: str
+    where: str
+    name_field: str | None = None
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """`zones` and `classes` cover the whole zoning; `table` and `sectors`, its part in sectors."""
+
+    table: pd.DataFrame
+    classes: pd.DataFrame
+    account: pd.DataFrame
+    zones: gpd.GeoDataFrame
+    sectors: gpd.GeoDataFrame
+    zone_attributes: pd.DataFrame
+    sector_attributes: pd.DataFrame | None
+
+
+@dataclass(frozen=True)
+class _Land:
+    """What overlaps and exclusions leave of each zone, and what exclusions take."""
+
+    single: Objects  # before exclusions
+    usable: Objects
+    usable_ha: Floats
+    excluded: Objects
+    excluded_ha: Floats
+    overlapped_ha: float
+
+
+def capacity(
+    zoning: Zoning,
+    log: Log,
+    *,
+    sectors: Sectors | None = None,
+    exclusions: Sequence[Exclusion] = (),
+) -> Capacity:
+    """Hectares, saturation population and street length, with each hectare counted once."""
+    faults = Faults()
+    with faults.gathering():
+        zones = classify(zoning, log)
+    if sectors:
+        with faults.gathering():
+            units = named_units(sectors.layer, sectors.id_field, log, where=sectors.where)
+            names = _sector_names(sectors, units)
+    faults.raise_any()
+
+    land = _usable_land(zoning, zones, exclusions, log)
+    if sectors:
+        pieces, excluded_ha = _cut_by_sectors(zoning, land, sectors, units, log)
+    else:
+        units, pieces, excluded_ha = _as_one_sector(land)
+        names = np.array([Text("Whole zoning")], dtype=object)
+    account = _account(land, units, pieces, excluded_ha)
+    if sectors:
+        _announce_mismatch(account, zoning, sectors, log)
+    _announce_unknown_streets(zones, log)
+    crs = (sectors or zoning).layer.crs
+    return Capacity(
+        table=_table(zones, units, pieces),
+        classes=_classes(zones, land.usable_ha),
+        account=pd.DataFrame({"item": list(account), "area_ha": list(account.values())}),
+        zones=_zone_features(zones, land, zoning.layer.crs),
+        sectors=_sector_features(zones, units, names, pieces, crs),
+        zone_attributes=attributes(zoning.layer, zones.rows),
+        sector_attributes=attributes(sectors.layer, units.rows) if sectors else None,
+    )
+
+
+def check_classes(zoning: Zoning) -> None:
+    """Raise every fault of the land-use table against the layer, without an overlay."""
+    classify(zoning, Log())
+
+
+def class_areas(
+    layer: gpd.GeoDataFrame, class_field: str, log: Log, *, where: str
+) -> "pd.Series[float]":
+    """The hectares drawn of each class, before overlaps are settled."""
+    written = labels(column(layer, class_field, where))
+    rows, polygons = valid_polygons(layer, log, where=where)
+    of_class, names = class_names(written[rows], [], log)
+    area_ha = totals(of_class, ground_of(layer.crs).hectares(polygons), len(names))
+    return pd.Series(area_ha, index=names.rename("class"), name="area_ha")
+
+
+def _usable_land(zoning: Zoning, zones: Zones, exclusions: Sequence[Exclusion], log: Log) -> _Land:
+    crs = zoning.layer.crs
+    ground = ground_of(crs)
+    single, losers = without_overlaps(zones.polygons, zones.rank, ground)
+    single_ha = zones.area_ha.copy()
+    single_ha[losers] = np.minimum(ground.hectares(single[losers]), single_ha[losers])
+    overlapped_ha = float((zones.area_ha - single_ha).sum())
+    if overlapped_ha >= NOTABLE_HA:
+        winners = {
+            "smallest": Text("the smaller polygon"),
+            "lowest": Text("the lowest density"),
+            "highest": Text("the highest density"),
+            "order": Text("the class that comes first in [zoning] order"),
+        }
+        log.warn(
+            "{file}: zones overlap on {area:,.2f} ha, which count once, for {winner}.",
+            file=zoning.where,
+            area=overlapped_ha,
+            winner=winners[zoning.overlap],
+        )
+    usable, excluded = exclude(gpd.GeoSeries(single, crs=crs), exclusions, log, where=zoning.where)
+    hit = ~shapely.is_empty(excluded)
+    usable_ha = single_ha.copy()
+    usable_ha[hit] = np.minimum(ground.hectares(usable[hit]), single_ha[hit])
+    return _Land(single, usable, usable_ha, excluded, single_ha - usable_ha, overlapped_ha)
+
+
+def _cut_by_sectors(
+    zoning: Zoning, land: _Land, sectors: Sectors, units: Units, log: Log
+) -> tuple[Common, float]:
+    """The usable land of each sector and zone, and the hectares excluded within sectors."""
+    layers = (zoning.layer, sectors.layer, zoning.where, sectors.where)
+    require_overlap(*layers)
+    # The zones go to the sectors' CRS, since it is sectors that come by the million.
+    crs = sectors.layer.crs
+    excluded = land.excluded[~shapely.is_empty(land.excluded)]
+    cover = polygons_in(np.concatenate([land.usable, excluded]), zoning.layer.crs, crs)
+    task = Text("Cutting the zoning by sectors")
+    found = common_areas(
+        units.polygons, cover, ground_of(crs), lambda done, total: log.progress(task, done, total)
+    )
+    if not len(found.area_ha):
+        raise apart(*layers)
+    usable = found.second < len(land.usable)
+    pieces = Common(found.first[usable], found.second[usable], found.area_ha[usable])
+    return pieces, float(found.area_ha[~usable].sum())
+
+
+def _as_one_sector(land: _Land) -> tuple[Units, Common, float]:
+    whole = Units(
+        np.zeros(1, dtype=np.int64),
+        np.array([WHOLE_ZONING], dtype=object),
+        np.array([shapely.union_all(land.single)]),
+        np.array([land.usable_ha.sum() + land.excluded_ha.sum()]),
+    )
+    zone = np.flatnonzero(land.usable_ha > 0)
+    pieces = Common(np.zeros_like(zone), zone, land.usable_ha[zone])
+    return whole, pieces, float(land.excluded_ha.sum())
+
+
+def _account(land: _Land, units: Units, pieces: Common, excluded_ha: float) -> dict[str, float]:
+    """The zones as drawn are every item but `unzoned`; the sectors, zoned + excluded + unzoned."""
+    zoned_ha = float(pieces.area_ha.sum())
+
+    def rest_of(whole_ha: float) -> float:
+        rest = whole_ha - zoned_ha - excluded_ha
+        return float(rest) if rest > _MEASURING_ERROR * whole_ha else 0.0
+
+    return {
+        "zoned": zoned_ha,
+        "excluded": excluded_ha,
+        "overlapped": land.overlapped_ha,
+        "unzoned": rest_of(units.area_ha.sum()),
+        "outside_sectors": rest_of(land.usable_ha.sum() + land.excluded_ha.sum()),
+    }
+
+
+def _table(zones: Zones, units: Units, pieces: Common) -> pd.DataFrame:
+    count = len(zones.classes)
+    keys, row = np.unique(pieces.first * count + zones.of_class[pieces.second], return_inverse=True)
+    area_ha = totals(row, pieces.area_ha, len(keys))
+    return pd.DataFrame(
+        {
+            "sector": units.ids[keys // count],
+            "class": zones.classes.index.to_numpy(object)[keys % count],
+            "area_ha": area_ha,
+            "density": (density := _mean(zones.density[pieces.second], pieces.area_ha, row)),
+            "saturation": area_ha * density,
+            "street_m": totals(row, pieces.area_ha * zones.street_m_ha[pieces.second], len(keys)),
+        }
+    )
+
+
+def _classes(zones: Zones, usable_ha: Floats) -> pd.DataFrame:
+    count, of_class = len(zones.classes), zones.of_class
+    area_ha = totals(of_class, usable_ha, count)
+    # A class with no land left still shows its density.
+    weights = np.where(area_ha[of_class] > 0, usable_ha, zones.area_ha)
+    density = _mean(zones.density, weights, of_class)
+    street_m_ha = _mean(zones.street_m_ha, weights, of_class)
+    return pd.DataFrame(
+        {
+            "class": zones.classes.index,
+            "preset": zones.classes["preset"].to_numpy(),
+            "area_ha": area_ha,
+            "full_density": _mean(zones.full_density, weights, of_class),
+            "occupancy": zones.classes["occupancy"].to_numpy(),
+            "density": density,
+            "street_m_ha": street_m_ha,
+            "saturation": area_ha * density,
+            "street_m": area_ha * street_m_ha,
+        }
+    )
+
+
+def _mean(values: Floats, weights: Floats, group: Integers) -> Floats:
+    """Each group's weighted mean, which is exact where all its values are the same."""
+    count = int(group.max(initial=-1)) + 1
+    base = np.zeros(count)
+    base[group] = values
+    excess = totals(group, (values - base[group]) * weights, count)
+    return np.asarray(base + excess / totals(group, weights, count))
+
+
+def _zone_features(zones: Zones, land: _Land, crs: CRS) -> gpd.GeoDataFrame:
+    names = zones.classes.index.to_numpy(object)[zones.of_class]
+    columns = {
+        "id": (zones.rows + 1).astype(str),
+        "name": names,
+        "class": names,
+        "area_ha": land.usable_ha,
+        "density": zones.density,
+        "saturation": land.usable_ha * zones.density,
+        "street_m": land.usable_ha * zones.street_m_ha,
+    }
+    return _features(columns, land.usable, crs)
+
+
+def _sector_features(
+    zones: Zones, units: Units, names: Objects, pieces: Common, crs: CRS
+) -> gpd.GeoDataFrame:
+    def per_sector(per_ha: Floats) -> Floats:
+        return totals(pieces.first, pieces.area_ha * per_ha[pieces.second], len(units.ids))
+
+    street_m = per_sector(np.nan_to_num(zones.street_m_ha))
+    unknown_ha = per_sector(np.isnan(zones.street_m_ha).astype(np.float64))
+    columns = {
+        "id": units.ids,
+        "name": pd.Series(names, dtype=object),
+        "area_ha": units.area_ha,
+        "habitable_ha": per_sector((zones.density > 0).astype(np.float64)),
+        "saturation": per_sector(zones.density),
+        "street_m": np.where((street_m == 0) & (unknown_ha > 0), np.nan, street_m),
+    }
+    return _features(columns, units.polygons, crs)
+
+
+def _features(columns: dict[str, object], polygons: Objects, crs: CRS) -> gpd.GeoDataFrame:
+    drawn = np.where(shapely.is_empty(polygons), np.array(None), polygons)
+    return gpd.GeoDataFrame({**columns, "geometry": gpd.array.GeometryArray(drawn, crs=crs)})
+
+
+def _sector_names(sectors: Sectors, units: Units) -> Objects:
+    if not sectors.name_field:
+        return units.ids
+    names = labels(column(sectors.layer, sectors.name_field, sectors.where))[units.rows]
+    return np.where(names == "", units.ids, names)
+
+
+def _announce_mismatch(
+    account: dict[str, float], zoning: Zoning, sectors: Sectors, log: Log
+) -> None:
+    notable_ha = _NOTABLE_SHARE * (account["zoned"] + account["excluded"])
+    if account["outside_sectors"] > notable_ha:
+        log.warn(
+            "{area:,.2f} ha of {zoning} lie outside every sector of {sectors}, and count in none.",
+            area=account["outside_sectors"],
+            zoning=zoning.where,
+            sectors=sectors.where,
+        )
+    if account["unzoned"] > notable_ha:
+        log.warn(
+            "{area:,.2f} ha of {sectors} have no zone in {zoning}, and hold nobody at saturation.",
+            area=account["unzoned"],
+            zoning=zoning.where,
+            sectors=sectors.where,
+        )
+
+
+def _announce_unknown_streets(zones: Zones, log: Log) -> None:
+    if len(unknown := np.unique(zones.of_class[np.isnan(zones.street_m_ha)])):
+        log.warn(
+            "These classes have no preset or street_m_ha, so street lengths and infiltration "
+            "leave them out: {classes}.",
+            classes=listing(zones.classes.index[unknown]),
+        )
