@@ -1,0 +1,49 @@
+"""The table that says how each series was projected."""
+
+import numpy as np
+import pandas as pd
+
+from popgeo.arrays import Floats, Integers, Objects
+from popgeo.growth.notes import announce, sentences
+from popgeo.growth.panel import Panel
+from popgeo.log import Log
+
+FIT_COLUMNS = [
+    *("id", "situation", "method", "used", "saturation", "sse", "rmse", "note"),
+    *("r2", "inflection_year", "equation", "fit", "t0", "p0", "k", "c", "s"),
+]
+_WORDS = {"id": "str", "situation": "str", "method": "str", "used": "str", "fit": "str"}
+_TEXTS = {"note": "object", "equation": "object"}
+
+
+def report_fits(
+    panel: Panel,
+    method: str,
+    notes: Integers,
+    log: Log,
+    *,
+    places: Integers | None = None,
+    **columns: Floats | Objects | str,
+) -> pd.DataFrame:
+    """Tabulate a row per series, and warn of its notes. By default a series is a place's total."""
+    places = np.arange(len(panel)) if places is None else places
+    by_place = np.zeros(len(panel), dtype=np.int64)
+    np.bitwise_or.at(by_place, places, notes)
+    announce(method, panel.names, by_place, log)
+    given = {"id": panel.ids[places], "situation": "total", "method": method, "used": method}
+    given |= {"note": sentences(notes), **columns}
+    rows, kinds = pd.RangeIndex(len(places)), _WORDS | _TEXTS
+    table = {
+        name: pd.Series(
+            given.get(name, "" if name in kinds else np.nan), rows, kinds.get(name, "float64")
+        )
+        for name in FIT_COLUMNS
+    }
+    return pd.DataFrame(table, copy=False)
+
+
+def with_every_column(fits: pd.DataFrame) -> pd.DataFrame:
+    if list(fits.columns) == FIT_COLUMNS:
+        return fits
+    blank = {name: "" for name in _WORDS | _TEXTS if name not in fits}
+    return fits.assign(**blank).reindex(columns=FIT_COLUMNS).astype(_TEXTS)

@@ -1,0 +1,149 @@
+"""Every projection method by name, and the steps that they share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from popgeo.arrays import Years
+from popgeo.errors import InputError
+from popgeo.growth import shares
+from popgeo.growth.auto import auto
+from popgeo.growth.ceiling import given_saturation
+from popgeo.growth.comparison import comparison
+from popgeo.growth.curves import by_curve
+from popgeo.growth.fits import with_every_column
+from popgeo.growth.forecast import Forecast, Settings
+from popgeo.growth.forms import Form
+from popgeo.growth.indicator import indicator
+from popgeo.growth.panel import Panel
+from popgeo.growth.parent import meet_parent_within, parent_totals
+from popgeo.growth.urban import split_by_un, split_censuses
+from popgeo.keys import suggestion
+from popgeo.log import Log
+from popgeo.text import listing, plural
+
+
+@dataclass(frozen=True)
+class Method:
+    """`project` need only give totals: the urban split and the parent are added to any method."""
+
+    project: Callable[[Panel, Years, Settings, Log], Forecast]
+    uses: tuple[str, ...] = ()  # of fit, saturation, separate, region, similar and indicator
+    meets_parent: bool = False  # by itself
+    is_share: bool = False
+
+
+def _curve(form: Form, *uses: str) -> Method:
+    return Method(partial(by_curve, form), ("fit", "separate", *uses))
+
+
+def _share(name: str, rule: shares.Rule, region: shares.Extrapolation, *uses: str) -> Method:
+    project = partial(shares.by_share, name, rule, region)
+    return Method(project, ("region", *uses), meets_parent=True, is_share=True)
+
+
+METHODS = {
+    "auto": Method(auto, ("saturation", "region"), meets_parent=True),
+    "arithmetic": _curve(Form.ARITHMETIC),
+    "geometric": _curve(Form.GEOMETRIC),
+    "decreasing": _curve(Form.DECREASING, "saturation"),
+    "logistic": _curve(Form.LOGISTIC, "saturation"),
+    "multiplicative": _curve(Form.MULTIPLICATIVE),
+    "constant-share": _share("constant-share", shares.constant_share, shares.IN_TWO_GROUPS),
+    "ratio": _share("ratio", shares.ratio, shares.IN_A_LINE, "fit"),
+    "aibi": _share("aibi", shares.aibi, shares.IN_TWO_GROUPS),
+    "logistic-share": _share("logistic-share", shares.logistic_share, shares.IN_TWO_GROUPS),
+    "csp-vsg": _share("csp-vsg", shares.csp_vsg, shares.IN_A_LINE),
+    "comparison": Method(comparison, ("similar",)),
+    "indicator": Method(indicator, ("indicator", "fit")),
+}
+TEXTBOOK = ("arithmetic", "geometric", "decreasing", "logistic")
+
+
+def check_method(name: str) -> str:
+    if name not in METHODS:
+        raise InputError(
+            'There is no method "{name}".{hint} Use one of: {known}.',
+            name=name,
+            hint=suggestion(name, METHODS),
+            known=list(METHODS),
+        )
+    return name
+
+
+def needs_region(method: str) -> bool:
+    """Whether a place can only be projected together with the rest of its region."""
+    return METHODS[check_method(method)].is_share
+
+
+def forecast(panel: Panel, horizon: int, method: str, settings: Settings, log: Log) -> Forecast:
+    """Project every place, for each year from the panel's last census to the horizon."""
+    chosen = METHODS[check_method(method)]
+    years = np.arange(panel.years[-1], horizon + 1)
+    if len(years) < 2:
+        raise InputError(
+            "The horizon, {horizon}, is not after the last census, {year}. Choose a later one.",
+            horizon=horizon,
+            year=int(panel.years[-1]),
+        )
+    settings = _usable(settings, method, panel, log)
+    _warn_of_absent(panel, log)
+    saturation = given_saturation(panel, settings)
+    # Formulas are worked for all places, and discarded for those they do not apply to.
+    with np.errstate(all="ignore"):
+        result = chosen.project(panel, years, settings, log)
+        result = replace(result, fits=with_every_column(result.fits))
+        result = split_by_un(panel, result, settings, saturation, log)
+        recapped = settings.urban == "un" and settings.saturation is not None
+        if (recapped or not chosen.meets_parent) and (
+            parent := parent_totals(panel, years, settings, log)
+        ):
+            population = meet_parent_within(parent, result.population, saturation, log)
+            result = replace(result, population=population)
+    return result
+
+
+def _usable(settings: Settings, method: str, panel: Panel, log: Log) -> Settings:
+    """Announce the options that have no effect, and keep an unusable Ps from the later steps."""
+    uses = set(METHODS[method].uses)
+    has_gaps = np.isnan(panel.total).any() or len(panel.years) == 1
+    if settings.parent is not None or has_gaps:
+        uses.add("region")
+    given = {
+        "fit": settings.fit is not None,
+        "saturation": settings.saturation is not None,
+        "separate": settings.urban == "separate",
+        "region": settings.regions is not None,
+        "similar": bool(settings.similar),
+        "indicator": settings.indicator is not None,
+    }
+    unused = [name for name, is_given in given.items() if is_given and name not in uses]
+    if unused:
+        log.warn(
+            "{method} cannot use these settings, and was run without them: {settings}.",
+            method=method,
+            settings=['urban = "separate"' if name == "separate" else name for name in unused],
+        )
+    if settings.urban and not split_censuses(panel).any():
+        log.warn("The setting urban has no effect, as the censuses have no urban and rural counts.")
+    if settings.parent_as and settings.parent is None:
+        log.warn("The setting parent_as has no effect, as there is no parent projection.")
+    return replace(settings, saturation=None) if "saturation" in unused else settings
+
+
+def _warn_of_absent(panel: Panel, log: Log) -> None:
+    absent = panel.names[np.isnan(panel.total[:, -1])]
+    if len(absent):
+        log.warn(
+            plural(
+                "{names} has no count in {year}, and was projected from earlier censuses. Remove "
+                "it if it was merged into another place.",
+                "{count:,} places have no count in {year}, and were projected from earlier "
+                "censuses: {names}. Remove any that were merged into other places.",
+                len(absent),
+                year=int(panel.years[-1]),
+                names=listing(absent, most=5),
+            )
+        )
