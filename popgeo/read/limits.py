@@ -12,6 +12,7 @@ MEGABYTE = 1_000_000
 
 MAX_FILE_BYTES = 4_000 * MEGABYTE
 MAX_TABLE_BYTES = 500 * MEGABYTE
+MAX_TEXT_LAYER_BYTES = 1_500 * MEGABYTE
 MAX_UNPACKED_BYTES = 4_000 * MEGABYTE
 MAX_WORKBOOK_UNPACKED_BYTES = 1_000 * MEGABYTE
 MAX_ZIP_MEMBERS = 10_000
@@ -20,6 +21,7 @@ MAX_COLUMNS = 16_384
 MAX_CELLS = 50_000_000
 MAX_FEATURES = 5_000_000
 MAX_VERTICES = 100_000_000
+MAX_ATTRIBUTE_VALUES = 200_000_000
 MAX_NESTING = 100
 
 # Only nearly constant data packs this well; below the floor it is harmless.
@@ -107,12 +109,16 @@ def check_table_size(rows: int, columns: int, *, where: str) -> None:
 
 def check_nesting(depth: int, *, where: str) -> None:
     if depth > MAX_NESTING:
-        raise InputError(
-            "{where}: the content is nested more than {limit} levels deep, which is the limit. "
-            "Export it again from the program that made it.",
-            where=where,
-            limit=MAX_NESTING,
-        )
+        raise too_deep(where)
+
+
+def too_deep(where: str) -> InputError:
+    return InputError(
+        "{where}: the content is nested more than {limit} levels deep, which is the limit. "
+        "Export it again from the program that made it.",
+        where=where,
+        limit=MAX_NESTING,
+    )
 
 
 def _check_members(members: list[zipfile.ZipInfo], path: Path) -> None:

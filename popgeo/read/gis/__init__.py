@@ -1,0 +1,1 @@
+"""The GIS formats behind `popgeo.read.layers`, one to a module."""

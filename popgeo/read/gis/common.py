@@ -1,0 +1,138 @@
+"""What the readers of every format share."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame, GeoSeries
+
+from popgeo.arrays import Floats
+from popgeo.errors import InputError
+from popgeo.keys import match_labels, suggestion
+from popgeo.log import Log
+from popgeo.read import limits
+from popgeo.text import Text, listing
+
+WGS_84 = "EPSG:4326"
+
+
+@dataclass(frozen=True)
+class LayerFile:
+    """A file to read, with its name for messages and what the user stated about it."""
+
+    path: Path
+    where: str
+    layer: str | None = None
+    encoding: str | None = None
+
+
+def damaged(where: str) -> InputError:
+    return InputError(
+        "{file}: the file is damaged or was cut short. Download or save it again.", file=where
+    )
+
+
+def points_outside(where: str, reference: str) -> InputError:
+    return InputError(
+        "{file}: it refers to something outside itself ({reference}), which popgeo never follows. "
+        "Open it in QGIS and export the layer as a GeoPackage.",
+        file=where,
+        reference=reference[:100],
+    )
+
+
+def check_features(count: int, where: str) -> None:
+    limits.check_count(count, limits.MAX_FEATURES, Text("features"), where=where)
+
+
+def check_vertices(count: int, where: str) -> None:
+    limits.check_count(count, limits.MAX_VERTICES, Text("vertices"), where=where)
+
+
+def check_attributes(features: int, fields: int, where: str) -> None:
+    limits.check_count(fields, limits.MAX_COLUMNS, Text("fields"), where=where)
+    limits.check_count(
+        features * fields, limits.MAX_ATTRIBUTE_VALUES, Text("attribute values"), where=where
+    )
+
+
+def choose_layer(names: Sequence[str], wanted: str | None, where: str) -> str:
+    """The layer that the user named, or the only one."""
+    if not names:
+        raise InputError("{file}: it holds no layer with geometry.", file=where)
+    if wanted is None:
+        if len(names) > 1:
+            raise InputError(
+                "{file}: it holds {count} layers: {layers}. Choose one with `layer`.",
+                file=where,
+                count=len(names),
+                layers=listing(names, most=40),
+            )
+        return names[0]
+    if match := match_labels([wanted], names):
+        return match[wanted]
+    raise InputError(
+        '{file}: there is no layer "{layer}". It holds: {layers}.{suggestion}',
+        file=where,
+        layer=wanted,
+        layers=listing(names, most=40),
+        suggestion=suggestion(wanted, names),
+    )
+
+
+def ring(xy: Floats) -> Floats:
+    """Close a ring and fill it up to four points, the least that a polygon can be built from."""
+    missing = max(4 - len(xy), int(xy[0].tolist() != xy[-1].tolist()))
+    return np.vstack([xy, *[xy[0]] * missing]) if missing else xy
+
+
+def polygon(rings: Sequence[Floats]) -> shapely.Geometry:
+    closed = [shapely.linearrings(ring(xy)) for xy in rings if len(xy)]
+    return shapely.polygons(closed[0], closed[1:] or None) if closed else shapely.Polygon()
+
+
+def line(xy: Floats) -> shapely.Geometry:
+    return shapely.linestrings(xy.repeat(2, axis=0) if len(xy) == 1 else xy)
+
+
+def columns_of(records: Sequence[dict[str, Any]], where: str) -> list[tuple[str, list[Any]]]:
+    """Each field that any feature has, in the order met, with None where a feature lacks it."""
+    names = dict.fromkeys(name for record in records for name in record)
+    check_attributes(len(records), len(names), where)
+    return [(name, [record.get(name) for record in records]) for name in names]
+
+
+def as_text(value: object) -> str | None:
+    """Any attribute as text; nested values become JSON, so that nothing in them is lost."""
+    if value is None or isinstance(value, str):
+        return value
+    return json.dumps(
+        value.tolist() if isinstance(value, np.ndarray) else value, ensure_ascii=False
+    )
+
+
+def layer_frame(
+    columns: Iterable[tuple[str, Any]], shapes: Any, crs: object, where: str, log: Log
+) -> GeoDataFrame:
+    """Join attributes and geometries. A field whose name is taken gets a number after it."""
+    table: dict[str, Any] = {}
+    for name, values in columns:
+        free, number = name, 1
+        while free in table or free == "geometry":
+            number += 1
+            free = f"{name}_{number}"
+        if free != name:
+            log.remark(
+                '{file}: the name "{field}" is taken, so that field is read as "{renamed}".',
+                file=where,
+                field=name,
+                renamed=free,
+            )
+        table[free] = values
+    attributes = pd.DataFrame(table, index=pd.RangeIndex(len(shapes)))
+    return GeoDataFrame(attributes, geometry=GeoSeries(shapes, crs=crs))
