@@ -1,1 +1,44 @@
 """Population projections and zoning capacity for Brazilian planners."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from popgeo.errors import DataWarning, InputError
+from popgeo.version import __version__
+
+if TYPE_CHECKING:
+    from popgeo.api.growth import backtest, project, read_census
+    from popgeo.api.land import basins, capacity
+    from popgeo.api.study import run
+
+__all__ = [
+    "DataWarning",
+    "InputError",
+    "__version__",
+    "backtest",
+    "basins",
+    "capacity",
+    "project",
+    "read_census",
+    "run",
+]
+
+# Loaded on first use, so that `popgeo --help` waits for none of pandas, GDAL or GEOS.
+_HOMES = {
+    "read_census": "growth",
+    "project": "growth",
+    "backtest": "growth",
+    "capacity": "land",
+    "basins": "land",
+    "run": "study",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'popgeo' has no attribute {name!r}")
+    return getattr(import_module(f"popgeo.api.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

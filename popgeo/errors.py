@@ -1,6 +1,7 @@
 """The one error and the one warning that popgeo addresses to its users."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, Self
 
 from popgeo.text import Text
@@ -27,6 +28,21 @@ class InputError(ValueError):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self.of, (self.faults,)
+
+
+class Faults(list[Text]):
+    """Faults gathered from several steps, to be told at once."""
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.extend(fault for fault in error.faults if fault not in self)
+
+    def raise_any(self) -> None:
+        if self:
+            raise InputError.of(self)
 
 
 class DataWarning(UserWarning):

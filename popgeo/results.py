@@ -102,6 +102,8 @@ class Results:
     # saturation_difference, population, population_difference
     differences: pd.DataFrame | None = None
 
+    zoned_place: str | None = None  # the id of the place whose people the sectors share
+    parent_regions: "pd.Series[str] | None" = None  # by place, where they must sum to a parent
     unplaced_from: Mapping[str, int] = field(default_factory=dict)  # by scenario
     assumptions: Sequence[tuple[Text, str]] = ()  # label, value
     sources: Sequence[Source] = ()

@@ -129,6 +129,12 @@ class CommitteesSection(LayerHints):
     seats: TableSource | None = None
     min_share: Fraction | None = None
 
+    @property
+    def polygons(self) -> LayerSource | None:
+        if self.file is None:
+            return None
+        return LayerSource(file=self.file, layer=self.layer, crs=self.crs, encoding=self.encoding)
+
 
 class ZoningSection(LayerSource):
     class_field: Label
@@ -140,6 +146,10 @@ class ZoningSection(LayerSource):
     household_size: Positive | None = None
     overlap: OverlapRule | None = None
     order: Labels = Field(default_factory=list)
+
+    @property
+    def overlap_rule(self) -> OverlapRule:
+        return self.overlap or ("order" if self.order else "smallest")
 
 
 class ExclusionSection(LayerSource):

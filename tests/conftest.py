@@ -52,3 +52,25 @@ def no_internet(tmp_path_factory):
         patch.setenv("POPGEO_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("LANGUAGE", "en")
         yield
+
+
+def example(name):
+    from popgeo.log import Log
+    from popgeo.pipeline import compute
+    from popgeo.read.study_file import read_study
+    from popgeo.stages.rounding import whole_people
+
+    path = ROOT / "examples" / name / "study.toml"
+    return whole_people(compute(read_study(path, Log()), Log(), study_file=path))
+
+
+@pytest.fixture(scope="session")
+def ceara():
+    """The bundled Ceará study, in English, as the writers get it."""
+    return example("ceara")
+
+
+@pytest.fixture(scope="session")
+def town():
+    """The bundled invented town, in English, as the writers get it."""
+    return example("town")

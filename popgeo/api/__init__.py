@@ -1,0 +1,1 @@
+"""The library: the commands' stages on DataFrames, with no files needed."""

@@ -1,0 +1,35 @@
+"""The command line: arguments into a study, progress and messages out."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from popgeo.cli.arguments import parse
+from popgeo.cli.console import Console, language_of
+from popgeo.errors import InputError
+from popgeo.text import Text
+
+_INPUT_AT_FAULT = 2
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    console = Console(language_of(words))
+    try:
+        arguments = parse(words, console.language)
+        if arguments is not None:
+            from popgeo.cli.commands import COMMANDS
+
+            with console.showing_progress():
+                COMMANDS[arguments.command](arguments, console)
+        sys.stdout.flush()
+    except InputError as error:
+        console.fail(error.faults)
+        return _INPUT_AT_FAULT
+    except KeyboardInterrupt:
+        console.tell(Text("Interrupted. Earlier output was left as it was."))
+        return _INTERRUPTED
+    except BrokenPipeError:  # as in `popgeo read | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

@@ -1,0 +1,141 @@
+"""What each command asks of the pipeline, and what it then shows."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from popgeo import pipeline
+from popgeo.bundled import EXAMPLES
+from popgeo.cli import printing, studies
+from popgeo.cli.console import Console
+from popgeo.errors import InputError
+from popgeo.pipeline import Goal
+from popgeo.read.study_file import read_study
+from popgeo.results import Results
+from popgeo.stages.check import check_study
+from popgeo.stages.download import download
+from popgeo.stages.rounding import whole_people
+from popgeo.stages.starter import start_study
+from popgeo.study import Study
+from popgeo.text import Text
+from popgeo.write.findings import findings
+
+
+def demo(arguments: Namespace, console: Console) -> None:
+    out = arguments.out or Path("popgeo-demo")
+    if out.suffix.lower() in (".csv", ".xlsx", ".gpkg", ".html"):
+        raise InputError(
+            "The demo writes two studies, so -o must be a folder, not {file}.", file=out.name
+        )
+    for name in ("ceara", "town"):
+        _run_file(EXAMPLES / name / "study.toml", out / name, arguments, console)
+        console.start_afresh()
+
+
+def run(arguments: Namespace, console: Console) -> None:
+    out = arguments.out or Path(f"{arguments.study.stem}-results")
+    _run_file(arguments.study, out, arguments, console)
+
+
+def read(arguments: Namespace, console: Console) -> None:
+    study = studies.census_study(arguments)
+    _short(study, Goal.CENSUS, "census", printing.census, arguments.out, console)
+    for remark in console.log.remarks:
+        console.tell(Text("Note: {remark}", remark=remark))
+
+
+def project(arguments: Namespace, console: Console) -> None:
+    study = studies.census_study(arguments)
+    only_the_table = arguments.out is None or arguments.out.suffix.lower() == ".csv"
+    goal = Goal.TABLE if only_the_table else Goal.EVERYTHING
+    _short(study, goal, "projections", printing.projections, arguments.out, console)
+
+
+def backtest(arguments: Namespace, console: Console) -> None:
+    study = studies.census_study(arguments)
+    _short(study, Goal.BACKTEST, "backtest", printing.backtest, arguments.out, console)
+
+
+def capacity(arguments: Namespace, console: Console) -> None:
+    study = studies.capacity_study(arguments)
+    _short(study, Goal.EVERYTHING, "capacity", printing.capacity, arguments.out, console)
+
+
+def basins(arguments: Namespace, console: Console) -> None:
+    study = studies.basins_study(arguments)
+    _short(study, Goal.EVERYTHING, "membership", printing.membership, arguments.out, console)
+
+
+def check(arguments: Namespace, console: Console) -> None:
+    out = arguments.out or Path()
+    layer = out if out.suffix.lower() == ".gpkg" else out / f"{arguments.study.stem}-faults.gpkg"
+    faults = check_study(arguments.study, layer, console.log, console.language)
+    console.tell_warnings()
+    faults.raise_any()
+    console.show(Text("{file} has no fault that would stop a run.", file=arguments.study.name))
+
+
+def init(arguments: Namespace, console: Console) -> None:
+    told = start_study(
+        arguments.files,
+        arguments.out or Path(),
+        console.log,
+        language=console.language,
+        class_field=arguments.class_field,
+        place=arguments.place,
+    )
+    for line in told:
+        console.show(line)
+
+
+def fetch(arguments: Namespace, console: Console) -> None:
+    for path in download(arguments.area, arguments.what, arguments.out or Path(), console.log):
+        console.show(Text("Wrote {path}", path=str(path)))
+
+
+def _run_file(path: Path, out: Path, arguments: Namespace, console: Console) -> None:
+    study = read_study(path, console.log)
+    if "lang" in arguments:
+        study = study.model_copy(update={"language": console.language})
+    _, printed = pipeline.run(study, out, console.log, language=console.language, study_file=path)
+    console.show(printed.title)
+    for finding in findings(printed):
+        console.show(Text("  {finding}", finding=finding))
+    _show_where(out, console)
+
+
+def _short(
+    study: Study,
+    goal: Goal,
+    table: str,
+    printer: Callable[[Results], str],
+    out: Path | None,
+    console: Console,
+) -> None:
+    if out is None:
+        results = pipeline.compute(study, console.log, goal=goal, language=console.language)
+        console.show(printer(whole_people(results)))
+    else:
+        pipeline.run(
+            study, out, console.log, goal=goal, main_table=table, language=console.language
+        )
+        _show_where(out, console)
+
+
+def _show_where(out: Path, console: Console) -> None:
+    if out.is_dir():
+        console.show(
+            Text(
+                "Wrote {path}. Open report.html in a browser, results.qgz in QGIS, or "
+                "results.xlsx.",
+                path=str(out),
+            )
+        )
+    else:
+        console.show(Text("Wrote {path}", path=str(out)))
+
+
+COMMANDS: dict[str, Callable[[Namespace, Console], None]] = {
+    command.__name__: command
+    for command in (demo, run, read, project, backtest, capacity, basins, check, init, fetch)
+}

@@ -1,0 +1,114 @@
+"""Results to standard output; progress, warnings and errors to standard error."""
+
+import io
+import locale
+import os
+import re
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from popgeo.log import Log
+from popgeo.text import Language, Text, translate
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
+
+# A name in a user's file must not be able to drive the terminal.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_SECONDS_BETWEEN_PROGRESS_LINES = 5
+
+
+def language_named(name: str) -> Language:
+    return "pt-BR" if name.lower().startswith(("pt", "portug")) else "en"
+
+
+def language_of(words: Sequence[str]) -> Language:
+    """That of --lang, else the locale's. It is needed before parsing, for the help."""
+    if asked := re.search(r"(?:^|\0)--lang[=\0]([^\0]+)", "\0".join(words)):
+        return language_named(asked[1])
+    settings = (os.environ.get(name) for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))
+    return language_named(next(filter(None, settings), None) or locale.getlocale()[0] or "")
+
+
+class Console:
+    def __init__(self, language: Language) -> None:
+        self.language = language
+        self.log = Log(on_progress=self._progress)
+        self._warnings_told = 0
+        self._bars: Progress | None = None
+        self._tasks: dict[str, TaskID] = {}
+        self._last_progress_line = time.monotonic()
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="replace")
+
+    def show(self, text: str = "") -> None:
+        self._stop_bars()
+        self.tell_warnings()
+        print(self._plain(text))
+
+    def tell(self, text: str) -> None:
+        self._stop_bars()
+        print(self._plain(text), file=sys.stderr)
+
+    def tell_warnings(self) -> None:
+        for warning in self.log.warnings[self._warnings_told :]:
+            self.tell(Text("Warning: {warning}", warning=warning))
+        self._warnings_told = len(self.log.warnings)
+
+    def fail(self, faults: Sequence[Text]) -> None:
+        if len(faults) == 1:
+            self.tell(Text("Error: {fault}", fault=faults[0]))
+            return
+        self.tell(Text("Error: the input has {count} faults.", count=len(faults)))
+        for fault in faults:
+            self.tell(Text("- {fault}", fault=fault))
+
+    def start_afresh(self) -> None:
+        """Begin another study, which must not inherit this one's warnings."""
+        self.tell_warnings()
+        self.log, self._warnings_told = Log(on_progress=self._progress), 0
+
+    @contextmanager
+    def showing_progress(self) -> Iterator[None]:
+        try:
+            yield
+        finally:
+            self._stop_bars()
+        self.tell_warnings()
+
+    def _plain(self, text: str) -> str:
+        return _CONTROL.sub("?", translate(text, self.language))
+
+    def _progress(self, task: Text, done: int, total: int) -> None:
+        if sys.stderr.isatty():
+            self._draw_bar(self._plain(task), done, total)
+        elif time.monotonic() - self._last_progress_line > _SECONDS_BETWEEN_PROGRESS_LINES:
+            self._last_progress_line = time.monotonic()
+            self.tell(Text("{task}: {part:.0%}", task=task, part=done / max(total, 1)))
+
+    def _draw_bar(self, task: str, done: int, total: int) -> None:
+        from rich import console, progress
+
+        if self._bars is None:
+            self._bars = progress.Progress(
+                progress.TextColumn("{task.description}", markup=False),
+                progress.BarColumn(),
+                progress.TaskProgressColumn(),
+                progress.TimeElapsedColumn(),
+                console=console.Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+            )
+            self._bars.start()
+        if task not in self._tasks:
+            self._tasks[task] = self._bars.add_task(task)
+        self._bars.update(self._tasks[task], completed=done, total=total)
+
+    def _stop_bars(self) -> None:
+        if self._bars is not None:
+            self._bars.stop()
+            self._bars, self._tasks = None, {}

@@ -1,0 +1,179 @@
+"""The short commands' results as aligned text."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from popgeo.arrays import Years
+from popgeo.paths import Paths
+from popgeo.results import Results
+from popgeo.text import Language, Text, format_number, translate
+from popgeo.write.labels import column_label, format_cell
+
+_MOST_YEARS_ACROSS = 6
+
+
+def census(results: Results) -> str:
+    assert results.census is not None
+    return _table(results.census.dropna(axis=1, how="all"), results.language)
+
+
+def projections(results: Results) -> str:
+    places = [paths for paths in results.paths if paths.level == "place"]
+    if len(places[0].ids) == 1:
+        parts = [_one_place(places, results)]
+    else:
+        studies = [paths for paths in results.paths if paths.level == "study"]
+        parts = [
+            _many_places(each, study, results.language)
+            for each, study in zip(places, studies, strict=True)
+        ]
+    if results.scores is not None:
+        parts.append(_table(results.scores, results.language))
+    return "\n\n".join(parts)
+
+
+def backtest(results: Results) -> str:
+    assert results.backtest is not None and results.backtest_sizes is not None
+    sizes = results.backtest_sizes
+    mape = sizes.pivot(index="method", columns="size", values="mape").reindex(
+        results.backtest["method"]
+    )
+    headers = [Text("MAPE (%) by size"), *dict.fromkeys(sizes["size"])]
+    rows = [
+        [
+            str(method),
+            *(_number(mape.at[method, size], ".1f", results.language) for size in headers[1:]),
+        ]
+        for method in mape.index
+    ]
+    return (
+        _table(results.backtest, results.language)
+        + "\n\n"
+        + _aligned(headers, rows, 1, results.language)
+    )
+
+
+def capacity(results: Results) -> str:
+    assert results.classes is not None and results.land_account is not None
+    parts = [
+        _with_total(
+            results.classes[["class", "area_ha", "density", "saturation", "street_m"]],
+            results.language,
+        )
+    ]
+    if results.study.sectors:
+        sectors = pd.DataFrame(
+            results.layers["sectors"].features[["name", "area_ha", "saturation", "street_m"]]
+        )
+        parts.append(_with_total(sectors, results.language))
+    return "\n\n".join([*parts, _table(results.land_account, results.language)])
+
+
+def membership(results: Results) -> str:
+    assert results.membership is not None
+    tables = [results.membership, results.membership_findings]
+    return "\n\n".join(
+        _table(table, results.language) for table in tables if table is not None and len(table)
+    )
+
+
+def _one_place(methods: Sequence[Paths], results: Results) -> str:
+    first = methods[0]
+    columns: dict[str, np.ndarray] = {paths.method: paths.total[0] for paths in methods}
+    if "total" in first.low:
+        columns |= {
+            Text("80% low"): first.low["total"][0],
+            Text("80% high"): first.high["total"][0],
+        }
+    if "urban" in first.population:
+        columns |= {column_label(name): first.population[name][0] for name in ("urban", "rural")}
+    columns = {header: people for header, people in columns.items() if not np.isnan(people).all()}
+    rows = [
+        [
+            str(first.years[at]),
+            *(_number(people[at], ",.0f", results.language) for people in columns.values()),
+        ]
+        for at in _shown(first.years, 5)
+    ]
+    return "\n".join(
+        [
+            first.names[0],
+            _aligned([column_label("year"), *columns], rows, 1, results.language),
+            *_equations(results),
+        ]
+    )
+
+
+def _equations(results: Results) -> list[str]:
+    assert results.fits is not None
+    fits = results.fits[results.fits["equation"].fillna("") != ""]
+    language = results.language
+    return [""] * bool(len(fits)) + [
+        f"{fit['used']}, {format_cell('situation', fit['situation'], language)}: "
+        + translate(fit["equation"], language)
+        for fit in fits.to_dict("records")
+    ]
+
+
+def _many_places(places: Paths, study: Paths, language: Language) -> str:
+    step = next(
+        (step for step in (5, 10, 20) if len(_shown(places.years, step)) <= _MOST_YEARS_ACROSS), 50
+    )
+    at = _shown(places.years, step)
+    labels = [*zip(places.ids, places.names, strict=True), ("", translate(Text("Total"), language))]
+    rows = [
+        [
+            place if place != name else "",
+            name,
+            *(_number(people, ",.0f", language) for people in row),
+        ]
+        for (place, name), row in zip(
+            labels, np.vstack([places.total, study.total])[:, at], strict=True
+        )
+    ]
+    return _aligned(["", places.method, *map(str, places.years[at])], rows, 2, language)
+
+
+def _shown(years: Years, step: int) -> list[int]:
+    return sorted({0, len(years) - 1, *np.flatnonzero(years % step == 0).tolist()})
+
+
+def _with_total(table: pd.DataFrame, language: Language) -> str:
+    total = {
+        table.columns[0]: translate(Text("Total"), language),
+        **table[["area_ha", "saturation", "street_m"]].sum(min_count=1),
+    }
+    return _table(pd.concat([table, pd.DataFrame([total])]), language)
+
+
+def _table(table: pd.DataFrame, language: Language) -> str:
+    # A method is printed as it is typed after --method.
+    cells = [
+        [value if name == "method" else format_cell(name, value, language) for value in table[name]]
+        for name in table.columns
+    ]
+    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes]
+    headers = [column_label(name) for name in table.columns]
+    return _aligned(headers, list(zip(*cells, strict=True)), [*numeric, True].index(True), language)
+
+
+def _number(value: object, spec: str, language: Language) -> str:
+    return "" if value != value else format_number(value, spec, language)
+
+
+def _aligned(
+    headers: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int, language: Language
+) -> str:
+    """The first `text_columns` go to the left, and the numbers after them to the right."""
+    titles = [translate(header, language) for header in headers]
+    widths = [max(map(len, column)) for column in zip(titles, *rows, strict=True)]
+    lines = [titles, ["-" * width for width in widths], *rows]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if at < text_columns else cell.rjust(width)
+            for at, (cell, width) in enumerate(zip(line, widths, strict=True))
+        ).rstrip()
+        for line in lines
+    )

@@ -1,0 +1,208 @@
+"""The study file, from TOML as people save it into a validated `Study`."""
+
+import codecs
+import copy
+import tomllib
+import typing
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from popgeo.errors import Faults, InputError
+from popgeo.keys import suggestion
+from popgeo.log import Log
+from popgeo.read.study_spelling import forgive_spelling
+from popgeo.study import FORMAT, Study
+from popgeo.text import Text, listing
+
+MAX_STUDY_BYTES = 1_000_000
+
+Location = tuple[str | int, ...]
+
+
+def read_study(path: Path, log: Log, faults: Faults | None = None) -> Study:
+    """Read a study. Given `faults`, add to them and go on with the keys that are sound."""
+    settings = _parse(_decode(path, log), path)
+    version = settings.get("format")
+    if type(version) is int and version > FORMAT:
+        raise InputError(
+            "{file}: format {found} was written for a newer popgeo; this one reads format "
+            "{known}. Upgrade popgeo.",
+            file=path.name,
+            found=version,
+            known=FORMAT,
+        )
+    found = Faults() if faults is None else faults
+    if version is None:
+        found.append(
+            Text(
+                '{file}: add the line "format = {known}" at the top.', file=path.name, known=FORMAT
+            )
+        )
+    study = _sound_part(settings, path.name, path.parent, found)
+    if faults is None:
+        found.raise_any()
+    return study if study.title else study.model_copy(update={"title": path.stem})
+
+
+def build_study(settings: Mapping[str, Any], where: str) -> Study:
+    """A study from a command's arguments or a caller's mapping, checked as a file is."""
+    faults = Faults()
+    study = _sound_part(copy.deepcopy(dict(settings)), where, Path(), faults)
+    faults.raise_any()
+    return study
+
+
+def _decode(path: Path, log: Log) -> str:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_STUDY_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            "{file}: the study file cannot be opened ({cause}). Check its path.",
+            file=str(path),
+            cause=error.strerror,
+        ) from error
+    if len(raw) > MAX_STUDY_BYTES:
+        raise InputError(
+            "{file}: a study file holds at most {limit:,} bytes. Is this a data file? "
+            "popgeo init writes a study for it.",
+            file=path.name,
+            limit=MAX_STUDY_BYTES,
+        )
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return raw.decode("utf-16", errors="replace")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        log.warn("{file} is not UTF-8, and was read as Windows-1252.", file=path.name)
+        return raw.decode("cp1252", errors="replace")
+
+
+def _parse(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(forgive_spelling(text, path.name))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            "{file} is not a valid study file: {cause}. Write each setting as key = value, with "
+            "text in straight quotes and a point for decimals.",
+            file=path.name,
+            cause=str(error),
+        ) from error
+
+
+def _sound_part(settings: dict[str, Any], where: str, folder: Path, faults: Faults) -> Study:
+    """Report every faulty key, then drop them until the rest is a study."""
+    first_try = True
+    while True:
+        try:
+            return Study.model_validate(settings, context={"folder": folder})
+        except ValidationError as error:
+            by_key: dict[Location, list[ErrorDetails]] = {}
+            for detail in error.errors():
+                by_key.setdefault(_key_of(detail, settings), []).append(detail)
+        if first_try:
+            faults.extend(_fault(where, key, details) for key, details in by_key.items())
+            first_try = False
+        _drop(settings, next(iter(by_key)))
+
+
+def _key_of(detail: ErrorDetails, settings: Any) -> Location:
+    """The part of pydantic's location that the user wrote, without its names for alternatives."""
+    key: list[str | int] = []
+    for step in detail["loc"]:
+        is_key = isinstance(settings, dict) and step in settings
+        is_item = isinstance(settings, list) and isinstance(step, int) and step < len(settings)
+        if is_key or is_item:
+            key.append(step)
+            settings = settings[step]
+    return (*key, detail["loc"][-1]) if detail["type"] == "missing" else tuple(key)
+
+
+def _drop(settings: Any, key: Location) -> None:
+    """Remove a key, or the section that lacks it."""
+    holder, last = settings, key[0]
+    for step in key[1:]:
+        inner = holder[last]
+        if isinstance(inner, dict) and step not in inner:
+            break
+        holder, last = inner, step
+    del holder[last]
+
+
+def _fault(where: str, key: Location, details: list[ErrorDetails]) -> Text:
+    *section, name = [step for step in key if isinstance(step, str)]
+    spelled = f"[{'.'.join(section)}] {name}" if section else name
+    kind = details[0]["type"]
+    if kind == "missing":
+        return Text("{file}: {key} is missing. Add it.", file=where, key=spelled)
+    if kind == "extra_forbidden":
+        return _unknown_key(where, spelled, name, details[0]["loc"][:-1])
+    return Text(
+        "{file}: {key} cannot be {value}. It takes {expected}.",
+        file=where,
+        key=spelled,
+        value=repr(details[0]["input"])[:60],
+        expected=_either([_expected(detail) for detail in details]),
+    )
+
+
+def _unknown_key(where: str, spelled: str, name: str, section: Location) -> Text:
+    model: type[BaseModel] = Study
+    for step in section:
+        if step in model.model_fields:
+            model = next(_models_in(model.model_fields[str(step)].annotation), model)
+    homes = [
+        home
+        for home, field in Study.model_fields.items()
+        if any(name in inner.model_fields for inner in _models_in(field.annotation))
+    ]
+    if name in Study.model_fields:
+        advice: str = Text(" It belongs at the top, before the first section.")
+    elif len(homes) == 1:
+        advice = Text(" It belongs under [{section}].", section=homes[0])
+    else:
+        advice = suggestion(name, model.model_fields)
+    return Text(
+        "{file}: {key} is not a known key.{advice} The keys here are: {known}.",
+        file=where,
+        key=spelled,
+        advice=advice,
+        known=listing(model.model_fields, most=20),
+    )
+
+
+def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in typing.get_args(annotation):
+        yield from _models_in(argument)
+
+
+def _either(options: list[Text]) -> Text:
+    first, *others = options
+    return Text("{one}, or {other}", one=first, other=_either(others)) if others else first
+
+
+def _expected(detail: ErrorDetails) -> Text:
+    kind, context = detail["type"], detail.get("ctx", {})
+    bound = next(iter(context.values()), "")
+    exact = {
+        "greater_than": Text("a number above {bound}", bound=bound),
+        "greater_than_equal": Text("a number of at least {bound}", bound=bound),
+        "less_than": Text("a number below {bound}", bound=bound),
+        "less_than_equal": Text("a number of at most {bound}", bound=bound),
+        "literal_error": Text("{items}", items=str(bound).replace(" or ", ", ")),
+    }
+    by_type = {
+        "int": Text("a whole number, without quotes"),
+        "float": Text("a number, without quotes"),
+        "finite": Text("a number, without quotes"),
+        "string": Text("text in quotes"),
+        "path": Text("a file's path in quotes"),
+        "bool": Text("true or false"),
+    }
+    return exact.get(kind) or by_type.get(kind.partition("_")[0], Text("a section of keys"))

@@ -1,0 +1,56 @@
+"""What Windows and Brazilian habits put in a study file that TOML would refuse or misread."""
+
+import re
+
+from popgeo.errors import Faults
+from popgeo.text import Text
+
+_STRING_OR_COMMENT = re.compile(
+    r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"[^"\n\\]*(?:\\.[^"\n\\]*)*"|'[^'\n]*'|#[^\n]*'''
+)
+_FILE_NAME = re.compile(r'"[^"]*\.[A-Za-z][A-Za-z0-9]{1,6}\s*"')
+_UNICODE_ESCAPE = re.compile(r"\\u[0-9A-Fa-f]{4}")
+# Only counts of people: no one writes a fraction of a person, while k1 = 1.200 is a real decimal.
+_THOUSANDS_POINT = re.compile(r"""(?:\bsaturation|\b\d+)["']?\s*=\s*(\d{1,3}\.\d{3})(?![\d.])""")
+
+
+def forgive_spelling(text: str, where: str) -> str:
+    r"""Return valid TOML that means what the user meant, or refuse what is ambiguous.
+
+    >>> forgive_spelling(r'file = "dados\tabela.csv"', "study.toml")
+    'file = "dados/tabela.csv"'
+    """
+    text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    _refuse_thousands_points(text, where)
+    return _STRING_OR_COMMENT.sub(_with_forward_slashes, text)
+
+
+def _with_forward_slashes(token: re.Match[str]) -> str:
+    """In "dados\\tabela.csv", TOML would see a tab."""
+    written = token[0]
+    if (
+        not _FILE_NAME.fullmatch(written)
+        or "\\\\" in written[3:]
+        or _UNICODE_ESCAPE.search(written)
+    ):
+        return written
+    return written.replace("\\", "/")
+
+
+def _refuse_thousands_points(text: str, where: str) -> None:
+    def blank(token: re.Match[str]) -> str:
+        return token[0] if token[0].strip("\"'").isdecimal() else "\n" * token[0].count("\n")
+
+    lines = _STRING_OR_COMMENT.sub(blank, text).split("\n")
+    Faults(
+        Text(
+            "{file}, line {line}: {value} would be read as a decimal. Write people without a "
+            "thousands point, as {plain}.",
+            file=where,
+            line=number,
+            value=value,
+            plain=value.replace(".", ""),
+        )
+        for number, line in enumerate(lines, start=1)
+        for value in _THOUSANDS_POINT.findall(line)
+    ).raise_any()

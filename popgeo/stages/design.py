@@ -1,0 +1,113 @@
+"""Design population and flows at each stage, for every level."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from popgeo.arrays import Floats, Population, Years
+from popgeo.errors import InputError
+from popgeo.land.capacity import Capacity
+from popgeo.land.flows import design_population, flows
+from popgeo.log import Log
+from popgeo.paths import Paths
+from popgeo.stages.plan import Plan, urban_or_total
+from popgeo.study import DesignSection
+
+_DESIGN_COLUMNS = [
+    "level",
+    "id",
+    "name",
+    "scenario",
+    "year",
+    "projected",
+    "design_population",
+    "street_m",
+]
+
+
+def design_tables(
+    section: DesignSection,
+    paths: Sequence[Paths],
+    plans: Mapping[str, Plan],
+    capacities: Mapping[str, Capacity],
+    zoned_place: str | None,
+    log: Log,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The design table and the flows, from each scenario's own method."""
+    one_place = all(len(level.ids) == 1 for level in paths if level.level == "place")
+    tables = []
+    for level in paths:
+        if one_place and level.level != "place":
+            continue
+        street_m = np.full(len(level.ids), np.nan)
+        if level.scenario in capacities:
+            street_m[level.ids == zoned_place] = _street_of_city(level.scenario, plans, capacities)
+        high = urban_or_total(level.high, level.population) if level.high else None
+        people = urban_or_total(level.population, level.population)
+        tables.append(_at_stages(section, level, people, high, street_m))
+    for plan in plans.values():
+        high = plan.at_upper_bound() if section.margin == "upper" else None
+        street_m = np.append(plan.capacity.sectors["street_m"].to_numpy(np.float64), 0.0)
+        sectors = plan.paths
+        tables.append(_at_stages(section, sectors, sectors.total, high, street_m))
+
+    design = pd.concat(tables, ignore_index=True)
+    if design["street_m"].isna().any() and section.infiltration:
+        log.warn(
+            "Where there is no zoning, the street length is unknown, so sewage flows have no "
+            "infiltration."
+        )
+    people, street = (
+        design[name].fillna(0).to_numpy() for name in ("design_population", "street_m")
+    )
+    flow_table = design[["level", "id", "scenario", "year"]].assign(
+        population=people, **flows(people, street, section)
+    )
+    return design[_DESIGN_COLUMNS], flow_table
+
+
+def _street_of_city(
+    scenario: str, plans: Mapping[str, Plan], capacities: Mapping[str, Capacity]
+) -> float:
+    """That of its sectors where it has them, so that their flows add up to its own."""
+    capacity = capacities[scenario]
+    return float((capacity.sectors if scenario in plans else capacity.zones)["street_m"].sum())
+
+
+def _stages(section: DesignSection, years: Years) -> Years:
+    if section.stages:
+        return np.intersect1d(section.stages, years)
+    return years[(years % 10 == 0) & (years > years[0]) | (years == years[-1])]
+
+
+def _at_stages(
+    section: DesignSection,
+    paths: Paths,
+    people: Population,
+    high: Population | None,
+    street_m: Floats,
+) -> pd.DataFrame:
+    stages = _stages(section, paths.years)
+    at = np.isin(paths.years, stages)
+    if section.margin == "upper" and (high is None or np.isnan(high[:, at]).any()):
+        raise InputError(
+            '[design] margin = "upper" needs an interval, and "{method}" has none in scenario '
+            '"{scenario}". Give the margin as a fraction, such as 0.10.',
+            method=paths.method,
+            scenario=paths.scenario,
+        )
+    projected = people[:, at].ravel()
+    upper = None if high is None else high[:, at].ravel()
+    return pd.DataFrame(
+        {
+            "level": paths.level,
+            "id": np.repeat(paths.ids, len(stages)),
+            "name": np.repeat(paths.names, len(stages)),
+            "scenario": paths.scenario,
+            "year": np.tile(stages, len(paths.ids)),
+            "projected": projected,
+            "design_population": design_population(projected, upper, section),
+            "street_m": np.repeat(street_m, len(stages)),
+        }
+    )

@@ -1,0 +1,232 @@
+"""A commented study and a land-use table for a user's files, ready to fill in."""
+
+import os
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from popgeo.errors import InputError
+from popgeo.land.capacity import class_areas
+from popgeo.land.land_use import PRESETS
+from popgeo.log import Log
+from popgeo.read import mesh
+from popgeo.read.census import read_census
+from popgeo.stages.consistency import horizon_after
+from popgeo.stages.naming import Directory, is_code
+from popgeo.stages.roles import Guess, guess_roles
+from popgeo.study import FORMAT, TableSource
+from popgeo.text import Language, Text, listing, translate
+from popgeo.write.starter_files import Line, Setting, create_files, write_land_use, write_study
+
+STUDY_FILE = "study.toml"
+LAND_USE_FILE = "land_use.csv"
+
+
+def start_study(
+    paths: Sequence[Path],
+    folder: Path,
+    log: Log,
+    *,
+    language: Language,
+    class_field: str | None,
+    place: str | None,
+) -> list[Text]:
+    """Write the files, and return what to tell the user."""
+    study_file = folder if folder.suffix.lower() == ".toml" else folder / STUDY_FILE
+    guesses = guess_roles(paths, class_field, log)
+    if unused := [guess.path.name for guess in guesses if not guess.role]:
+        if len(unused) == len(guesses):
+            raise InputError(
+                'Not recognised as a census table, a zoning or basins: {files}. "popgeo read" '
+                "says what it makes of a table.",
+                files=listing(unused),
+            )
+        log.warn(
+            "These files were left out of the study; add them by hand: {files}.",
+            files=listing(unused),
+        )
+    draft = _Draft(guesses, study_file.parent, place, log)
+    writers = {study_file: partial(write_study, list(draft.lines(language)), language)}
+    told = [Text("Wrote {path}", path=str(study_file))]
+    zoning = draft.first("zoning")
+    if zoning and not draft.first("land_use"):
+        hectares = class_areas(zoning.layer, zoning.field, log, where=zoning.path.name)
+        table = study_file.with_name(LAND_USE_FILE)
+        writers[table] = partial(write_land_use, hectares, language)
+        told.append(
+            Text(
+                'Wrote {path}, with the {count} classes of "{field}". Give each a density in '
+                "hab/ha, or a preset: {presets}.",
+                path=str(table),
+                count=len(hectares),
+                field=zoning.field,
+                presets=list(PRESETS),
+            )
+        )
+    create_files(writers)
+    return [
+        *told,
+        Text(
+            'Read the study, then run "popgeo check {path}" and "popgeo run {path}".',
+            path=str(study_file),
+        ),
+    ]
+
+
+class _Draft:
+    def __init__(self, guesses: list[Guess], folder: Path, place: str | None, log: Log) -> None:
+        self.guesses, self.folder = guesses, folder
+        censuses = [TableSource(file=guess.path) for guess in guesses if guess.role == "census"]
+        self.census = read_census(censuses, log) if censuses else None
+        self.place = None if self.census is None else self._place(self.census, place, log)
+        if place and self.census is None:
+            raise InputError(
+                "{setting} needs {needed}. Add that, or remove this setting.",
+                setting="--place",
+                needed=Text("a census table"),
+            )
+
+    def first(self, role: str) -> Guess | None:
+        return next((guess for guess in self.guesses if guess.role == role), None)
+
+    def lines(self, language: Language) -> Iterator[Line]:
+        yield Text(
+            "A popgeo study. Paths are relative to this file. To use a setting that starts with "
+            "#, remove the #."
+        )
+        yield Setting("format", FORMAT)
+        yield Setting(
+            "title",
+            self.place["name"]
+            if self.place is not None
+            else translate(Text("Population study"), language),
+        )
+        yield Setting(
+            "language",
+            language,
+            Text("or {options}", options="en" if language == "pt-BR" else "pt-BR"),
+        )
+        if self.census is not None:
+            yield Setting("horizon", horizon_after(int(self.census["year"].max()), None))
+            yield from self._census()
+        yield from self._committees()
+        if zoning := self.first("zoning"):
+            yield from self._zoning(zoning)
+            yield from self._sectors()
+        if self.census is not None:
+            yield "# [design]"
+            yield Setting("per_capita", 150, Text("litres per person per day"), used=False)
+            yield Setting("margin", 0.1, Text("safety margin on the population"), used=False)
+
+    def _census(self) -> Iterator[Line]:
+        yield "[census]"
+        yield Setting(
+            "files", [self._path(guess) for guess in self.guesses if guess.role == "census"]
+        )
+        if self.place is not None:
+            yield Setting("places", [self.place["id"]], self.place["name"])
+        else:
+            yield Setting("state", "CE", Text("only this state"), used=False)
+            yield Setting("places", ["Sobral/CE"], Text("only these places"), used=False)
+        yield "[projection]"
+        yield Setting(
+            "method",
+            "auto",
+            Text("or {options}", options="arithmetic, geometric, decreasing, logistic, aibi…"),
+        )
+        yield Setting(
+            "compare", ["arithmetic", "logistic"], Text("more methods for the tables"), used=False
+        )
+        if self.first("zoning"):
+            yield Setting(
+                "saturation", "zoning", Text("the zoning bounds the urban population"), used=False
+            )
+        for role in ("estimates", "parent"):
+            if guess := self.first(role):
+                yield Setting(role, self._path(guess))
+        if places := self.first("places"):
+            yield from ("[places]", Setting("file", self._path(places)))
+
+    def _committees(self) -> Iterator[Line]:
+        members, basins, seats = map(self.first, ("members", "basins", "seats"))
+        if members or basins:
+            yield "[committees]"
+        if members:
+            yield Setting("members", self._path(members))
+        if basins:
+            yield from (Setting("file", self._path(basins)), _field("name_field", basins))
+            yield Setting(
+                "rule",
+                "seat" if seats else "largest",
+                Text("one of: {options}", options="largest, seat, any, area"),
+            )
+            if seats:
+                yield Setting("seats", self._path(seats))
+
+    def _zoning(self, zoning: Guess) -> Iterator[Line]:
+        land_use = self.first("land_use")
+        yield from ("[zoning]", Setting("file", self._path(zoning)), _field("class_field", zoning))
+        presets = Text("each class needs a density or a preset: {presets}", presets=list(PRESETS))
+        yield Setting("land_use", self._path(land_use) if land_use else LAND_USE_FILE, presets)
+        yield Setting(
+            "occupancy", 0.7, Text("the part of each density that is reached, 0 to 1"), used=False
+        )
+        for guess in self.guesses:
+            if guess.role == "exclusions" and guess.layer is not None:
+                has_area = guess.layer.geom_type.str.contains("Polygon").all()
+                yield from ("[[exclusions]]", Setting("file", self._path(guess)))
+                yield Setting(
+                    "buffer_m",
+                    0 if has_area else 30,
+                    Text("metres on each side; set it to your law's"),
+                )
+
+    def _sectors(self) -> Iterator[Line]:
+        if not (sectors := self.first("sectors")):
+            return
+        yield from ("[sectors]", Setting("file", self._path(sectors)), _field("id_field", sectors))
+        if counts := self.first("sector_census"):
+            yield Setting("census", self._path(counts))
+        elif tracts := self.first("tracts"):
+            yield from (
+                "[sectors.tracts]",
+                Setting("file", self._path(tracts)),
+                _field("population_field", tracts),
+            )
+
+    def _path(self, guess: Guess) -> str:
+        try:
+            return Path(os.path.relpath(guess.path.resolve(), self.folder.resolve())).as_posix()
+        except ValueError:  # another Windows drive
+            return guess.path.resolve().as_posix()
+
+    def _place(self, census: pd.DataFrame, asked: str | None, log: Log) -> "pd.Series[str] | None":
+        """The place that was asked for, the only one, or the one that the zoning lies in."""
+        directory = Directory.of(census)
+        places = directory.places.set_index("id", drop=False)
+        if asked or len(places) == 1:
+            chosen = directory.require([asked], "--place")[0] if asked else places.index[0]
+            return places[places.index == chosen].iloc[0]
+        zoning = self.first("zoning")
+        if zoning is None or zoning.layer is None or self.first("basins") or self.first("members"):
+            return None
+        shapes = mesh.polygons([place for place in places.index if is_code(place)])
+        centres = zoning.layer.geometry.dropna().envelope.representative_point().to_crs(shapes.crs)
+        under = shapes["id"].iloc[shapes.sindex.query(centres, predicate="within")[1]]
+        if under.empty:
+            return None
+        found = places[places.index == under.mode().iloc[0]].iloc[0]
+        log.warn(
+            "The zoning lies in {name}, so the study is of that place alone.", name=found["name"]
+        )
+        return found
+
+
+def _field(key: str, guess: Guess) -> Setting:
+    assert guess.layer is not None
+    fields = [str(name) for name in guess.layer.columns if name != guess.layer.geometry.name]
+    return Setting(
+        key, guess.field, Text("a guess; the fields are: {fields}", fields=listing(fields, most=20))
+    )
