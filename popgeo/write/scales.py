@@ -43,7 +43,7 @@ class Scale:
 def sequential(values: Floats, ramp: Ramp, *, decimals: int = 0) -> Scale:
     """Classes of about equal count, over every year at once.
 
-    >>> sequential(np.geomspace(1000, 200_000, 50), ("#ffffff", "#000000")).breaks
+    >>> sequential(np.geomspace(1000, 150_000, 50), ("#ffffff", "#000000")).breaks
     (2000.0, 5000.0, 10000.0, 20000.0, 50000.0, 100000.0)
     """
     known = _known(values)
@@ -102,7 +102,7 @@ def _round_quantiles(known: Floats, decimals: int) -> tuple[float, ...]:
     for ladder in _LADDERS:
         breaks = np.unique(_rounded(cuts[cuts > 0], ladder).round(decimals))
         below = np.searchsorted(different, breaks)
-        breaks = breaks[(np.diff(below, prepend=0) > 0) & (below < len(different))]
+        breaks = breaks[(np.diff(below, prepend=0) > 0) & (breaks < different[-1])]
         if len(breaks) > len(best):
             best = breaks
         if len(best) >= min(len(cuts), _CLASSES - 2):

@@ -1,16 +1,18 @@
 """What is mapped, and in which classes and colours: one source for every map we write."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from popgeo.arrays import Floats, Integers, Population, Years
+from popgeo.arrays import Floats, Integers, Mask, Population, Years
 from popgeo.paths import Paths
 from popgeo.results import Results
 from popgeo.text import Text
 from popgeo.write import palettes
+from popgeo.write.labels import method_name
 from popgeo.write.scales import Scale, categories, diverging, fixed, sequential
 
 LEVELS = {"places": "place", "committees": "committee", "sectors": "sector"}
@@ -45,6 +47,13 @@ class Theme:
         )
 
     @property
+    def heading(self) -> Text:
+        """What a map of the last values shows."""
+        if self.years is None:
+            return self.label
+        return Text("{label}, {year}", label=self.label, year=int(self.years[-1]))
+
+    @property
     def last(self) -> Floats:
         """The values at the horizon, or the only ones."""
         return self.values[:, -1]
@@ -64,7 +73,7 @@ def themes(results: Results) -> dict[str, list[Theme]]:
     }
     return {
         name: [
-            theme
+            _as_printed(theme)
             for theme in makers[name](results, layer.features)
             if not np.isnan(theme.values).all()
         ]
@@ -85,13 +94,30 @@ def by_feature(features: pd.DataFrame, paths: Paths, values: Population) -> Popu
     return np.where(rows[:, None] >= 0, values[rows], np.nan)
 
 
+def has_urban_saturation(results: Results, places: Paths) -> Mask:
+    """The places whose Ps is that of the urban part, so that only urban people count against it."""
+    fits = results.fits
+    if fits is None or "urban" not in places.population:
+        return np.zeros(len(places.ids), dtype=bool)
+    fits = fits[["id", "situation", "method", "scenario"]][fits["saturation"].notna()]
+    own = fits[(fits["method"] == places.method) & (fits["scenario"] == places.scenario)]
+    ids = pd.Index(places.ids)
+    urban, total = (ids.isin(own["id"][own["situation"] == part]) for part in ("urban", "total"))
+    return urban & ~total
+
+
+def _as_printed(theme: Theme) -> Theme:
+    """A value that is shown as 20.0 must not be painted as "under 20"."""
+    return replace(theme, values=theme.values.round(int(theme.number_format[-2])) + 0.0)
+
+
 def _of_places(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
     if results.method is None:  # the errors or the committees are then what was asked for
         yield from _backtest_error(results, features)
         yield from _membership(results, features)
     paths = mapped_paths(results, "places")
     if paths is not None:
-        yield from _through_time(features, paths, per_km2=True)
+        yield from _through_time(features, paths)
     if paths is not None and "saturation" in features:
         yield _saturation(features)
         yield _occupancy(features, _people_under_saturation(results, features, paths), paths.years)
@@ -102,7 +128,7 @@ def _of_places(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
 
 def _of_committees(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
     if (paths := mapped_paths(results, "committees")) is not None:
-        yield from _through_time(features, paths, per_km2=True)
+        yield from _through_time(features, paths)
     names = list(features["id"])
     scale = categories(names, palettes.distinct(len(names)))
     yield Theme(
@@ -132,16 +158,16 @@ def _of_zones(_: Results, features: pd.DataFrame) -> Iterator[Theme]:
 def _of_sectors(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
     yield _saturation(features)
     if (paths := mapped_paths(results, "sectors")) is not None:
-        yield from _through_time(features, paths, per_km2=False)
+        yield from _through_time(features, paths)
         yield _occupancy(features, by_feature(features, paths, paths.total), paths.years)
         if "year_100" in features:
             yield _year_full(features, paths.years)
-    density = _ratio(_column(features, "saturation"), _column(features, "area_ha"))
+    density = _ratio(_column(features, "saturation"), _column(features, "habitable_ha"))
     scale = sequential(density, palettes.BLUES)
     yield Theme(
         "saturation_density",
         Text("Density at saturation"),
-        Text("people/ha"),
+        Text("people/habitable ha"),
         density,
         scale,
         None,
@@ -150,7 +176,7 @@ def _of_sectors(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
     yield from _differences(results, features)
 
 
-def _through_time(features: pd.DataFrame, paths: Paths, *, per_km2: bool) -> Iterator[Theme]:
+def _through_time(features: pd.DataFrame, paths: Paths) -> Iterator[Theme]:
     people, years = by_feature(features, paths, paths.total), paths.years
     yield Theme(
         "population",
@@ -167,8 +193,11 @@ def _through_time(features: pd.DataFrame, paths: Paths, *, per_km2: bool) -> Ite
         scale = diverging(growth, palettes.GROWTH, smallest=0.05)
         yield Theme("growth", label, Text("% a year"), growth, scale, years[1:], ",.2f")
 
-    density = _ratio(people, _column(features, "area_ha")) * (_HECTARES_PER_KM2 if per_km2 else 1)
-    unit = Text("people/km²") if per_km2 else Text("people/ha")
+    if "habitable_ha" in features:
+        land, unit = _column(features, "habitable_ha"), Text("people/habitable ha")
+    else:
+        land, unit = _column(features, "area_ha") / _HECTARES_PER_KM2, Text("people/km²")
+    density = _ratio(people, land)
     scale = sequential(density, palettes.BLUES, decimals=1)
     yield Theme("density", Text("Density"), unit, density, scale, years, ",.1f")
 
@@ -193,17 +222,9 @@ def _occupancy(features: pd.DataFrame, people: Population, years: Years) -> Them
 
 
 def _people_under_saturation(results: Results, features: pd.DataFrame, paths: Paths) -> Population:
-    """Where a place's Ps is that of its urban part, only urban people count against it."""
-    total, fits = by_feature(features, paths, paths.total), results.fits
-    if fits is None or "urban" not in paths.population:
-        return total
-    fits = fits[fits["saturation"].notna()]
-    own = fits[(fits["method"] == paths.method) & (fits["scenario"] == paths.scenario)]
-    urban, whole = (
-        features["id"].isin(own["id"][own["situation"] == part]) for part in ("urban", "total")
-    )
-    urban_only = (urban & ~whole).to_numpy()[:, None]
-    return np.where(urban_only, by_feature(features, paths, paths.population["urban"]), total)
+    urban = paths.population.get("urban", paths.total)
+    people = np.where(has_urban_saturation(results, paths)[:, None], urban, paths.total)
+    return by_feature(features, paths, people)
 
 
 def _year_full(features: pd.DataFrame, years: Years) -> Theme:
@@ -214,7 +235,7 @@ def _year_full(features: pd.DataFrame, years: Years) -> Theme:
         Text("{low} to {high}", low=before + 1, high=end)
         if end > before + 1
         else Text("{year}", year=end)
-        for before, end in zip(ends, ends[1:], strict=False)
+        for before, end in pairwise(ends)
     ]
     colours = palettes.spread(palettes.REDS[::-1], len(ends))
     scale = Scale("sequential", tuple(end + 1.0 for end in ends[:-1]), colours, tuple(labels))
@@ -281,7 +302,7 @@ def _backtest_error(results: Results, features: pd.DataFrame) -> Iterator[Theme]
     label = Text(
         "Backtest error in {year}, {method}",
         year=int(tested["target_year"]),
-        method=tested["method"],
+        method=method_name(tested["method"]),
     )
     scale = diverging(values, palettes.ERROR, smallest=1)
     yield Theme("backtest_error", label, "%", values, scale, None, ",.1f", Text("Not tested"))

@@ -1,0 +1,155 @@
+"""Charts of how far a method can be trusted: the backtest, and a regression's diagnostics."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from popgeo.results import Results
+from popgeo.text import Text
+from popgeo.write import palettes
+from popgeo.write.figure_page import GREY, Key, Page, width_pt
+from popgeo.write.labels import SITUATIONS, column, method_name
+
+_LONGEST_NAME = 38
+_PANEL_PT = 150
+_COOKS: dict[str, Any] = {"linestyle": ":", "linewidth": 0.9}
+
+
+def bar_axes(
+    results: Results, title: str, keys: Sequence[Key], names: Sequence[str], unit: str
+) -> tuple[Page, Axes]:
+    """A row for each name, the first at the top."""
+    rows = max(len(names), 1)
+    row_pt = 13 if rows > 8 else 24
+    page = Page(results, title, keys, rows * row_pt + 32)
+    said = [page.say(name, _LONGEST_NAME) for name in names]
+    indent = max((width_pt(name, 7.5) for name in said), default=0) + 10
+    left, bottom, width, _ = page.body
+    axes = page.axes(left + indent, bottom + 28, width - indent - 24, rows * row_pt)
+    axes.set(ylim=(rows - 0.5, -0.5), yticks=[])
+    axes.grid(axis="x")
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+    for row, name in enumerate(said):
+        page.text(
+            left + indent - 5,
+            bottom + 25.5 + (rows - row - 0.5) * row_pt,
+            name,
+            size=7.5,
+            ha="right",
+        )
+    page.text(left + width - 24, bottom + 2, page.say(unit), ha="right", color=GREY)
+    return page, axes
+
+
+def backtest_chart(results: Results, table: pd.DataFrame) -> Page:
+    ranked = table.dropna(subset="mape").sort_values("mape", kind="stable")
+    methods = list(ranked["method"])
+    kinds = {
+        "own": Key(Text("This study's method"), palettes.LINES[0]),
+        "other": Key(Text("Other methods"), palettes.LINES[5]),
+        "none": Key(method_name("no-change"), palettes.method_colour("no-change")),
+    }
+    kind = [
+        "own" if m == results.method else "none" if m == "no-change" else "other" for m in methods
+    ]
+    title = Text(
+        "Backtest: error in projecting {target} from {base}",
+        target=int(table["target_year"].iloc[0]),
+        base=int(table["base_year"].iloc[0]),
+    )
+    keys = [key for name, key in kinds.items() if name in kind]
+    page, axes = bar_axes(
+        results, title, keys, [method_name(method) for method in methods], column("mape").title
+    )
+    axes.barh(
+        range(len(methods)),
+        ranked["mape"].to_numpy(),
+        0.65,
+        color=[kinds[name].colour for name in kind],
+    )
+    for row, error in enumerate(ranked["mape"]):
+        axes.text(
+            error, row, "\N{NO-BREAK SPACE}" + page.number(error, ",.1f"), va="center", size=7.5
+        )
+    return page
+
+
+def diagnostic_charts(results: Results) -> Iterator[tuple[str, Page]]:
+    if results.diagnostics is not None:
+        for (method, situation), rows in results.diagnostics.groupby(
+            ["method", "situation"], sort=False
+        ):
+            yield (
+                f"chart_diagnostics_{method}_{situation}",
+                _diagnostics(results, str(method), str(situation), rows),
+            )
+
+
+def _diagnostics(results: Results, method: str, situation: str, rows: pd.DataFrame) -> Page:
+    dots = {"linestyle": "none", "marker": "o", "markersize": 4}
+    guide = {"linestyle": (0, (4, 2)), "linewidth": 0.7}
+    keys = [
+        Key(Text("Census"), palettes.LINES[0], dots),
+        Key(Text("Expected of a good fit"), GREY, guide),
+        Key(Text("Cook's distance of 0.5 and 1"), palettes.LINES[1], _COOKS),
+    ]
+    title = Text(
+        "Regression diagnostics: {method}, {situation}",
+        method=method_name(method),
+        situation=SITUATIONS[situation],
+    )
+    page = Page(results, title, keys, 2 * _PANEL_PT)
+    rows = rows.assign(spread=np.sqrt(rows["standardised"].abs()))
+    names = {key: column(key).label for key in rows.columns} | {
+        "spread": Text("√|standardised residual|")
+    }
+    panels = (
+        (Text("Residuals against fitted"), "fitted", "residual", 0),
+        (Text("Normal Q-Q"), "normal_quantile", "standardised", 1),
+        (Text("Scale and location"), "fitted", "spread", None),
+        (Text("Residuals against leverage"), "leverage", "standardised", 0),
+    )
+    left, bottom, width, _ = page.body
+    for number, (heading, across, up, slope) in enumerate(panels):
+        x, y = left + 52 + number % 2 * width / 2, bottom + 32 + (1 - number // 2) * _PANEL_PT
+        axes = page.axes(x, y, width / 2 - 66, _PANEL_PT - 52)
+        page.text(x, y + _PANEL_PT - 46, page.say(heading), weight="bold")
+        axes.set(xlabel=page.say(names[across]), ylabel=page.say(names[up]))
+        axes.tick_params(labelsize=7)
+        axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 2.5, 5, 10]))
+        axes.margins(0.15)
+        known = rows.dropna(subset=[across, up])
+        if known.empty:
+            axes.set(xticks=[], yticks=[])
+            axes.text(0.5, 0.5, page.say(Text("Too few censuses")), ha="center", color=GREY)
+            continue
+        axes.plot(known[across].to_numpy(), known[up].to_numpy(), color=palettes.LINES[0], **dots)
+        if slope is not None:
+            ends = np.array(axes.get_xlim())
+            axes.plot(ends, slope * ends, color=GREY, scalex=False, **guide)
+        if across == "leverage":
+            _cooks_contours(axes, rows["leverage"].sum())
+        for year, *point in known[["year", across, up]].head(12).itertuples(index=False):
+            axes.annotate(
+                str(int(year)),
+                (point[0], point[1]),
+                (3, 3),
+                textcoords="offset points",
+                size=5.5,
+                color=GREY,
+            )
+    return page
+
+
+def _cooks_contours(axes: Axes, parameters: float) -> None:
+    """Cook's distance is r² h / (p (1 − h)), where the leverages h add up to p."""
+    axes.set(xlim=(0, 1.05), ylim=axes.get_ylim())
+    leverage = np.linspace(0.01, 1, 100)
+    for distance in (0.5, 1):
+        residual = np.sqrt(distance * parameters * (1 - leverage) / leverage)
+        for sign in (1, -1):
+            axes.plot(leverage, sign * residual, color=palettes.LINES[1], **_COOKS)

@@ -1,0 +1,253 @@
+"""The GeoPackage's layers as a GIS shows them: columns, aliases, descriptions and maps."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+import pyproj
+
+from popgeo.arrays import Mask, Objects, Years
+from popgeo.results import Results
+from popgeo.text import Language, Text, translate
+from popgeo.write import labels
+from popgeo.write.credits import credit_line
+from popgeo.write.tables import table, tables
+from popgeo.write.themes import LEVELS, Theme, by_feature, mapped_paths, themes
+from popgeo.write.user_attributes import user_columns
+
+START, END = "start_date", "end_date"
+YEAR_ZERO = 2000  # the time slider needs dates, and no calendar has a year 0
+_CODED = {"level": labels.LEVELS, "situation": labels.SITUATIONS, "method": labels.METHODS}
+# Themes that are a column of the layer already.
+_OWN_COLUMNS = {
+    ("zones", "saturation_density"): "density",
+    ("committees", "committee"): "id",
+    ("sectors", "year_full"): "year_100",
+}
+
+
+@dataclass(frozen=True)
+class View:
+    """A theme, drawn from one column."""
+
+    theme: Theme
+    column: str
+    title: str
+    has_gaps: bool
+
+
+@dataclass(frozen=True)
+class GisLayer:
+    """All its words are in the study's language."""
+
+    name: str
+    title: str
+    description: str
+    rows: pd.DataFrame  # without the geometry; cells may be `Text`
+    aliases: Mapping[str, str]
+    whole: Sequence[str]  # the columns of floats that are stored as integers
+    value_names: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    crs: pyproj.CRS | None = None  # None for a plain table
+    drawn: int = 0  # how many units have a polygon
+    views: Sequence[View] = ()  # the default one first
+    # A layer with a row for each year and unit, which borrows the polygons of the layer `of`.
+    years: Years | None = None
+    of: str = ""
+
+
+def map_layers(results: Results) -> Iterator[GisLayer]:
+    for name, layer_themes in themes(results).items():
+        geometry = results.layers[name].features.geometry
+        drawn = (~(geometry.isna() | geometry.is_empty)).to_numpy()
+        layer = _map_layer(results, name, layer_themes, drawn)
+        yield layer
+        timed = [theme for theme in layer_themes if theme.years is not None]
+        if timed and timed[0].values.shape[1] > 1 and drawn.any():
+            yield _by_year(results, layer, timed, drawn)
+
+
+def table_layers(results: Results) -> Iterator[GisLayer]:
+    language = results.language
+    for name, rows in tables(results).items():
+        title = labels.TABLE_TITLES[name]
+        aliases, whole = _described(rows, name, language)
+        coded = {key: _in_language(words, language) for key, words in _CODED.items() if key in rows}
+        yield GisLayer(
+            name,
+            translate(title, language),
+            _description(results, title),
+            rows,
+            aliases,
+            whole,
+            coded,
+        )
+
+
+def calendar_year(results: Results, year: int) -> int:
+    return int(year) + (YEAR_ZERO if results.generic_years else 0)
+
+
+def translated(values: pd.Series, language: Language) -> Objects:
+    """Cells as plain strings, which is all that SQLite and GDAL take; None where missing."""
+    cells = values.to_numpy(object, na_value=None)
+    return np.array(
+        [cell if cell is None else translate(cell, language) for cell in cells], dtype=object
+    )
+
+
+def _map_layer(results: Results, name: str, layer_themes: list[Theme], drawn: Mask) -> GisLayer:
+    language, layer = results.language, results.layers[name]
+    own = table(results, name)
+    assert own is not None
+    aliases, whole = _described(own, name, language)
+    columns = {str(key): values.array for key, values in own.items()}
+
+    for key, (alias, people) in _people(results, name).items():
+        columns[key], aliases[key] = people, translate(alias, language)
+        whole.append(key)
+    views = [_view(name, theme, drawn, language) for theme in layer_themes]
+    for view in views:
+        if view.column not in columns:
+            columns[view.column], aliases[view.column] = _cells(view.theme), view.title
+            whole += [view.column] if _is_whole(view.theme) else []
+
+    rows = pd.DataFrame(columns)
+    if layer.attributes is not None:
+        theirs, their_aliases = user_columns(layer.attributes, rows.columns, language)
+        rows, aliases = pd.concat([rows, theirs], axis=1), aliases | their_aliases
+    title = labels.TABLE_TITLES[name]
+    about: str = title
+    if results.mapped(LEVELS.get(name, "")) and results.method:
+        about = Text(
+            "{layer}; method: {method}; scenario: {scenario}",
+            layer=title,
+            method=labels.method_name(results.method),
+            scenario=labels.value_name("scenario", results.scenario),
+        )
+    return GisLayer(
+        name,
+        translate(title, language),
+        _description(results, about),
+        rows,
+        aliases,
+        whole,
+        crs=layer.features.crs,
+        drawn=int(drawn.sum()),
+        views=views,
+    )
+
+
+def _people(results: Results, name: str) -> dict[str, tuple[str, np.ndarray]]:
+    """Each year's population, the last year's interval, and the censuses, with their aliases."""
+    features, paths = results.layers[name].features, mapped_paths(results, name)
+    if paths is None:
+        return {}
+    people = zip(paths.years.tolist(), by_feature(features, paths, paths.total).T, strict=True)
+    columns = {
+        f"pop_{year}": (labels.column(f"pop_{year}").title, values) for year, values in people
+    }
+    horizon = int(paths.years[-1])
+    for side, bounds in (("low", paths.low), ("high", paths.high)):
+        if "total" in bounds:
+            alias = Text("{label}, {year}", label=labels.column(side).title, year=horizon)
+            columns[f"{side}_{horizon}"] = (
+                alias,
+                by_feature(features, paths, bounds["total"])[:, -1],
+            )
+    for counted in results.observed:
+        if (
+            counted is not paths
+            and results.census is not None
+            and (counted.level, counted.scenario) == (paths.level, paths.scenario)
+        ):
+            for year, values in zip(
+                counted.years.tolist(), by_feature(features, counted, counted.total).T, strict=True
+            ):
+                columns[f"census_{year}"] = Text("Census of {year} (people)", year=year), values
+    return columns
+
+
+def _view(layer: str, theme: Theme, drawn: Mask, language: Language) -> View:
+    column = _OWN_COLUMNS.get((layer, theme.key), theme.key)
+    if theme.years is not None:
+        column = f"{'pop' if theme.key == 'population' else theme.key}_{theme.years[-1]}"
+    title = labels.Column(theme.heading, theme.unit).title
+    return View(theme, column, translate(title, language), bool(np.isnan(theme.last[drawn]).any()))
+
+
+def _cells(theme: Theme) -> np.ndarray | pd.api.extensions.ExtensionArray:
+    if theme.scale.kind != "categories":
+        return theme.last
+    return pd.array(
+        np.array([*theme.scale.labels, None], dtype=object)[theme.last_classes], dtype=object
+    )
+
+
+def _is_whole(theme: Theme) -> bool:
+    return theme.scale.kind != "categories" and theme.number_format.endswith(".0f")
+
+
+def _by_year(results: Results, layer: GisLayer, timed: list[Theme], drawn: Mask) -> GisLayer:
+    """Its rows hold `unit`, the row of `layer` that has the name and the polygon."""
+    language, years = results.language, timed[0].years
+    assert years is not None
+    units = len(layer.rows)
+    rows = {"unit": np.tile(np.arange(1, units + 1), len(years)), "year": years.repeat(units)}
+    aliases: dict[str, str] = {key: labels.column(key).title for key in ("id", "name", "year")}
+    aliases |= {START: Text("First day"), END: Text("Last day")}
+    views = []
+    for theme in timed:
+        values = np.full((units, len(years)), np.nan)
+        values[:, -theme.values.shape[1] :] = theme.values
+        rows[theme.key], aliases[theme.key] = values.T.ravel(), theme.title
+        views.append(
+            View(
+                theme,
+                theme.key,
+                translate(theme.title, language),
+                bool(np.isnan(values[drawn]).any()),
+            )
+        )
+    title = Text("{layer}, year by year", layer=layer.title)
+    if results.generic_years:
+        title = Text(
+            "{layer}, year by year (the slider shows year 0 as {year})",
+            layer=layer.title,
+            year=YEAR_ZERO,
+        )
+    use = Text("To play the years, turn on the temporal controller, with a step of one year.")
+    return replace(
+        layer,
+        name=f"{layer.name}_by_year",
+        title=translate(title, language),
+        description=f"{layer.description} {translate(use, language)}",
+        rows=pd.DataFrame(rows, copy=False),
+        aliases=_in_language(aliases, language),
+        whole=[theme.key for theme in timed if _is_whole(theme)],
+        views=views,
+        years=years,
+        of=layer.name,
+    )
+
+
+def _described(
+    rows: pd.DataFrame, name: str, language: Language
+) -> tuple[dict[str, str], list[str]]:
+    columns = {str(key): labels.column(str(key), name) for key in rows.columns}
+    aliases = {key: translate(column.title, language) for key, column in columns.items()}
+    return aliases, [key for key, column in columns.items() if column.is_whole]
+
+
+def _description(results: Results, about: str) -> str:
+    text = Text(
+        "{study}. {about}. {credits}",
+        study=results.title,
+        about=about,
+        credits=credit_line(results),
+    )
+    return translate(text, results.language)
+
+
+def _in_language(words: Mapping[str, str], language: Language) -> dict[str, str]:
+    return {key: translate(text, language) for key, text in words.items()}
