@@ -59,8 +59,7 @@ _COLUMNS = {
     "rural": _people(Text("Rural")),
     "low": _people(Text("80% interval, low")),
     "high": _people(Text("80% interval, high")),
-    "change": _people(Text("Change")),
-    "growth": Column(Text("Mean growth"), Text("% a year"), ",.2f"),
+    "bound": Column(Text("80% interval")),
     "why": Column(Text("Why this number")),
     "flag": Column(Text("Boundary change")),
     # Fits

@@ -93,6 +93,7 @@ _NAMES: dict[str, Mapping[str, str]] = {
     "level": LEVELS,
     "situation": SITUATIONS,
     "scenario": {BASE: Text("Base")},
+    "bound": {"low": Text("Lower bound"), "high": Text("Upper bound")},
     "preset": PRESETS,
     "rule": RULES,
     "item": ACCOUNT_ITEMS,

@@ -1,0 +1,191 @@
+"""From results to files: a folder with everything, or one file. Earlier output is never at risk."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from popgeo.errors import InputError
+from popgeo.log import Log
+from popgeo.results import Results
+from popgeo.text import Text, listing
+from popgeo.write.guards import check_targets, explaining, in_use, is_input
+from popgeo.write.run_record import RECORD, earlier_files, sha256, write_record
+from popgeo.write.staging import Staging, staging_in
+from popgeo.write.tables import LAYER_TABLES, TABLES, table, write_csv
+from popgeo.write.writers import FILES, ONE_FILE, write_every_part
+
+
+# As a folder's name, one of these is surely a wish for a file that popgeo does not write.
+_OTHER_SUFFIXES = (
+    *(".xls", ".ods", ".txt", ".tsv", ".json", ".geojson", ".shp", ".kml", ".kmz", ".zip"),
+    *(".pdf", ".htm", ".docx", ".png", ".svg", ".qgz", ".qgs", ".toml"),
+)
+
+
+def check_output(out: Path, inputs: Sequence[Path]) -> None:
+    """Refuse before any work is done, if it is plain that `out` cannot be written."""
+    if _is_one_file(out):
+        check_targets([out], inputs)
+        return
+    if out.suffix.lower() in _OTHER_SUFFIXES and not os.path.isdir(out):  # noqa: PTH112 - never raises
+        raise InputError(
+            "{file}: popgeo does not write a {suffix} file on its own. Give -o a folder, or a "
+            "name ending in .csv, .xlsx, .gpkg or .html.",
+            file=str(out),
+            suffix=out.suffix,
+        )
+    folder = _without_detours(out)
+    possible = [folder / "tables" / f"{name}.csv" for name in (*TABLES, *LAYER_TABLES)]
+    at_risk = [path for path in possible if is_input(path, inputs)]
+    check_targets([*(folder / name for name in (*FILES, RECORD)), *at_risk], inputs)
+
+
+def write_output(results: Results, out: Path, log: Log, *, main_table: str) -> list[Path]:
+    """Write a folder, or the one file that `out` names; give the paths written."""
+    inputs = [source.path for source in results.sources]
+    check_output(out, inputs)
+    if not _is_one_file(out):
+        return [out / name for name in _write_folder(results, _without_detours(out), inputs, log)]
+
+    def write(path: Path) -> None:
+        log.progress(Text("Writing"), 0, 1)
+        if out.suffix.lower() == ".csv":
+            _write_main_table(results, main_table, path)
+        else:
+            ONE_FILE[out.suffix.lower()](results, path)
+        log.progress(Text("Writing"), 1, 1)
+
+    replace_file(out, write, inputs)
+    return [out]
+
+
+def replace_file(path: Path, write: Callable[[Path], None], inputs: Sequence[Path]) -> None:
+    """Have `write` make the file elsewhere, and put it in place only when it is whole."""
+    check_targets([path], inputs)
+    target = Path(os.path.realpath(path))  # a link stays a link
+    with staging_in(target.parent) as staging:
+        fresh = staging.new / path.name
+        with explaining(path):
+            write(fresh)
+            _flush(fresh)
+        check_targets([target], inputs)  # it may have been opened meanwhile
+        with explaining(path):
+            fresh.replace(target)
+
+
+def _is_one_file(out: Path) -> bool:
+    return out.suffix.lower() in (".csv", *ONE_FILE)
+
+
+def _without_detours(folder: Path) -> Path:
+    """What "new/../old" holds cannot be seen until "new" exists."""
+    return Path(os.path.realpath(folder)) if ".." in folder.parts else folder
+
+
+def _write_main_table(results: Results, name: str, path: Path) -> None:
+    frame = table(results, name)
+    if frame is None:
+        raise InputError(
+            'This study has no "{table}" table to write as {file}. Give -o a folder, to get all '
+            "that it has.",
+            table=name,
+            file=path.name,
+        )
+    write_csv(frame, path, results.language)
+
+
+def _write_folder(results: Results, out: Path, inputs: Sequence[Path], log: Log) -> list[str]:
+    with staging_in(out) as staging, explaining(out):
+        write_every_part(results, staging.new, log)
+        fresh = sorted(path for path in staging.new.rglob("*") if path.is_file())
+        for path in fresh:
+            _flush(path)
+        files = {path.relative_to(staging.new).as_posix(): sha256(path) for path in fresh}
+        names = [*files, RECORD]
+        check_targets([out / name for name in names], inputs)
+
+        earlier = earlier_files(out)
+        kept = _strangers(out, names, files, earlier)
+        stale = list(_stale(out, names, earlier, inputs, log))
+        if kept:
+            log.warn(
+                "Files that popgeo has no record of writing were in the way, and were kept "
+                "under new names: {files}.",
+                files=listing(str(path) for path in kept.values()),
+            )
+        write_record(results, log, files, staging.new / RECORD)
+        _flush(staging.new / RECORD)
+        staging.commit(list(_moves(staging, out, names, kept, stale)))
+    for folder in {path.parent for path in stale} - {out}:
+        with suppress(OSError):  # it is not empty
+            folder.rmdir()
+    return names
+
+
+def _strangers(
+    out: Path, names: Sequence[str], files: Mapping[str, str], earlier: Mapping[str, str]
+) -> dict[Path, Path]:
+    """A new name for each file that is in the way and that no earlier run claims."""
+    in_the_way = (name for name in names if name not in earlier and (out / name).exists())
+    return {
+        out / name: _free_name(out / name)
+        for name in in_the_way
+        if sha256(out / name) != files.get(name)
+    }
+
+
+def _free_name(path: Path) -> Path:
+    names = (path.with_stem(f"{path.stem}.kept-{number}") for number in count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def _stale(
+    out: Path, names: Sequence[str], earlier: Mapping[str, str], inputs: Sequence[Path], log: Log
+) -> Iterator[Path]:
+    """What an earlier run wrote and this one does not, if nobody has changed or is using it."""
+    left = []
+    for name, digest in earlier.items():
+        path = out / name
+        if name in names or not path.is_file() or path.resolve() != out.resolve() / name:
+            continue
+        if any(path.samefile(out / new) for new in names if _spelt_alike(out, name, new)):
+            continue
+        if is_input(path, inputs) or in_use(path) or sha256(path) != digest:
+            left.append(str(path))
+        else:
+            yield path
+    if left:
+        log.warn(
+            "These files are from an earlier run, and were kept because they were changed or "
+            "are in use: {files}. They are not part of these results.",
+            files=listing(left),
+        )
+
+
+def _spelt_alike(out: Path, name: str, other: str) -> bool:
+    return name.casefold() == other.casefold() and (out / other).exists()
+
+
+def _moves(
+    staging: Staging,
+    out: Path,
+    names: Sequence[str],
+    kept: Mapping[Path, Path],
+    stale: Sequence[Path],
+) -> Iterator[tuple[Path, Path]]:
+    yield from kept.items()
+    for number, path in enumerate(stale):
+        yield path, staging.retired(path, number)
+    for number, name in enumerate(names, start=len(stale)):
+        path = out / name
+        if os.path.lexists(path) and path not in kept:
+            yield path, staging.retired(path, number)
+        yield staging.new / name, path
+
+
+def _flush(path: Path) -> None:
+    """A full disk or a power cut must show before the earlier file is given up."""
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())

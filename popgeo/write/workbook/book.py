@@ -1,0 +1,185 @@
+"""A workbook in the making: its sheets' names, its styles, and its tables of data."""
+
+import re
+import textwrap
+import zipfile
+from dataclasses import dataclass
+from io import BytesIO
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+from xlsxwriter.utility import xl_range
+from xlsxwriter.worksheet import Worksheet
+
+from popgeo.text import Language, Text, translate
+from popgeo.version import __version__
+from popgeo.write.columns import PEOPLE, column
+from popgeo.write.labels import format_cell
+from popgeo.write.rows import is_numeric
+from popgeo.write.workbook.cells import MOST_CHARACTERS, rows_xml
+from popgeo.write.workbook.contents import DataSheet
+
+ACCENT = "#1f4e79"
+HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": ACCENT, "valign": "vcenter"}
+LINE_POINTS = 15
+MOST_ROWS = 1_048_575  # Excel's, less the header
+_MOST_NAME_CHARACTERS = 31
+_A4 = 9
+_WIDEST = 70
+_WIDEST_FROZEN = 36
+_ROWS_TO_MEASURE = 500
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class _Body:
+    frame: pd.DataFrame
+    styles: list[Format]
+
+
+class Book:
+    def __init__(self, title: str, author: str | None, language: Language) -> None:
+        self.language = language
+        self._skeleton = BytesIO()
+        self.workbook = Workbook(self._skeleton, {"in_memory": True})
+        self.workbook.set_properties(
+            {
+                "title": self.say(title),
+                "author": self.say(author or ""),
+                "comments": f"popgeo {__version__}",
+            }
+        )
+        self._styles: dict[frozenset[tuple[str, Any]], Format] = {}
+        self._bodies: dict[str, _Body] = {}
+
+    def say(self, text: str) -> str:
+        return _NOT_IN_XML.sub("\ufffd", translate(text, self.language))[:MOST_CHARACTERS]
+
+    def style(self, **properties: Any) -> Format:
+        key = frozenset(properties.items())
+        if key not in self._styles:
+            self._styles[key] = self.workbook.add_format(properties)
+        return self._styles[key]
+
+    def year_style(self, generic: bool, align: str = "center") -> Format:
+        shown = f'"{self.say(Text("Year"))} "0' if generic else "0"
+        return self.style(**HEADER, num_format=shown, align=align)
+
+    def add_sheet(self, title: str) -> Worksheet:
+        """Titles are popgeo's own words, never the user's. A repeated one gets a number."""
+        taken = {sheet.name.lower() for sheet in self.workbook.worksheets()}
+        endings = (f" ({number})" if number > 1 else "" for number in count(1))
+        names = (self.say(title)[: _MOST_NAME_CHARACTERS - len(end)] + end for end in endings)
+        sheet = self.workbook.add_worksheet(next(n for n in names if n.lower() not in taken))
+        sheet.set_paper(_A4)
+        sheet.set_footer("&L&A&R&P / &N")
+        return sheet
+
+    def put(self, sheet: Worksheet, row: int, at: int, text: str, style: Format) -> None:
+        """Write text that stays text, whatever it looks like."""
+        said = self.say(text)
+        if said.startswith("<r>") and said.endswith("</r>"):  # XlsxWriter takes this for markup
+            sheet.write_rich_string(row, at, said[:1], self.style(), said[1:], style)
+        else:
+            sheet.write_string(row, at, said, style)
+
+    def add_table(self, data: DataSheet) -> list[str]:
+        """The names of the sheets that hold it: more than one past Excel's last row."""
+        if data.frame is None:
+            return []
+        starts = range(0, len(data.frame), MOST_ROWS)
+        return [self._add_rows(data, data.frame.iloc[at : at + MOST_ROWS]) for at in starts]
+
+    def save(self, path: Path) -> None:
+        self.workbook.close()
+        # The fastest compression: a national workbook is then a fifth larger, in a third the time.
+        with (
+            zipfile.ZipFile(self._skeleton) as skeleton,
+            zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        ):
+            for name in skeleton.namelist():
+                if name in self._bodies:
+                    self._fill(archive, name, skeleton.read(name).decode())
+                else:
+                    archive.writestr(name, skeleton.read(name))
+
+    def _add_rows(self, data: DataSheet, frame: pd.DataFrame) -> str:
+        sheet = self.add_sheet(data.title)
+        frozen = list(frame).index("name") + 1 if "name" in frame else 1
+        styles, lines = [], 1
+        for at, (name, values) in enumerate(frame.items()):
+            is_year = not isinstance(name, str)
+            key = "population" if is_year else str(name)
+            heading = "Year 000" if is_year else self.say(column(key, data.table).title)
+            width = min(
+                self._width(key, values, heading), _WIDEST_FROZEN if at < frozen else _WIDEST
+            )
+            if is_year:
+                sheet.write_number(0, at, name, self.year_style(data.generic_years))
+            else:
+                align = "center" if is_numeric(values) else "left"
+                self.put(sheet, 0, at, heading, self.style(**HEADER, text_wrap=True, align=align))
+                lines = max(lines, wrapped_lines(heading, width - 3))
+            styles.append(self._body_style(column(key, data.table).spec, values))
+            sheet.set_column(at, at, width, styles[-1])
+        corner = (len(frame), frame.shape[1] - 1)
+        sheet.set_row(0, LINE_POINTS * lines + 6)
+        sheet.freeze_panes(1, frozen)
+        sheet.autofilter(0, 0, *corner)
+        sheet.ignore_errors({"number_stored_as_text": xl_range(0, 0, *corner)})  # codes are text
+        sheet.set_landscape()
+        sheet.repeat_rows(0)
+        sheet.repeat_columns(0, frozen - 1)
+        self._bodies[f"xl/worksheets/sheet{sheet.index + 1}.xml"] = _Body(frame, styles)
+        return str(sheet.name)
+
+    def _body_style(self, spec: str, values: pd.Series) -> Format:
+        if is_numeric(values):
+            return self.style(num_format=excel_format(spec))
+        return self.style(quote_prefix=True, indent=1)  # still text after an edit
+
+    def _width(self, name: str, values: pd.Series, heading: str) -> int:
+        if is_numeric(values):
+            # Excel shows ##### for a number wider than its column.
+            sample = [values.min(), values.max()]
+            shown = [format_cell(name, value, self.language) for value in sample]
+            least = 8 if column(name).spec == PEOPLE else 10
+        else:
+            sample = values.iloc[:: max(1, len(values) // _ROWS_TO_MEASURE)].unique().tolist()
+            shown, least = [format_cell(name, value, self.language) for value in sample], 8
+        # The heading may wrap over three lines, and shares its cell with the filter's button.
+        for_heading = max(*map(len, heading.split()), len(heading) // 3 + 2) + 2
+        return max(least, for_heading, *map(len, shown)) + 3
+
+    def _fill(self, archive: zipfile.ZipFile, name: str, xml: str) -> None:
+        body = self._bodies[name]
+        extent = xl_range(0, 0, len(body.frame), body.frame.shape[1] - 1)
+        xml = re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="{extent}"', xml, count=1)
+        before, closing, after = xml.partition("</sheetData>")
+        with archive.open(name, "w") as part:
+            part.write(before.encode())
+            for rows in rows_xml(body.frame, [s.xf_index for s in body.styles], self.language):
+                part.write(rows.encode())
+            part.write((closing + after).encode())
+
+
+def excel_format(spec: str) -> str:
+    """Excel's spelling of a Python format. It shows the separators of the reader's system.
+
+    >>> excel_format(",.2f"), excel_format(".1%"), excel_format(".0f"), excel_format(",.6g")
+    ('#,##0.00', '0.0%', '0', 'General')
+    """
+    found = re.fullmatch(r"(,?)\.(\d)([f%])", spec)
+    if not found:
+        return "General"
+    decimals = ("." + "0" * int(found[2])).rstrip(".")
+    return ("#,##0" if found[1] else "0") + decimals + found[3].strip("f")
+
+
+def wrapped_lines(text: str, characters: int) -> int:
+    """Excel does not grow a row to fit merged cells, or a header with a set height."""
+    return sum(len(textwrap.wrap(line, characters)) or 1 for line in text.split("\n"))
