@@ -5,7 +5,6 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator
 
@@ -14,13 +13,13 @@ from popgeo.paths import Paths
 from popgeo.results import Results
 from popgeo.text import Text
 from popgeo.write import palettes
-from popgeo.write.figure_checks import backtest_chart, bar_axes, diagnostic_charts
+from popgeo.write.figure_bars import backtest_chart, parts_chart
+from popgeo.write.figure_diagnostics import diagnostic_charts
 from popgeo.write.figure_page import GREY, Key, Page, file_part
-from popgeo.write.labels import TABLE_TITLES, method_name, value_name
+from popgeo.write.labels import method_name, value_name
 from popgeo.write.themes import LEVELS, has_urban_saturation
 
 _MOST_OWN_CHARTS = 8
-_MOST_BARS = 40
 _HEIGHT_PT = 235
 # A runaway curve leaves the frame rather than flatten the others.
 _MOST_TIMES_THE_PROJECTION = 2.0
@@ -86,7 +85,7 @@ def charts(results: Results) -> Iterator[tuple[str, Page]]:
     for layer in ("committees", "sectors"):
         parts = results.mapped(LEVELS[layer])
         if parts is not None and len(results.layers[layer].features) > 1:
-            yield f"chart_{layer}", _bars(results, layer, parts)
+            yield f"chart_{layer}", parts_chart(results, layer, parts)
     yield from _comparisons(results)
     yield from diagnostic_charts(results)
     if results.backtest is not None and len(results.backtest):
@@ -282,50 +281,6 @@ def _comparisons(results: Results) -> Iterator[tuple[str, Page]]:
             f"chart_comparison_{file_part(number, name)}",
             lines.page(results, Text("{name} and similar towns, shifted in time", name=name)),
         )
-
-
-def _bars(results: Results, layer: str, paths: Paths) -> Page:
-    """The first year against the last, for the largest units."""
-    rows = np.argsort(-paths.total[:, -1], kind="stable")
-    rows = rows[paths.total[rows].max(axis=1) > 0][:_MOST_BARS]
-    first, last = int(paths.years[0]), int(paths.years[-1])
-    keys = [Key(str(first), palettes.NO_DATA), Key(str(last), palettes.LINES[0])]
-    has_interval = "total" in paths.low and np.isfinite(paths.low["total"][rows, -1]).any()
-    keys += [Key(Text("80% interval"), palettes.INK, {"linewidth": 1})] if has_interval else []
-    mark = {"linestyle": "none", "marker": "|", "markersize": 8, "markeredgewidth": 1.6}
-    keys += (
-        [Key(Text("Saturation population"), palettes.LINES[1], mark)] if layer == "sectors" else []
-    )
-    title = Text(
-        "{layer}: population in {first} and {last}",
-        layer=TABLE_TITLES[layer],
-        first=first,
-        last=last,
-    )
-    if len(rows) == _MOST_BARS:
-        title = Text("{title} (the {count} largest)", title=title, count=len(rows))
-    names = [value_name("name", name) if layer == "sectors" else name for name in paths.names[rows]]
-    page, axes = bar_axes(results, title, keys, names, Text("people"))
-    position = np.arange(len(rows))
-    axes.barh(position - 0.19, paths.total[rows, 0], 0.38, color=palettes.NO_DATA)
-    axes.barh(position + 0.19, paths.total[rows, -1], 0.38, color=palettes.LINES[0])
-    if has_interval:
-        axes.hlines(
-            position + 0.19,
-            paths.low["total"][rows, -1],
-            paths.high["total"][rows, -1],
-            palettes.INK,
-            linewidth=1,
-        )
-    if layer == "sectors":
-        saturation = results.layers[layer].features.set_index("id")["saturation"]
-        axes.plot(
-            saturation.reindex(pd.Index(paths.ids[rows])).to_numpy(),
-            position,
-            color=palettes.LINES[1],
-            **mark,
-        )
-    return page
 
 
 def _year_axes(page: Page, results: Results) -> Axes:

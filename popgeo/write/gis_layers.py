@@ -18,7 +18,11 @@ from popgeo.write.user_attributes import user_columns
 
 START, END = "start_date", "end_date"
 YEAR_ZERO = 2000  # the time slider needs dates, and no calendar has a year 0
-_CODED = {"level": labels.LEVELS, "situation": labels.SITUATIONS, "method": labels.METHODS}
+_CODED: dict[str, Mapping[str, str]] = {
+    "level": labels.LEVELS,
+    "situation": labels.SITUATIONS,
+    "method": labels.METHODS,
+}
 # Themes that are a column of the layer already.
 _OWN_COLUMNS = {
     ("zones", "saturation_density"): "density",
@@ -90,7 +94,7 @@ def calendar_year(results: Results, year: int) -> int:
 
 def translated(values: pd.Series, language: Language) -> Objects:
     """Cells as plain strings, which is all that SQLite and GDAL take; None where missing."""
-    cells = values.to_numpy(object, na_value=None)
+    cells = np.where(values.isna(), np.array(None), values.to_numpy(object))
     return np.array(
         [cell if cell is None else translate(cell, language) for cell in cells], dtype=object
     )
@@ -101,7 +105,7 @@ def _map_layer(results: Results, name: str, layer_themes: list[Theme], drawn: Ma
     own = table(results, name)
     assert own is not None
     aliases, whole = _described(own, name, language)
-    columns = {str(key): values.array for key, values in own.items()}
+    columns: dict[str, np.ndarray | pd.Series] = {str(key): cells for key, cells in own.items()}
 
     for key, (alias, people) in _people(results, name).items():
         columns[key], aliases[key] = people, translate(alias, language)
@@ -176,10 +180,10 @@ def _view(layer: str, theme: Theme, drawn: Mask, language: Language) -> View:
     return View(theme, column, translate(title, language), bool(np.isnan(theme.last[drawn]).any()))
 
 
-def _cells(theme: Theme) -> np.ndarray | pd.api.extensions.ExtensionArray:
+def _cells(theme: Theme) -> np.ndarray | pd.Series:
     if theme.scale.kind != "categories":
         return theme.last
-    return pd.array(
+    return pd.Series(
         np.array([*theme.scale.labels, None], dtype=object)[theme.last_classes], dtype=object
     )
 

@@ -1,6 +1,6 @@
-"""Charts of how far a method can be trusted: the backtest, and a regression's diagnostics."""
+"""The four plots by which a regression is judged."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,71 +11,11 @@ from matplotlib.ticker import MaxNLocator
 from popgeo.results import Results
 from popgeo.text import Text
 from popgeo.write import palettes
-from popgeo.write.figure_page import GREY, Key, Page, width_pt
+from popgeo.write.figure_page import GREY, Key, Page
 from popgeo.write.labels import SITUATIONS, column, method_name
 
-_LONGEST_NAME = 38
 _PANEL_PT = 150
 _COOKS: dict[str, Any] = {"linestyle": ":", "linewidth": 0.9}
-
-
-def bar_axes(
-    results: Results, title: str, keys: Sequence[Key], names: Sequence[str], unit: str
-) -> tuple[Page, Axes]:
-    """A row for each name, the first at the top."""
-    rows = max(len(names), 1)
-    row_pt = 13 if rows > 8 else 24
-    page = Page(results, title, keys, rows * row_pt + 32)
-    said = [page.say(name, _LONGEST_NAME) for name in names]
-    indent = max((width_pt(name, 7.5) for name in said), default=0) + 10
-    left, bottom, width, _ = page.body
-    axes = page.axes(left + indent, bottom + 28, width - indent - 24, rows * row_pt)
-    axes.set(ylim=(rows - 0.5, -0.5), yticks=[])
-    axes.grid(axis="x")
-    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
-    for row, name in enumerate(said):
-        page.text(
-            left + indent - 5,
-            bottom + 25.5 + (rows - row - 0.5) * row_pt,
-            name,
-            size=7.5,
-            ha="right",
-        )
-    page.text(left + width - 24, bottom + 2, page.say(unit), ha="right", color=GREY)
-    return page, axes
-
-
-def backtest_chart(results: Results, table: pd.DataFrame) -> Page:
-    ranked = table.dropna(subset="mape").sort_values("mape", kind="stable")
-    methods = list(ranked["method"])
-    kinds = {
-        "own": Key(Text("This study's method"), palettes.LINES[0]),
-        "other": Key(Text("Other methods"), palettes.LINES[5]),
-        "none": Key(method_name("no-change"), palettes.method_colour("no-change")),
-    }
-    kind = [
-        "own" if m == results.method else "none" if m == "no-change" else "other" for m in methods
-    ]
-    title = Text(
-        "Backtest: error in projecting {target} from {base}",
-        target=int(table["target_year"].iloc[0]),
-        base=int(table["base_year"].iloc[0]),
-    )
-    keys = [key for name, key in kinds.items() if name in kind]
-    page, axes = bar_axes(
-        results, title, keys, [method_name(method) for method in methods], column("mape").title
-    )
-    axes.barh(
-        range(len(methods)),
-        ranked["mape"].to_numpy(),
-        0.65,
-        color=[kinds[name].colour for name in kind],
-    )
-    for row, error in enumerate(ranked["mape"]):
-        axes.text(
-            error, row, "\N{NO-BREAK SPACE}" + page.number(error, ",.1f"), va="center", size=7.5
-        )
-    return page
 
 
 def diagnostic_charts(results: Results) -> Iterator[tuple[str, Page]]:
@@ -90,8 +30,8 @@ def diagnostic_charts(results: Results) -> Iterator[tuple[str, Page]]:
 
 
 def _diagnostics(results: Results, method: str, situation: str, rows: pd.DataFrame) -> Page:
-    dots = {"linestyle": "none", "marker": "o", "markersize": 4}
-    guide = {"linestyle": (0, (4, 2)), "linewidth": 0.7}
+    dots: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 4}
+    guide: dict[str, Any] = {"linestyle": (0, (4, 2)), "linewidth": 0.7}
     keys = [
         Key(Text("Census"), palettes.LINES[0], dots),
         Key(Text("Expected of a good fit"), GREY, guide),
