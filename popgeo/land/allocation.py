@@ -127,7 +127,7 @@ def _size_and_trend(
 
 
 def _year_reached(population: Population, level: Floats, years: Years) -> Floats:
-    reached = (population >= level[:, None] - _TRACE) & (population > _TRACE)
+    reached = (population >= level[:, None] - _TRACE) & (population >= 0.5)
     return np.where(reached.any(axis=1), years[reached.argmax(axis=1)], np.nan)
 
 

@@ -14,6 +14,8 @@ from popgeo.text import Text
 M2_PER_HA = 10_000.0
 # Across this span no usual projection's scale strays 0.02% from its value at the centre.
 SMALL_SPAN_M = 2_000.0
+# Across this one the scale changes linearly, so its mean is its value at the centroid.
+_MEDIUM_SPAN_M = 20_000.0
 _SCALE_GRID_M = 10_000.0
 _SCALE_STEP_M = 10.0
 _LONGEST_MOVED_EDGE_M = 500.0
@@ -44,8 +46,10 @@ class Ground:
         """Each polygon's area; zero for an empty one, NaN for a missing one."""
         bounds, areas = shapely.bounds(polygons), shapely.area(polygons)
         span = spans(bounds)
-        small, large = span <= SMALL_SPAN_M * self.metre, span > SMALL_SPAN_M * self.metre
+        small, large = span <= SMALL_SPAN_M * self.metre, span > _MEDIUM_SPAN_M * self.metre
+        medium = (span > SMALL_SPAN_M * self.metre) & ~large
         areas[small] *= self.scale(bounds[small])
+        areas[medium] *= self.scale(shapely.bounds(shapely.centroid(polygons[medium])))
         dense = shapely.segmentize(polygons[large], span[large] / 100)
         areas[large] = shapely.area(shapely.transform(dense, self._equal_area))
         return np.asarray(areas / M2_PER_HA)
@@ -90,7 +94,7 @@ class Ground:
         longitude, latitude = np.radians(self.degrees(points)).T
         e, sine = self._eccentricity, np.sin(latitude)
         q = (1 - e**2) * (sine / (1 - (e * sine) ** 2) + np.arctanh(e * sine) / e)
-        return self._radius_m * np.column_stack([longitude, q / 2])
+        return np.asarray(self._radius_m * np.column_stack([longitude, q / 2]))
 
 
 @lru_cache(maxsize=16)

@@ -20,8 +20,10 @@ from popgeo.log import Log
 from popgeo.text import Text, listing
 
 RULES = ("largest", "seat", "any", "area")
-SLIVER = 0.02  # of a place's area
-_MISFIT = 0.10  # of a place that may be in no basin only because two coastlines differ
+# Parts of a place's area. Where two maps draw one border, they differ by a few percent of it.
+SLIVER = 0.05
+SLIVER_BETWEEN_BASINS = 0.02  # under `area`, where a false part moves only its own people
+_MISFIT = 0.09  # may be in no basin only because two coastlines differ
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def basins(
     seats: gpd.GeoDataFrame | None = None,
     min_share: float | None = None,
 ) -> Basins:
-    """Join places to basins. `share` weighs the rural or unsplit people, `urban_share` the urban."""
+    """Join places to basins. `share` weighs rural or unsplit people, `urban_share` urban ones."""
     _check_rule(rule, seats is not None, log)
     units = named_units(basins, name_field, log, where=where)
     layers = (places, basins, Text("the places"), where)
@@ -51,8 +53,10 @@ def basins(
     places = _one_row_each(places, log)
     outlines = polygons_in(units.polygons, basins.crs, places.crs)
     shares = _area_shares(places, outlines)
-    holds = shares > _least_share(min_share)
+    if not shares.any():
+        raise apart(*layers)
     covered = shares.sum(axis=1) >= 1 - _MISFIT
+    holds = shares > _least_share(min_share, rule, covered)[:, None]
     largest = _one_each(shares.argmax(axis=1), len(outlines))
     if rule != "any":
         # However finely basins divide a place that lies in them, it belongs somewhere.
@@ -70,9 +74,8 @@ def basins(
     else:
         rural = urban = np.where(no_seat, largest * holds, at_seat)
     member = (rural > 0) | (urban > 0)
-    if not shares.any():
-        raise apart(*layers)
-    _announce(places["name"], member.any(axis=1), shares.sum(axis=1), rule, log, where)
+    belongs = np.asarray(member.any(axis=1))
+    _announce(places["name"], belongs, shares.sum(axis=1), rule, log, where)
 
     basin, place = np.nonzero(member.T)
     named = pd.DataFrame(places[["id", "name"]])
@@ -83,7 +86,7 @@ def basins(
     columns = {"id": units.ids, "name": units.ids, "area_ha": units.area_ha}
     return Basins(
         membership[["committee", "id", "name", "share", "urban_share"]].reset_index(drop=True),
-        named[~member.any(axis=1)].reset_index(drop=True),
+        named.iloc[np.flatnonzero(~belongs)].reset_index(drop=True),
         gpd.GeoDataFrame(columns, geometry=drawn, crs=basins.crs),
         attributes(basins, units.rows),
     )
@@ -135,9 +138,11 @@ def _check_rule(rule: str, has_seats: bool, log: Log) -> None:
         log.warn('The rule "{rule}" does not use the seats.', rule=rule)
 
 
-def _least_share(min_share: float | None) -> float:
+def _least_share(min_share: float | None, rule: str, covered: Mask) -> Floats:
     """A stated share is taken at its word, short of a strip that is only rounding."""
-    return SLIVER if min_share is None else min(max(min_share, 1e-4), 1 - 1e-4)
+    if min_share is not None:
+        return np.full(len(covered), np.clip(min_share, 1e-4, 1 - 1e-4))
+    return np.where(covered & (rule == "area"), SLIVER_BETWEEN_BASINS, SLIVER)
 
 
 def _one_row_each(places: gpd.GeoDataFrame, log: Log) -> gpd.GeoDataFrame:
@@ -188,10 +193,18 @@ def _announce(
             file=where,
             names=listing(names[partly]),
         )
+    nearly = (coverage >= 1 - _MISFIT) & (coverage < 1 - SLIVER_BETWEEN_BASINS)
+    if rule == "area" and nearly.any():
+        log.warn(
+            "{file}: a small part of these places is in no basin. It was taken for a misfit of "
+            "the borders, and its people were shared among the place's basins: {names}.",
+            file=where,
+            names=listing(names[nearly]),
+        )
     if rule == "largest" and (mostly := member & (coverage < 0.5)).any():
         log.warn(
             "{file}: these places lie mostly outside every basin, yet count whole in one: "
-            "{names}. To leave them out, set min_share = 0.5.",
+            '{names}. The rule "area" would count only their part inside.',
             file=where,
             names=listing(names[mostly]),
         )

@@ -1,17 +1,23 @@
 """How many people the zoning holds: by zone, by class and by sector."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from pyproj import CRS
 
-from popgeo.arrays import Floats, Integers, Objects
+from popgeo.arrays import Floats, Objects
 from popgeo.errors import Faults
 from popgeo.land.area import apart, ground_of, require_overlap
+from popgeo.land.capacity_tables import (
+    class_table,
+    sector_class_table,
+    sector_features,
+    zone_features,
+)
 from popgeo.land.clean import polygons_in, valid_polygons
 from popgeo.land.exclusions import Exclusion, exclude
 from popgeo.land.fields import attributes, column, labels
@@ -70,16 +76,22 @@ def capacity(
     exclusions: Sequence[Exclusion] = (),
 ) -> Capacity:
     """Hectares, saturation population and street length, with each hectare counted once."""
-    faults = Faults()
-    with faults.gathering():
-        zones = classify(zoning, log)
-    if sectors:
+    faults, sector_faults, sector_log = Faults(), Faults(), Log(on_progress=log.on_progress)
+    crs = (sectors or zoning).layer.crs
+    with ThreadPoolExecutor(1) as other_core:
+        zoned = other_core.submit(_usable_land, zoning, exclusions, log)
+        if sectors:
+            with sector_faults.gathering():
+                units = named_units(
+                    sectors.layer, sectors.id_field, sector_log, where=sectors.where
+                )
+                names = _sector_names(sectors, units)
         with faults.gathering():
-            units = named_units(sectors.layer, sectors.id_field, log, where=sectors.where)
-            names = _sector_names(sectors, units)
-    faults.raise_any()
+            zones, land = zoned.result()
+    for warning in sector_log.warnings:
+        log.warn(warning)
+    Faults(faults + sector_faults).raise_any()
 
-    land = _usable_land(zoning, zones, exclusions, log)
     if sectors:
         pieces, excluded_ha = _cut_by_sectors(zoning, land, sectors, units, log)
     else:
@@ -89,13 +101,12 @@ def capacity(
     if sectors:
         _announce_mismatch(account, zoning, sectors, log)
     _announce_unknown_streets(zones, log)
-    crs = (sectors or zoning).layer.crs
     return Capacity(
-        table=_table(zones, units, pieces),
-        classes=_classes(zones, land.usable_ha),
+        table=sector_class_table(zones, units, pieces),
+        classes=class_table(zones, land.usable_ha),
         account=pd.DataFrame({"item": list(account), "area_ha": list(account.values())}),
-        zones=_zone_features(zones, land, zoning.layer.crs),
-        sectors=_sector_features(zones, units, names, pieces, crs),
+        zones=zone_features(zones, land.usable, land.usable_ha, zoning.layer.crs),
+        sectors=sector_features(zones, units, names, pieces, crs),
         zone_attributes=attributes(zoning.layer, zones.rows),
         sector_attributes=attributes(sectors.layer, units.rows) if sectors else None,
     )
@@ -117,12 +128,11 @@ def class_areas(
     return pd.Series(area_ha, index=names.rename("class"), name="area_ha")
 
 
-def _usable_land(zoning: Zoning, zones: Zones, exclusions: Sequence[Exclusion], log: Log) -> _Land:
+def _usable_land(zoning: Zoning, exclusions: Sequence[Exclusion], log: Log) -> tuple[Zones, _Land]:
+    zones = classify(zoning, log)
     crs = zoning.layer.crs
     ground = ground_of(crs)
-    single, losers = without_overlaps(zones.polygons, zones.rank, ground)
-    single_ha = zones.area_ha.copy()
-    single_ha[losers] = np.minimum(ground.hectares(single[losers]), single_ha[losers])
+    single, single_ha = without_overlaps(zones.polygons, zones.area_ha, zones.rank, ground)
     overlapped_ha = float((zones.area_ha - single_ha).sum())
     if overlapped_ha >= NOTABLE_HA:
         winners = {
@@ -141,7 +151,7 @@ def _usable_land(zoning: Zoning, zones: Zones, exclusions: Sequence[Exclusion], 
     hit = ~shapely.is_empty(excluded)
     usable_ha = single_ha.copy()
     usable_ha[hit] = np.minimum(ground.hectares(usable[hit]), single_ha[hit])
-    return _Land(single, usable, usable_ha, excluded, single_ha - usable_ha, overlapped_ha)
+    return zones, _Land(single, usable, usable_ha, excluded, single_ha - usable_ha, overlapped_ha)
 
 
 def _cut_by_sectors(
@@ -149,9 +159,10 @@ def _cut_by_sectors(
 ) -> tuple[Common, float]:
     """The usable land of each sector and zone, and the hectares excluded within sectors."""
     layers = (zoning.layer, sectors.layer, zoning.where, sectors.where)
-    require_overlap(*layers)
     # The zones go to the sectors' CRS, since it is sectors that come by the million.
     crs = sectors.layer.crs
+    if crs != zoning.layer.crs:
+        require_overlap(*layers)  # one CRS may be meaningless as far away as the other layer
     excluded = land.excluded[~shapely.is_empty(land.excluded)]
     cover = polygons_in(np.concatenate([land.usable, excluded]), zoning.layer.crs, crs)
     task = Text("Cutting the zoning by sectors")
@@ -192,91 +203,6 @@ def _account(land: _Land, units: Units, pieces: Common, excluded_ha: float) -> d
         "unzoned": rest_of(units.area_ha.sum()),
         "outside_sectors": rest_of(land.usable_ha.sum() + land.excluded_ha.sum()),
     }
-
-
-def _table(zones: Zones, units: Units, pieces: Common) -> pd.DataFrame:
-    count = len(zones.classes)
-    keys, row = np.unique(pieces.first * count + zones.of_class[pieces.second], return_inverse=True)
-    area_ha = totals(row, pieces.area_ha, len(keys))
-    return pd.DataFrame(
-        {
-            "sector": units.ids[keys // count],
-            "class": zones.classes.index.to_numpy(object)[keys % count],
-            "area_ha": area_ha,
-            "density": (density := _mean(zones.density[pieces.second], pieces.area_ha, row)),
-            "saturation": area_ha * density,
-            "street_m": totals(row, pieces.area_ha * zones.street_m_ha[pieces.second], len(keys)),
-        }
-    )
-
-
-def _classes(zones: Zones, usable_ha: Floats) -> pd.DataFrame:
-    count, of_class = len(zones.classes), zones.of_class
-    area_ha = totals(of_class, usable_ha, count)
-    # A class with no land left still shows its density.
-    weights = np.where(area_ha[of_class] > 0, usable_ha, zones.area_ha)
-    density = _mean(zones.density, weights, of_class)
-    street_m_ha = _mean(zones.street_m_ha, weights, of_class)
-    return pd.DataFrame(
-        {
-            "class": zones.classes.index,
-            "preset": zones.classes["preset"].to_numpy(),
-            "area_ha": area_ha,
-            "full_density": _mean(zones.full_density, weights, of_class),
-            "occupancy": zones.classes["occupancy"].to_numpy(),
-            "density": density,
-            "street_m_ha": street_m_ha,
-            "saturation": area_ha * density,
-            "street_m": area_ha * street_m_ha,
-        }
-    )
-
-
-def _mean(values: Floats, weights: Floats, group: Integers) -> Floats:
-    """Each group's weighted mean, which is exact where all its values are the same."""
-    count = int(group.max(initial=-1)) + 1
-    base = np.zeros(count)
-    base[group] = values
-    excess = totals(group, (values - base[group]) * weights, count)
-    return np.asarray(base + excess / totals(group, weights, count))
-
-
-def _zone_features(zones: Zones, land: _Land, crs: CRS) -> gpd.GeoDataFrame:
-    names = zones.classes.index.to_numpy(object)[zones.of_class]
-    columns = {
-        "id": (zones.rows + 1).astype(str),
-        "name": names,
-        "class": names,
-        "area_ha": land.usable_ha,
-        "density": zones.density,
-        "saturation": land.usable_ha * zones.density,
-        "street_m": land.usable_ha * zones.street_m_ha,
-    }
-    return _features(columns, land.usable, crs)
-
-
-def _sector_features(
-    zones: Zones, units: Units, names: Objects, pieces: Common, crs: CRS
-) -> gpd.GeoDataFrame:
-    def per_sector(per_ha: Floats) -> Floats:
-        return totals(pieces.first, pieces.area_ha * per_ha[pieces.second], len(units.ids))
-
-    street_m = per_sector(np.nan_to_num(zones.street_m_ha))
-    unknown_ha = per_sector(np.isnan(zones.street_m_ha).astype(np.float64))
-    columns = {
-        "id": units.ids,
-        "name": pd.Series(names, dtype=object),
-        "area_ha": units.area_ha,
-        "habitable_ha": per_sector((zones.density > 0).astype(np.float64)),
-        "saturation": per_sector(zones.density),
-        "street_m": np.where((street_m == 0) & (unknown_ha > 0), np.nan, street_m),
-    }
-    return _features(columns, units.polygons, crs)
-
-
-def _features(columns: dict[str, object], polygons: Objects, crs: CRS) -> gpd.GeoDataFrame:
-    drawn = np.where(shapely.is_empty(polygons), np.array(None), polygons)
-    return gpd.GeoDataFrame({**columns, "geometry": gpd.array.GeometryArray(drawn, crs=crs)})
 
 
 def _sector_names(sectors: Sectors, units: Units) -> Objects:

@@ -28,7 +28,9 @@ def clean_polygons(frame: gpd.GeoDataFrame, log: Log, *, where: str) -> gpd.GeoD
     return kept
 
 
-def valid_polygons(frame: gpd.GeoDataFrame, log: Log, *, where: str) -> tuple[Integers, Objects]:
+def valid_polygons(
+    frame: gpd.GeoDataFrame, log: Log, *, where: str, lines_used: bool = False
+) -> tuple[Integers, Objects]:
     """The positions of the rows that have an area, and their repaired polygons."""
     extent_in_degrees(frame, where)
     shapes = shapes_of(frame)
@@ -48,7 +50,7 @@ def valid_polygons(frame: gpd.GeoDataFrame, log: Log, *, where: str) -> tuple[In
             "another layer, or close its lines into polygons.",
             file=where,
         )
-    _announce(invalid & kept, ~kept, had_strays & kept, log, where)
+    _announce(invalid, ~kept & (not lines_used), had_strays & kept & (not lines_used), log, where)
     return np.flatnonzero(kept), shapes[kept]
 
 
@@ -101,7 +103,7 @@ def union_by(polygons: Objects, group: Integers) -> Objects:
     order = np.argsort(group, kind="stable")
     sizes = np.bincount(group)
     starts = np.cumsum(sizes) - sizes
-    merged = polygons[order[starts]]
+    merged: Objects = polygons[order[starts]]
     for size in np.unique(sizes[sizes > 1]):
         alike = np.flatnonzero(sizes == size)
         members = polygons[order[starts[alike, None] + np.arange(size)]]

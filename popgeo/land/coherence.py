@@ -11,6 +11,7 @@ from popgeo.text import Text
 LOWEST_DENSITY = 12.0
 HIGHEST_DENSITY = 2_500.0
 WHOLE_TOWN = (25.0, 125.0)
+_SLIVER_HA = 0.001  # too little for a house: a neighbouring zone, drawn a hair too wide
 _UPPER_LIMITS = (36.0, 90.0, 250.0, HIGHEST_DENSITY)
 _TYPICAL = (
     Text("no housing"),
@@ -31,7 +32,7 @@ def coherence(
     today, later = (unknown if p is None else np.asarray(p, float) for p in (present, projected))
     saturation = sectors["saturation"].to_numpy(np.float64)
     habitable_ha = sectors["habitable_ha"].to_numpy(np.float64)
-    land = np.where(habitable_ha > 0, habitable_ha, np.nan)
+    land = np.where(habitable_ha > _SLIVER_HA, habitable_ha, np.nan)
     # Rounded, so that a density exactly on a limit falls on the same side in every sector.
     full = (saturation / land).round(9)
 

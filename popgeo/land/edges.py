@@ -43,10 +43,18 @@ class Edges:
 
     def spread(self, polygons: Integers) -> tuple[Integers, Integers, Integers]:
         """Each edge of each of `polygons`: its row there, the edge, and where each row starts."""
-        count = self.count[polygons]
-        starts = np.cumsum(count) - count
-        row = np.repeat(np.arange(len(polygons)), count)
-        return row, np.arange(len(row)) + (self.first[polygons] - starts)[row], starts
+        return spread(self.first[polygons], self.count[polygons])
+
+
+def spread(first: Integers, count: Integers) -> tuple[Integers, Integers, Integers]:
+    """Ranges laid end to end: the range of each item, its value, and where each range starts.
+
+    >>> [part.tolist() for part in spread(np.array([7, 2]), np.array([2, 3]))]
+    [[0, 0, 1, 1, 1], [7, 8, 2, 3, 4], [0, 2]]
+    """
+    starts = np.cumsum(count) - count
+    row = np.repeat(np.arange(len(count)), count)
+    return row, np.arange(len(row)) + (first - starts)[row], starts
 
 
 def blocks(work: Integers) -> Iterator[slice]:

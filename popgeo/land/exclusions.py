@@ -64,8 +64,7 @@ def _barred_land(exclusion: Exclusion, zones: gpd.GeoSeries, log: Log, where: st
     """An exclusion's polygons, buffered, in the zones' CRS."""
     layer, buffer_m = exclusion.layer, exclusion.buffer_m
     require_overlap(zones, layer, where, exclusion.where, reach_m=buffer_m)
-    shapes = shapes_of(layer)
-    parts, _ = single_parts(shapely.force_2d(shapes))
+    parts, _ = single_parts(shapely.force_2d(shapes_of(layer)))
     thin = parts[~is_polygonal(parts)]
     if not buffer_m and len(thin) == len(parts):
         raise InputError(
@@ -75,10 +74,11 @@ def _barred_land(exclusion: Exclusion, zones: gpd.GeoSeries, log: Log, where: st
         )
     if not buffer_m:
         _, polygons = valid_polygons(layer, log, where=exclusion.where)
-        return polygons_in(_near(polygons, layer.crs, zones, 0), layer.crs, zones.crs)
+        return polygons_in(
+            only_polygons(_near(polygons, layer.crs, zones, 0)), layer.crs, zones.crs
+        )
     if len(thin) < len(parts):
-        areas = gpd.GeoDataFrame(geometry=only_polygons(shapes), crs=layer.crs)
-        _, polygons = valid_polygons(areas[~areas.is_empty], log, where=exclusion.where)
+        _, polygons = valid_polygons(layer, log, where=exclusion.where, lines_used=True)
         parts = np.concatenate([polygons, thin])
     parts = _near(parts, layer.crs, zones, buffer_m)
     local = _conformal_crs(zones, where)
@@ -93,7 +93,10 @@ def _near(shapes: Objects, crs: CRS, zones: gpd.GeoSeries, buffer_m: float) -> O
     margin = (3 * buffer_m + 1_000) * ground_of(crs).metre
     bounds = shapely.bounds(reproject(extent, zones.crs, crs))[0]
     window = shapely.box(*(bounds + margin * np.array([-1, -1, 1, 1])))
-    return np.asarray(shapes[np.sort(shapely.STRtree(shapes).query(window))])
+    near: Objects = shapes[shapely.intersects(shapes, window)]
+    crossing = ~shapely.covers(window, near)
+    near[crossing] = shapely.intersection(near[crossing], window)
+    return near
 
 
 def _conformal_crs(zones: gpd.GeoSeries, where: str) -> CRS:

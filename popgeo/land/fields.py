@@ -1,5 +1,7 @@
 """A layer's attributes as labels and numbers."""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -14,7 +16,7 @@ _GROUPED = r"[1-9]\d{0,2}(?:[., ]\d{3})+"
 _GROUPED_WITH_DECIMALS = r"[1-9]\d{0,2}(?:\.\d{3})+,\d+"
 
 
-def column(layer: gpd.GeoDataFrame, field: str, where: str) -> "pd.Series[object]":
+def column(layer: gpd.GeoDataFrame, field: str, where: str) -> "pd.Series[Any]":
     fields = [str(name) for name in layer.columns if name != layer.geometry.name]
     if field not in fields:
         raise InputError(
@@ -24,11 +26,11 @@ def column(layer: gpd.GeoDataFrame, field: str, where: str) -> "pd.Series[object
             fields=listing(fields, most=30),
             hint=suggestion(field, fields),
         )
-    values: pd.Series[object] = layer[field]
+    values: pd.Series[Any] = layer[field]
     return values
 
 
-def labels(values: "pd.Series[object]") -> Objects:
+def labels(values: "pd.Series[Any]") -> Objects:
     """`keys.label` of each value, without a call for each where they are tidy already."""
     if values.dtype.kind in "iu" and not values.hasnans:
         return np.array(list(map(str, values.tolist())), dtype=object)
@@ -69,7 +71,7 @@ def numbers(layer: gpd.GeoDataFrame, field: str, where: str, *, counts: bool) ->
                 most=5,
             ),
         )
-    return found
+    return np.asarray(found, dtype=np.float64)
 
 
 def attributes(layer: gpd.GeoDataFrame, rows: Integers) -> pd.DataFrame:

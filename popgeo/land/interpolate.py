@@ -17,6 +17,7 @@ from popgeo.log import Log
 from popgeo.text import Text
 
 _SLIVER = 0.01  # of a tract's area
+_BARELY_INSIDE = 0.05
 _MOSTLY_INSIDE = 0.499  # half, less the error of measuring it
 
 
@@ -79,8 +80,13 @@ def _counts(tracts: gpd.GeoDataFrame, field: str, log: Log, where: str) -> Float
 
 
 def _people_inside(people: Floats, share_inside: Floats, log: Log, where: str) -> Floats:
-    """A tract that lies mostly outside is another place's, and brings only its part."""
-    whole = share_inside >= _MOSTLY_INSIDE
+    """Borders drawn twice never agree, so a tract that sticks out brings all its people.
+
+    Where the tracts plainly cover more than the sectors, those mostly outside bring their part.
+    """
+    whole = share_inside >= _BARELY_INSIDE
+    if people[~whole].sum() > _SLIVER * people.sum():
+        whole = share_inside >= _MOSTLY_INSIDE
     placed = np.where(whole, people, people * share_inside)
     if (sticking_out := whole & (share_inside < 1 - _SLIVER) & (people > 0)).any():
         log.warn(

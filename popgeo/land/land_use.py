@@ -33,18 +33,20 @@ _SPELLINGS = {word: name for name, preset in PRESETS.items() for word in (name, 
 _BY_FOLDED = {fold(word): name for word, name in _SPELLINGS.items()}
 
 NUMBERS = ["density", "street_m_ha", "occupancy", "lot_m2", "far", "dwelling_m2", "household_size"]
+_DWELLINGS = ["lot_m2", "far", "dwelling_m2"]
 _RULES = ["preset", "full_density", "occupancy", "street_m_ha"]
+_Row = dict[str, Any]
 
 
 def class_rules(table: pd.DataFrame | None, household_size: float | None, log: Log) -> pd.DataFrame:
     """preset, full_density, occupancy and street_m_ha by class; NaN where the table is silent."""
-    given = (pd.DataFrame() if table is None else table).reindex(
-        columns=["class", "preset", *NUMBERS]
-    )
-    names = pd.Index([label(name) for name in given["class"]], dtype=object)
-    given = given.astype(dict.fromkeys(NUMBERS, np.float64)).set_axis(names)
-    given["preset"] = [label(preset) for preset in given["preset"]]
-    unfilled = (given["preset"].eq("") & given[NUMBERS].isna().all(axis=1)).to_numpy()
+    rows: list[_Row] = [
+        {"class": label(row["class"]), "preset": label(row.get("preset"))}
+        | {key: float(row[key]) if pd.notna(row.get(key)) else np.nan for key in NUMBERS}
+        for row in ([] if table is None else table.to_dict("records"))
+    ]
+    names = pd.Index([row["class"] for row in rows], dtype=object)
+    unfilled = [row["class"] for row in rows if not row["preset"] and not _filled(row, NUMBERS)]
 
     faults = Faults()
     if names.has_duplicates:
@@ -54,45 +56,43 @@ def class_rules(table: pd.DataFrame | None, household_size: float | None, log: L
                 classes=listing(names[names.duplicated()].unique()),
             )
         )
-    if unfilled.any():
+    if unfilled:
         faults.append(
             Text(
                 "The land-use table has nothing filled in for: {classes}. Give each a preset or "
                 "a density; where nobody may live, the density is 0.",
-                classes=listing(names[unfilled], most=50),
+                classes=listing(unfilled, most=50),
             )
         )
     rules = []
-    for name, row in zip(names, given.to_dict("records"), strict=True):
+    for row in rows:
         with faults.gathering():
-            rules.append(_rule(name, row, household_size))
+            rules.append(_rule(row["class"], row, household_size))
     faults.raise_any()
-    _announce_unused(given, household_size, log)
+    _announce_unused(rows, household_size, log)
     return pd.DataFrame(rules, index=names, columns=_RULES).astype(dict.fromkeys(_RULES[1:], float))
 
 
-def _rule(
-    name: str, row: dict[Any, Any], household_size: float | None
-) -> tuple[str, float, float, float]:
+def _rule(name: str, row: _Row, household_size: float | None) -> tuple[str, float, float, float]:
     _check_ranges(name, row)
     preset = _preset_name(name, row["preset"])
     density, street_m_ha, _ = PRESETS.get(preset, (np.nan, np.nan, ()))
     if pd.notna(row["density"]):
         density = row["density"]
-    elif any(pd.notna(row[key]) for key in ("lot_m2", "far", "dwelling_m2")):
+    elif _filled(row, _DWELLINGS):
         density = _dwellings_per_ha(name, row) * _household(name, row, household_size)
     if pd.notna(row["street_m_ha"]):
         street_m_ha = row["street_m_ha"]
     return preset, density, row["occupancy"], street_m_ha
 
 
-def _check_ranges(name: str, row: dict[Any, Any]) -> None:
+def _check_ranges(name: str, row: _Row) -> None:
     for key in NUMBERS:
         value = row[key]
         divides = key in ("lot_m2", "dwelling_m2", "household_size")
         if value < 0 or np.isinf(value) or (divides and value == 0):
             raise InputError(
-                'Land-use class "{name}": {column} cannot be {value}. Correct it, or leave it blank.',
+                'Land-use class "{name}": {column} cannot be {value}. Correct or erase it.',
                 name=name,
                 column=key,
                 value=value,
@@ -119,8 +119,8 @@ def _preset_name(name: str, preset: str) -> str:
     return _BY_FOLDED.get(fold(preset), "")
 
 
-def _dwellings_per_ha(name: str, row: dict[Any, Any]) -> float:
-    filled = {key for key in ("lot_m2", "far", "dwelling_m2") if pd.notna(row[key])}
+def _dwellings_per_ha(name: str, row: _Row) -> float:
+    filled = _filled(row, _DWELLINGS)
     if filled == {"lot_m2"}:
         return float(M2_PER_HA / row["lot_m2"])
     if filled == {"far", "dwelling_m2"}:
@@ -133,8 +133,10 @@ def _dwellings_per_ha(name: str, row: dict[Any, Any]) -> float:
     )
 
 
-def _household(name: str, row: dict[Any, Any], household_size: float | None) -> float:
-    size = row["household_size"] if pd.notna(row["household_size"]) else household_size
+def _household(name: str, row: _Row, household_size: float | None) -> float:
+    size: float | None = (
+        row["household_size"] if pd.notna(row["household_size"]) else household_size
+    )
     if size is None:
         raise InputError(
             'Land-use class "{name}" needs the people per dwelling. Fill in its household_size, '
@@ -144,18 +146,20 @@ def _household(name: str, row: dict[Any, Any], household_size: float | None) -> 
     return float(size)
 
 
-def _announce_unused(given: pd.DataFrame, household_size: float | None, log: Log) -> None:
-    by_dwellings = given[["lot_m2", "far", "dwelling_m2"]].notna().any(axis=1)
-    stated = given["density"].notna()
-    if (by_dwellings & stated).any():
+def _filled(row: _Row, keys: list[str]) -> set[str]:
+    return {key for key in keys if pd.notna(row[key])}
+
+
+def _announce_unused(rows: list[_Row], household_size: float | None, log: Log) -> None:
+    by_dwellings = [row for row in rows if _filled(row, _DWELLINGS)]
+    if stated := [row["class"] for row in by_dwellings if pd.notna(row["density"])]:
         log.warn(
             "These classes have a density, so their lot size or floor-area ratio was not used: "
             "{classes}.",
-            classes=listing(given.index[by_dwellings & stated]),
+            classes=listing(stated),
         )
-    derived = by_dwellings & ~stated
-    idle = given["household_size"].notna() & ~by_dwellings
-    if idle.any() or (household_size is not None and not derived.any()):
+    idle = any(pd.notna(row["household_size"]) and not _filled(row, _DWELLINGS) for row in rows)
+    if idle or (household_size is not None and len(stated) == len(by_dwellings)):
         log.warn(
             "A household size was given where no density comes from a lot size or a floor-area "
             "ratio, and was not used there."

@@ -43,7 +43,8 @@ def common_areas(
     built = Common(others[row], zone, ground.hectares(pieces))
 
     found = _joined([summed, built])
-    real = found.area_ha > _ROUNDING * planar[found.first] / ground.metre**2 / M2_PER_HA
+    smaller = np.minimum(planar[found.first], shapely.area(zones)[found.second])
+    real = found.area_ha > _ROUNDING * smaller / ground.metre**2 / M2_PER_HA
     return Common(found.first[real], drawn[found.second[real]], found.area_ha[real])
 
 

@@ -14,11 +14,12 @@ import numpy as np
 import shapely
 
 from popgeo.arrays import Floats, Integers, Mask, Objects
-from popgeo.land.edges import Edges, blocks
+from popgeo.land.edges import Edges, blocks, spread
 
 # A box's corner is moved by an odd amount, to keep it off the borders that lots are drawn along.
 CORNER_SHIFT_M = (0.0137035999, 0.0161803399)
 _TOO_CLOSE_M = 1e-7
+_RUN_M = 150.0
 
 
 class Shared(NamedTuple):
@@ -50,7 +51,17 @@ class Cover:
         self._shift = np.array(CORNER_SHIFT_M) * metre
         self._edges = edges = Edges.of(zones)
         tails, heads = np.column_stack([edges.x0, edges.y0]), np.column_stack([edges.x1, edges.y1])
-        self._edge_boxes = self._reach(np.minimum(tails, heads), np.maximum(tails, heads))
+        low, high = np.minimum(tails, heads), np.maximum(tails, heads)
+        self._west, self._south = np.ascontiguousarray(low.T)
+        self._east, self._north = np.ascontiguousarray(high.T)
+        # Edges are looked up in short runs, since a geometry for each would take longer to make.
+        run_of_edge = np.cumsum((high - low).max(axis=1)) // (_RUN_M * metre)
+        apart = (low[1:] > high[:-1]).any(axis=1) | (high[1:] < low[:-1]).any(axis=1)
+        self._run_first = np.flatnonzero(np.append(True, apart | (np.diff(run_of_edge) > 0)))
+        self._run_count = np.diff(self._run_first, append=len(low))
+        self._run_boxes = self._reach(
+            np.minimum.reduceat(low, self._run_first), np.maximum.reduceat(high, self._run_first)
+        )
         bounds = shapely.bounds(zones)
         self._zone_boxes = self._reach(bounds[:, :2], bounds[:, 2:])
 
@@ -65,7 +76,13 @@ class Cover:
             inside = shapely.contains_xy(self._zones[zone], right[lot], top[lot])
         whole_zone, whole_lot = zone[inside], lot[inside]
 
-        edge, lot = tree.query(self._edge_boxes[:])
+        run, lot = tree.query(self._run_boxes[:])
+        row, edge, _ = spread(self._run_first[run], self._run_count[run])
+        lot = lot[row]
+        near = (self._west[edge] <= right[lot]) & (self._east[edge] >= left[lot])
+        edge, lot = edge[near], lot[near]
+        near = (self._south[edge] <= top[lot]) & (self._north[edge] >= bottom[lot])
+        edge, lot = edge[near], lot[near]
         segments, on_corner = self._clip(edge, left[lot], bottom[lot], right[lot], top[lot])
         cut_zone, cut_lot = self._edges.owner[edge[segments.pair]], lot[segments.pair]
         crossed, of_segment = np.unique(cut_lot, return_inverse=True)

@@ -43,24 +43,24 @@ def named_units(layer: gpd.GeoDataFrame, field: str, log: Log, *, where: str) ->
     ground = ground_of(layer.crs)
     area_ha = ground.hectares(polygons)
     task = Text("Looking for overlaps in {file}", file=where)
-    polygons, losers = without_overlaps(
+    polygons, left_ha = without_overlaps(
         polygons,
+        area_ha,
         ranks(area_ha.astype(np.float32).astype(np.float64)),
         ground,
         lambda done, total: log.progress(task, done, total),
     )
-    lost_ha = area_ha[losers] - ground.hectares(polygons[losers])
-    area_ha[losers] -= lost_ha
+    lost_ha = area_ha - left_ha
     if lost_ha.sum() >= NOTABLE_HA:
-        worst_first = np.argsort(-lost_ha, kind="stable")
+        worst_first = np.argsort(-lost_ha, kind="stable")[: np.count_nonzero(lost_ha)]
         log.warn(
             "{file}: polygons overlap on {area:,.2f} ha, which count once, for the smaller one. "
             "Those that lost land: {ids}.",
             file=where,
             area=lost_ha.sum(),
-            ids=listing(ids[losers[worst_first]], most=5),
+            ids=listing(ids[worst_first], most=5),
         )
-    return Units(rows, ids, polygons, area_ha)
+    return Units(rows, ids, polygons, left_ha)
 
 
 def _with_blanks_named(ids: Objects, rows: Integers, field: str, log: Log, where: str) -> Objects:

@@ -166,7 +166,7 @@ def _lacking_faults(zoning: Zoning, by_class: "pd.Series[float]", known: list[st
 
 def _with_hectares(by_class: "pd.Series[float]") -> list[Text]:
     return [
-        Text("{name} ({area:,} ha)", name=name, area=round(ha) if ha >= 10 else round(ha, 2))
+        Text("{name} ({area:,.10g} ha)", name=name, area=round(ha, 0 if ha >= 10 else 2))
         for name, ha in zip(by_class.index, by_class.tolist(), strict=True)
     ]
 
