@@ -1,0 +1,273 @@
+"""What the words of a header, a title or a category say, in Portuguese or English."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+FIRST_YEAR, LAST_YEAR = 1800, 2300
+OLDEST_AGE = 999
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_UNITS = {
+    "municipality": _set(
+        "municipio municipios mun munic muni municip municipal municipality municipalities "
+        "cidade cidades city cities town towns codmun codmunic nomemun nomemunic codmunicipio"
+    ),
+    "district": _set(
+        "bairro bairros distrito distritos subdistrito subdistritos setor setores sector sectors "
+        "district districts neighbourhood neighborhood neighbourhoods neighborhoods tract"
+    ),
+    "committee": _set(
+        "comite comites committee committees bacia bacias basin basins ugrhi upgrh cbh "
+        "watershed hidrografica hidrograficas"
+    ),
+    "region": _set(
+        "regiao regioes region regions micro meso macro microrregiao mesorregiao macrorregiao "
+        "microregiao mesoregiao microregion mesoregion imediata intermediaria immediate rm"
+    ),
+    "state": _set("uf ufs estado estados state states federacao federativa coduf"),
+}
+_CODE = _set(
+    "cod codigo codigos code cd co id geocodigo geocodi geocode geocod geocodm ibge codibge "
+    "codmun codmunic codmunicipio coduf"
+)
+_NAME = _set(
+    "nome nomes name names nm local localidade localidades place places lugar locality location "
+    "territorialidade territorialidades territorio territorial"
+)
+_LINKS = _set("de do da dos das e em no na of the and in por by a o")
+_AROUND_UNITS = _LINKS | _set(
+    "brasil brazil geografica geograficas unidade unidades grande grandes metropolitana sigla sg "
+    "completo digitos residencia censitario census membro membros member members abbrev"
+)
+_DIMENSIONS = {
+    "year": _set("ano anos year years periodo censo census data date anocenso anoreferencia"),
+    "situation": _set("situacao situation"),
+    "sex": _set("sexo sex genero gender"),
+    "age": _set("idade idades age etario etaria etarios etarias"),
+    "breakdown": _set("cor raca race alfabetizacao religiao nacionalidade declaracao instrucao"),
+    "variable": _set("variavel variable"),
+    "unit": _set("medida unit"),
+    "level": _set("nivel level"),
+    "latitude": _set("latitude lat y"),
+    "longitude": _set("longitude lon long lng x"),
+}
+_AROUND_DIMENSIONS = _LINKS | _set(
+    "referencia reference domicilio grupo grupos group faixa ou forma unidade territorial "
+    "graus degrees decimal decimais sede seat dd coord demografico simples"
+)
+_PEOPLE = _set(
+    "populacao populacoes population populations pop popul populacional habitantes hab "
+    "inhabitants pessoas people persons moradores residentes residents poptot poptotal popurb "
+    "popurbana poprur poprural pesotot pesourb pesorur"
+)
+_WHOLE = _set("total totais tot ambos ambas both all todos todas geral valor value")
+_SITUATIONS = {
+    "urban": _set("urbana urbano urbanas urbanos urban urb popurb popurbana pesourb"),
+    "rural": _set("rural rurais rur poprur poprural pesorur"),
+}
+_SEXES = {
+    "men": _set("homens homem masculino masculina masc men male males"),
+    "women": _set("mulheres mulher feminino feminina fem women female females"),
+}
+_RATIO = _set(
+    "% percentual percent percentage porcentagem perc pct proporcao taxa tx rate densidade "
+    "density variacao crescimento growth grau razao share participacao relativa coeficiente"
+)
+_ESTIMATED = _set(
+    "estimada estimadas estimado estimativa estimativas estimate estimates estimated est estim "
+    "projecao projecoes projetada projection projections projected"
+)
+_THOUSANDS = _set("mil milhares thousand thousands")
+_AROUND_COUNTS = _LINKS | _set(
+    "ano year censo censos census demografico contagem residente resident recenseada ibge n "
+    "numero number num qtd qtde quantidade count absoluto absoluta zona situacao sexos sexes os "
+    "municipio municipal p x y observada observed grupo grupos etario etarios idade idades"
+)
+_COUNT_WORDS = _AROUND_COUNTS.union(
+    _PEOPLE, _WHOLE, _ESTIMATED, _THOUSANDS, *_SITUATIONS.values(), *_SEXES.values()
+)
+_LAND_USE = {
+    "household_size": r"household|(moradores|pessoas|hab|habitantes) (por )?dom|tamanho d. (dom|fam)",
+    "street_m_ha": r"\b(streets?|arruamento|ruas?|vias|viario)\b",
+    "occupancy": r"^(taxa de |fator de |grau de )?(occupancy|ocupacao)\b",
+    "density": r"^(population |saturation )?(densidade|density|dens)\b|^hab (por )?ha$",
+    "far": r"^(far|ca)( basico| maximo| max)?$|floor area ratio|aproveitamento",
+    "dwelling_m2": r"^dwelling|^(area )?(d[ao] |por )?(unidade|moradia|habitacao|domicilio) .*m 2$"
+    r"|^area (d[ao] |por )?(unidade|moradia|habitacao|domicilio)",
+    "lot_m2": r"^(area |tamanho )?(minima )?(d[oe] )?(lot|lote)\b",
+    "preset": r"^(preset|predefinicao|padrao|tipologia|tipo)\b",
+    "class": r"^((sg|cd|nm|sigla|codigo|nome) (d[ae] )?)?(class|classe|zona|zone|zoneamento|zoning)"
+    r"( (de )?(uso|code|name))?$|^sigla$",
+    "use": r"^(uso|uso do solo|land use|use)$",
+}
+_NOISE = re.compile(
+    r"\(\d{1,2}\)|, em ordem de.*|(?<=situacao) d[oe] domicilio"
+    r"|\b\d{1,2}[o.]? de [a-z]+ de\b|\b\d{1,2}[/.]\d{1,2}[/.](?=\d{4})|(?<=\d{4})-\d\d-\d\d[ 0:]*"
+    r"|(?<=\d{4})[.,]0+\b"
+)
+_AGE = re.compile(
+    r"(?:(?P<under>menos de|menor(?: de| que)?|under) )?(?:de )?(?P<low>\d{1,3})(?: anos?)?"
+    r"(?: (?:a |to )?(?P<high>\d{1,3}))?(?: anos?| years?)?"
+    r"(?P<open> \+| (?:ou|e) mais| and over| or more)?(?: anos)?"
+)
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> tuple[str, ...]:
+    """The words and numbers of a header, without case or accents.
+
+    >>> words("PopUrbana_2010 (%)")
+    ('pop', 'urbana', '2010', '%')
+    """
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text[:400]))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", plain).lower()
+    kept = _NOISE.sub(" ", spaced)
+    return tuple(re.findall(r"[^\W\d_]+|[0-9]+|[%+]", kept if kept.strip() else spaced))
+
+
+def years_in(text: str) -> list[int]:
+    found = [int(word) for word in words(text) if len(word) == 4 and word.isdecimal()]
+    return list(dict.fromkeys(year for year in found if FIRST_YEAR <= year <= LAST_YEAR))
+
+
+def units_in(text: str) -> frozenset[str]:
+    """The kinds of place that a header mentions."""
+    return frozenset(unit for unit, names in _UNITS.items() if names.intersection(words(text)))
+
+
+@lru_cache(maxsize=4096)
+def role_of(text: str) -> str | None:
+    """What a column of labels holds, or None.
+
+    >>> role_of("Cód. IBGE"), role_of("NOME DO MUNICÍPIO"), role_of("id_ugrhi"), role_of("Ano")
+    ('code', 'municipality', 'committee_code', 'year')
+    """
+    said = {word for word in words(text) if not word.isdecimal()}
+    coded = bool(said & _CODE)
+    if units := units_in(text):
+        unit = next(unit for unit in _UNITS if unit in units)
+        if said <= _AROUND_UNITS.union(_CODE, _NAME, *_UNITS.values()):
+            return f"{unit}_code" if coded and not said & _NAME else unit
+        return None
+    if said == {"sigla"}:
+        return "state"
+    if not any(word.isdecimal() for word in words(text)):
+        for dimension, names in reversed(_DIMENSIONS.items()):
+            allowed = names | _AROUND_DIMENSIONS | _CODE | _DIMENSIONS["age"]
+            if (
+                said & names
+                and said <= allowed
+                and (dimension != "age" or "declaracao" not in said)
+            ):
+                return "category_code" if coded and dimension != "year" else dimension
+    if said <= _CODE | _NAME | _AROUND_UNITS and not years_in(text):
+        return "code" if coded else "name" if said & _NAME else None
+    return None
+
+
+def land_use_role(text: str) -> str | None:
+    """Which column of a land-use table a header names, or None."""
+    said = " ".join(words(text))
+    return next((role for role, pattern in _LAND_USE.items() if re.search(pattern, said)), None)
+
+
+def age_span(text: str) -> tuple[int, int] | None:
+    """The first and last age of an age group.
+
+    >>> age_span("5 a 9 anos"), age_span("Menos de 1 ano"), age_span("90+")
+    ((5, 9), (0, 0), (90, 999))
+    """
+    found = _AGE.fullmatch(" ".join(words(text)))
+    if not found:
+        return None
+    low = int(found["low"])
+    if found["under"]:
+        return 0, low - 1
+    return low, OLDEST_AGE if found["open"] else int(found["high"] or low)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What the numbers under a header are."""
+
+    year: int | None = None
+    situation: str = ""  # "urban" or "rural"
+    sex: str = ""
+    age: str = ""
+    people: bool = False
+    whole: bool = False  # it says "total"
+    ratio: bool = False  # a percentage, a rate or a change: never a count
+    estimated: bool = False
+    thousands: bool = False
+    unknown: tuple[str, ...] = ()  # words that may make it a count of something else
+
+    def __or__(self, other: "Meaning") -> "Meaning":
+        said = {key: value for key, value in vars(other).items() if value or value is other.year}
+        if other.year is None:
+            said.pop("year", None)
+        return Meaning(**vars(self) | said | {"unknown": self.unknown + other.unknown})
+
+    @property
+    def is_count(self) -> bool:
+        said = self.people or self.whole or self.situation or self.sex or self.age or self.estimated
+        return bool(said or self.year is not None) and not self.ratio and not self.unknown
+
+
+@lru_cache(maxsize=4096)
+def meaning_of(text: str) -> Meaning:
+    """Read one line of a header.
+
+    >>> meaning_of("pop_urb_2010").year, meaning_of("pop_urb_2010").situation
+    (2010, 'urban')
+    """
+    if is_list_of_dimensions(text):
+        return Meaning()
+    said = words(text)
+    if len(said) == 2 and said[0] in ("ano", "year") and re.fullmatch(r"\d{1,3}", said[1]):
+        return Meaning(year=int(said[1]))
+    if len(said) > 1 and age_span(text):
+        return Meaning(age=text)
+    years, present = years_in(text), set(said)
+    known = _COUNT_WORDS | {str(year) for year in years}
+    situations = [name for name, spellings in _SITUATIONS.items() if present & spellings]
+    sexes = [name for name, spellings in _SEXES.items() if present & spellings]
+    if present & _PEOPLE and situations:
+        known |= {"area", "areas"}
+    return Meaning(
+        year=years[0] if len(years) == 1 else None,
+        situation=situations[0] if len(situations) == 1 else "",
+        sex=sexes[0] if len(sexes) == 1 else "",
+        people=bool(present & _PEOPLE),
+        whole=bool(present & _WHOLE),
+        ratio=bool(present & _RATIO) or len(years) > 1,
+        estimated=bool(present & _ESTIMATED),
+        thousands=bool(present & _THOUSANDS) or bool(re.search(r"\b1[. ,]?000\b", text)),
+        unknown=tuple(word for word in said if word not in known),
+    )
+
+
+def is_list_of_dimensions(text: str) -> bool:
+    """SIDRA heads its values with what they vary by: "Ano", or "Ano x Sexo x Idade"."""
+    parts = text.split(" x ")
+    roles = [role_of(part) in _DIMENSIONS for part in parts]
+    return any(roles)
+
+
+def is_header_word(text: str) -> bool:
+    """Whether a cell, other than a bare year, is something that tables are headed with."""
+    if not re.search(r"[^\W\d_]", text) or len(text) > 160:
+        return False
+    meaning = meaning_of(text)
+    return bool(
+        role_of(text)
+        or meaning.is_count
+        or (meaning.people and len(text) <= 60)
+        or is_list_of_dimensions(text)
+        or land_use_role(text)
+    )

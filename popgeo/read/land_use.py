@@ -1,0 +1,223 @@
+"""The land-use table: what each class of the zoning holds."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from popgeo.arrays import Floats, Mask
+from popgeo.errors import Faults, InputError
+from popgeo.keys import fold
+from popgeo.log import Log
+from popgeo.read.cells import cell_listing
+from popgeo.read.headers import land_use_role, words
+from popgeo.read.lookups import missing_column
+from popgeo.read.states import is_total
+from popgeo.read.table import Column, Table
+from popgeo.read.table_files import check_roles, one_table, read_tables
+from popgeo.study import TableSource
+from popgeo.text import Text, listing
+
+NUMBERS = ("density", "street_m_ha", "occupancy", "lot_m2", "far", "dwelling_m2", "household_size")
+_COLUMNS = ("class", "preset", *NUMBERS)
+_FOR_PEOPLE = {
+    "areaha",
+    "area",
+    "hectares",
+    "ha",
+    "descricao",
+    "description",
+    "nome",
+    "name",
+    "obs",
+    "note",
+    "notes",
+    "nota",
+}
+_HECTARES_PER_KM2 = 100
+
+
+def read_land_use(source: TableSource, log: Log) -> pd.DataFrame:
+    """A row per class. `preset` is "" and the numbers are NaN where they are blank."""
+    check_roles(source, _COLUMNS)
+    return _land_use(one_table(read_tables(source, log), is_land_use, log), log)
+
+
+def land_use_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
+    return _land_use(Table.from_frame(frame, Text("the land-use table")), log)
+
+
+def is_land_use(table: Table) -> bool:
+    roles = _roles(table)
+    return "class" in roles and bool({"preset", "density", "lot_m2", "far"} & set(roles))
+
+
+def _roles(table: Table) -> dict[str, list[Column]]:
+    roles: dict[str, list[Column]] = {}
+    for column in table.columns:
+        titles = (column.title, *reversed(column.levels))
+        if role := column.stated or next(filter(None, map(land_use_role, titles)), None):
+            roles.setdefault(role, []).append(column)
+    if use := roles.pop("use", None):
+        roles.setdefault("class", use)
+    # A stated or exact header settles which of several columns is meant.
+    return {
+        role: [c for c in found if c.stated] or [c for c in found if c.title == role] or found
+        for role, found in roles.items()
+    }
+
+
+def _land_use(table: Table, log: Log) -> pd.DataFrame:
+    columns = _columns(table, log)
+    classes = columns["class"].labels
+    presets = columns["preset"].labels if "preset" in columns else np.full(len(classes), "", object)
+    is_sum = np.array([is_total(name) for name in classes], dtype=bool)
+    if is_sum.any():
+        log.remark(
+            "{where}: rows of totals were skipped: {rows}.",
+            where=table.where,
+            rows=table.row_listing(is_sum),
+        )
+        return _land_use(table.take(~is_sum), log)
+    faults, numbers = Faults(), {}
+    for role in NUMBERS:
+        with faults.gathering():
+            numbers[role] = _values(table, columns[role], role, log) if role in columns else np.nan
+    faults.raise_any()
+    presets = np.where(np.isin(presets, ["-", "–", "—", "NA", "N/A", "NULL"]), "", presets)
+    land_use = pd.DataFrame(
+        {
+            "class": pd.array(classes, dtype="str"),
+            "preset": pd.array(presets, dtype="str"),
+            **numbers,
+        }
+    )
+    return _one_row_per_class(land_use, table, log)
+
+
+def _columns(table: Table, log: Log) -> dict[str, Column]:
+    roles = _roles(table)
+    if "class" not in roles:
+        raise missing_column(table, "class")
+    if len(roles) == 1:
+        raise missing_column(table, "density")
+    for role, found in roles.items():
+        if len(found) > 1:
+            raise InputError(
+                '{where}: several columns could be "{role}": {headers}. State which, as in '
+                'columns = {{ {role} = "..." }}.',
+                where=table.where,
+                role=role,
+                headers=listing(f'"{column.title}"' for column in found),
+            )
+    columns = {role: found[0] for role, found in roles.items()}
+    unused = [column for column in table.columns if column not in columns.values()]
+    doubtful = [c for c in unused if c.title and c.is_numeric and fold(c.title) not in _FOR_PEOPLE]
+    if doubtful:
+        log.warn(
+            "{where}: these columns of numbers were not understood, and were skipped: {columns}. "
+            "The table takes: {roles}.",
+            where=table.where,
+            columns=listing(f'"{column.title}"' for column in doubtful),
+            roles=list(_COLUMNS),
+        )
+    table.remark_unused([*columns.values(), *doubtful], log)
+    return columns
+
+
+def _values(table: Table, column: Column, role: str, log: Log) -> Floats:
+    values = (
+        _occupancy(table, column, log)
+        if role == "occupancy"
+        else table.numbers([column], "measure").values
+    )
+    values = values * _to_our_unit(table, column, role, log)
+
+    def shown(wrong: Mask) -> Text:
+        return cell_listing(
+            column.cells, np.flatnonzero(wrong), lambda row: table.cell(row, column)
+        )
+
+    if (values < 0).any():
+        raise InputError(
+            "{where}: these numbers cannot be negative: {cells}. Correct them.",
+            where=table.where,
+            cells=shown(values < 0),
+        )
+    if role == "occupancy" and (values > 1).any():
+        raise InputError(
+            "{where}: occupancy goes from 0 to 1: {cells}. Write 0.8, or 80%.",
+            where=table.where,
+            cells=shown(values > 1),
+        )
+    return values
+
+
+def _occupancy(table: Table, column: Column, log: Log) -> Floats:
+    labels = column.labels
+    is_percent = np.array([text.endswith("%") for text in labels], dtype=bool)
+    bare = np.where(is_percent, [text.rstrip("% ") for text in labels], column.cells.astype(object))
+    if "taxa" in words(column.title) and not column.stated:
+        log.warn(
+            '{where}: "{column}" was read as the part of the density that will be reached. If it '
+            "is the part of a lot that may be built on, as in zoning laws, remove the column.",
+            where=table.where,
+            column=column.title,
+        )
+    values = table.numbers([replace(column, cells=bare)], "degrees").values
+    return np.where(is_percent | ("%" in column.title), values / 100, values)
+
+
+def _to_our_unit(table: Table, column: Column, role: str, log: Log) -> float:
+    said = set(words(column.title))
+    if role == "density" and "km" in said:
+        log.warn(
+            '{where}: "{column}" was converted to people per hectare.',
+            where=table.where,
+            column=column.title,
+        )
+        return 1 / _HECTARES_PER_KM2
+    other_units = {
+        "density": {"dom", "domicilios", "uh", "unidades", "dwellings", "m", "acre", "economias"},
+        "street_m_ha": {"km", "%", "largura", "width"},
+        "lot_m2": {"ha", "testada", "frente", "frontage"},
+    }
+    if said & other_units.get(role, set()) and not column.stated:
+        raise InputError(
+            '{where}: the column "{column}" is not in the unit of "{role}". Give densities in '
+            "people per hectare, streets in metres per hectare and lots in square metres.",
+            where=table.where,
+            column=column.title,
+            role=role,
+        )
+    return 1.0
+
+
+def _one_row_per_class(land_use: pd.DataFrame, table: Table, log: Log) -> pd.DataFrame:
+    nameless = (land_use["class"] == "").to_numpy()
+    is_filled = (
+        land_use[list(NUMBERS)].notna().any(axis=1) | (land_use["preset"] != "")
+    ).to_numpy()
+    if (nameless & is_filled).any():
+        raise InputError(
+            "{where}: these rows have no class: {rows}. Name it, or remove the row.",
+            where=table.where,
+            rows=table.row_listing(nameless & is_filled),
+        )
+    kept = ~nameless & ~land_use.duplicated().to_numpy()
+    twice = kept & land_use["class"].where(kept).duplicated(keep=False).to_numpy()
+    if twice.any():
+        raise InputError(
+            "{where}: these classes have rows that disagree: {names} (rows {rows}). Keep one row "
+            "for each.",
+            where=table.where,
+            names=listing(land_use["class"][twice].unique()),
+            rows=table.row_listing(twice),
+        )
+    if (repeated := ~kept & ~nameless).any():
+        log.remark(
+            "{where}: repeated rows were taken once: {rows}.",
+            where=table.where,
+            rows=table.row_listing(repeated),
+        )
+    return land_use[kept].reset_index(drop=True)
