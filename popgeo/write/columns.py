@@ -70,6 +70,9 @@ _COLUMNS = {
     "r2": Column("R²", "", ".4f"),
     "inflection_year": Column(Text("Inflection year"), "", ".1f"),
     "equation": Column(Text("Equation")),
+    "fit": Column(Text("Curve fit")),
+    "t0": Column("t₀", "", YEAR),
+    "p0": Column("P₀", "", PARAMETER),
     "note": Column(Text("Note")),
     "observed": _people(Text("Counted")),
     "fitted": Column(Text("Fitted"), "", PARAMETER),
@@ -153,4 +156,4 @@ def column(name: str, table: str | None = None) -> Column:
     if year := re.fullmatch(r"pop_(\d+)", name):
         return _people(Text("Population in {year}", year=int(year[1])))
     known = _IN_ONE_TABLE.get((table or "", name)) or _COLUMNS.get(name)
-    return known or Column(name, "", YEAR if name == "t0" else PARAMETER)
+    return known or Column(name, "", PARAMETER)

@@ -85,10 +85,23 @@ TABLE_TITLES = {
     "sectors": Text("Sectors"),
 }
 
+_FALLBACKS = {
+    "constant": Text("Constant"),
+    "region": Text("Its region's projection"),
+    "un": Text("UN urban-rural method"),
+    "logistic-two-census": Text("Logistic, from two censuses"),
+    "decreasing-two-census": Text("Decreasing rate, from two censuses"),
+}
+_FITS = {
+    "points": Text("through the census points"),
+    "regression": Text("least squares"),
+    "linearised": Text("linearised least squares"),
+}
 _UNITS = {UNPLACED: Text("Unplaced")}
 _NAMES: dict[str, Mapping[str, str]] = {
     "method": METHODS,
-    "used": METHODS,
+    "used": METHODS | _FALLBACKS,
+    "fit": _FITS,
     "recommended": METHODS,
     "level": LEVELS,
     "situation": SITUATIONS,
@@ -102,7 +115,8 @@ _NAMES: dict[str, Mapping[str, str]] = {
 
 
 def method_name(method: str) -> str:
-    return method_words(method).name
+    """Of a method, or of what one fell back to."""
+    return value_name("used", method)
 
 
 def value_name(column_name: str, value: str) -> str:

@@ -16,7 +16,6 @@ from popgeo.write.staging import Staging, staging_in
 from popgeo.write.tables import LAYER_TABLES, TABLES, table, write_csv
 from popgeo.write.writers import FILES, ONE_FILE, write_every_part
 
-
 # As a folder's name, one of these is surely a wish for a file that popgeo does not write.
 _OTHER_SUFFIXES = (
     *(".xls", ".ods", ".txt", ".tsv", ".json", ".geojson", ".shp", ".kml", ".kmz", ".zip"),

@@ -34,7 +34,8 @@ def is_numeric(values: pd.Series) -> bool:
 def _pieces(block: pd.DataFrame, spellers: Sequence[Speller]) -> Iterator[Objects]:
     columns = [(values, spell) for (_, values), spell in zip(block.items(), spellers, strict=True)]
     for spell, group in groupby(columns, key=lambda pair: pair[1] if is_numeric(pair[0]) else None):
-        yield _numbers([values for values, _ in group], spell) if spell else _texts(list(group))
+        stretch = list(group)
+        yield _numbers([values for values, _ in stretch], spell) if spell else _texts(stretch)
 
 
 def _numbers(columns: list[pd.Series], spell: Speller) -> Objects:
