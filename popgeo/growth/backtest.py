@@ -1,15 +1,16 @@
 """Hold a census back, forecast it by each method, and rank them by their errors."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from popgeo.arrays import Floats, Integers, Mask
+from popgeo.arrays import Floats, Integers, Mask, Years
 from popgeo.errors import InputError
+from popgeo.growth.auto_pace import latest, pick
 from popgeo.growth.boundaries import false_falls
-from popgeo.growth.coefficients import CENSUSES
+from popgeo.growth.coefficients import CALENDAR
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.intervals import place_bounds
 from popgeo.growth.methods import METHODS, check_method, forecast, needs_region
@@ -19,7 +20,6 @@ from popgeo.text import Text, listing
 
 NO_CHANGE = "no-change"
 SIZE_LIMITS = (5_000, 10_000, 20_000, 50_000, 100_000)
-_NEED_MORE_THAN_CENSUSES = ("comparison", "indicator")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def backtest(
     observed = _observed(panel, past, target, settings, log)
     scored = np.isfinite(observed)
     trials = {
-        method: _trial(past, target, method, known)[:, scored] for method in _methods(methods)
+        method: trial[:, scored] for method, trial in _trials(past, target, methods, known, log)
     }
     past, observed = past.take(scored), observed[scored]
     base_year = int(past.years[-1])
@@ -62,6 +62,11 @@ def backtest(
         for one in np.unique(size)
     )
     return Backtest(summary, sizes.astype({"size": object}), _errors(past, ranked, observed))
+
+
+def no_change(panel: Panel, years: Years) -> Forecast:
+    people = np.outer(pick(panel.total, latest(panel.total)), np.ones(len(years)))
+    return Forecast(NO_CHANGE, years, {"total": people}, pd.DataFrame())
 
 
 def score(trial: Floats, observed: Floats) -> dict[str, float]:
@@ -108,11 +113,20 @@ def _target_year(panel: Panel, year: int | None) -> int:
     return int(panel.years[-1]) if year is None else year
 
 
-def _methods(asked: Sequence[str] | None) -> list[str]:
-    if asked is None:
-        asked = [method for method in METHODS if method not in _NEED_MORE_THAN_CENSUSES]
-    checked = (check_method(method) for method in asked if method != NO_CHANGE)
-    return [*dict.fromkeys(checked), NO_CHANGE]
+def _trials(
+    past: Panel, target: int, asked: Sequence[str] | None, settings: Settings, log: Log
+) -> Iterator[tuple[str, Floats]]:
+    """Of all the methods, those that the table cannot feed are skipped; one asked for is not."""
+    methods = [m for m in METHODS if m != "indicator" or settings.indicator is not None]
+    if asked is not None:
+        methods = [check_method(method) for method in asked if method != NO_CHANGE]
+    for method in [*dict.fromkeys(methods), NO_CHANGE]:
+        try:
+            yield method, _trial(past, target, method, settings)
+        except InputError as error:
+            if asked is not None:
+                raise
+            log.remark("The backtest skipped {method}. {why}", method=method, why=error.faults[0])
 
 
 def _known_before(target: int, settings: Settings, log: Log) -> Settings:
@@ -166,9 +180,7 @@ def _lost_territory(past: Panel, table: Panel, target: int, settings: Settings) 
 
 def _trial(past: Panel, target: int, method: str, settings: Settings) -> Floats:
     if method == NO_CHANGE:
-        unchanged = past.total[:, [-1, -1]]
-        years = np.array([past.years[-1], target])
-        places, result = past, Forecast(method, years, {"total": unchanged}, pd.DataFrame())
+        places, result = past, no_change(past, np.array([past.years[-1], target]))
     else:
         places = _with_their_regions(past, settings) if needs_region(method) else past
         if places is not past and isinstance(settings.saturation, float):
@@ -176,7 +188,10 @@ def _trial(past: Panel, target: int, method: str, settings: Settings) -> Floats:
         # Fallbacks are part of a method's score, and say nothing of the study's own figures.
         result = forecast(places, target, method, settings, Log())
     low, high = place_bounds(places, result, settings)
-    at_target = [side["total"][:, -1] for side in (result.population, low, high)]
+    total = result.population["total"]
+    at_target = [
+        side.get("total", np.nan * total)[:, -1] for side in (result.population, low, high)
+    ]
     return np.stack(at_target)[:, _rows(places, past)]
 
 
@@ -194,7 +209,7 @@ def _with_their_regions(past: Panel, settings: Settings) -> Panel:
 
 
 def _warn_of_shipped_coefficients(base: int, target: int, with_auto: bool, log: Log) -> None:
-    if base >= CENSUSES[-1] or target < CENSUSES[0]:
+    if base >= CALENDAR.censuses[-1] or target < CALENDAR.censuses[0]:
         return
     log.warn(
         "{what} were derived from Brazil's censuses of {first} to {last}, which include the "
@@ -202,8 +217,8 @@ def _warn_of_shipped_coefficients(base: int, target: int, with_auto: bool, log: 
         what=Text("The shipped coefficients of auto and of the intervals")
         if with_auto
         else Text("The shipped coefficients of the intervals"),
-        first=CENSUSES[0],
-        last=CENSUSES[-1],
+        first=CALENDAR.censuses[0],
+        last=CALENDAR.censuses[-1],
     )
 
 

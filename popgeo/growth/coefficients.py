@@ -1,5 +1,371 @@
-"""Provisional values, until the script that derives them lands."""
+"""Written by scripts/derive_coefficients.py from Brazil's censuses. Do not edit."""
 
-CENSUSES = (1970, 1980, 1991, 2000, 2010)
-PERSISTENCE = 0.4
-SPREAD = 0.13
+from popgeo.growth.auto_model import (
+    Band,
+    Calendar,
+    Correlations,
+    Errors,
+    Fading,
+    Model,
+    Rule,
+    Slowing,
+    Term,
+)
+
+CALENDAR = Calendar(
+    censuses=(1970, 1980, 1991, 2000, 2010),
+    municipalities=5565,
+    country=Slowing(first_rate=4.1782, inflection_year=1982.2214),
+    lag=Fading(rate=0.5218, year=2005.0, decay=0.037),
+    urbanising=Fading(rate=3.0055, year=2005.0, decay=0.0193),
+)
+
+MODEL = Model(
+    calendar=CALENDAR,
+    growth=Rule(
+        offset=-0.0475,
+        terms={
+            "gain": Term(weight=0.3048, mean=0.6949, spread=1.1377, stand_in=0.6627),
+            "loss": Term(weight=0.2207, mean=-0.625, spread=0.9326, stand_in=0.5489),
+            "surroundings": Term(weight=0.4044, mean=0.0288, spread=0.6919, stand_in=0.2977),
+            "earlier": Term(weight=0.1157, mean=0.1136, spread=1.3612, stand_in=0.5898),
+            "urbanising": Term(weight=0.2002, mean=0.2377, spread=0.718, stand_in=-0.0694),
+            "size": Term(weight=0.0833, mean=0.0266, spread=0.6409, stand_in=0.1584),
+        },
+    ),
+    urban=Rule(
+        offset=0.0495,
+        terms={
+            "own": Term(weight=0.1188, mean=0.2329, spread=2.6219, stand_in=1.0),
+            "surroundings": Term(weight=0.3593, mean=0.1852, spread=1.0328, stand_in=0.1525),
+            "level": Term(weight=-0.268, mean=0.1943, spread=0.9213, stand_in=0.0001),
+        },
+    ),
+    decay=0.0449,
+)
+
+ERRORS = Errors(
+    calendar=CALENDAR,
+    scales={
+        "total": {
+            "gain": 0.2191,
+            "loss": 0.0482,
+            "no_past": 0.5852,
+            "urban_share": -0.2317,
+            "decade": -0.1874,
+            "size": -0.1065,
+            "size_squared": -0.0265,
+        },
+        "urban": {
+            "gain": 0.2121,
+            "loss": 0.0208,
+            "no_past": 0.2781,
+            "urban_share": -0.6855,
+            "decade": -0.1306,
+            "size": -0.14,
+            "size_squared": 0.0095,
+        },
+        "rural": {
+            "gain": 0.1881,
+            "loss": 0.0511,
+            "no_past": 0.449,
+            "urban_share": 0.6919,
+            "decade": -0.0903,
+            "size": 0.0186,
+            "size_squared": 0.0445,
+        },
+    },
+    bands={
+        "auto": {
+            "total": Band(
+                below=0.0835,
+                above=0.1259,
+                overshoot=0.0,
+                undershoot=0.0,
+                exponent=0.638,
+            ),
+            "urban": Band(
+                below=0.1079,
+                above=0.1532,
+                overshoot=0.0,
+                undershoot=0.0,
+                exponent=0.5296,
+            ),
+            "rural": Band(
+                below=0.1929,
+                above=0.2023,
+                overshoot=0.0,
+                undershoot=0.0,
+                exponent=0.6591,
+            ),
+        },
+        "arithmetic": {
+            "total": Band(
+                below=0.0772,
+                above=0.1392,
+                overshoot=0.3893,
+                undershoot=0.8772,
+                exponent=0.6134,
+            ),
+            "urban": Band(
+                below=0.0097,
+                above=0.2477,
+                overshoot=0.703,
+                undershoot=1.1049,
+                exponent=0.7704,
+            ),
+            "rural": Band(
+                below=0.2627,
+                above=0.0888,
+                overshoot=0.5941,
+                undershoot=1.0105,
+                exponent=0.8114,
+            ),
+        },
+        "geometric": {
+            "total": Band(
+                below=0.0705,
+                above=0.1261,
+                overshoot=0.7393,
+                undershoot=0.6814,
+                exponent=0.5933,
+            ),
+            "urban": Band(
+                below=0.0076,
+                above=0.1934,
+                overshoot=0.8142,
+                undershoot=1.079,
+                exponent=0.7338,
+            ),
+            "rural": Band(
+                below=0.2693,
+                above=0.1214,
+                overshoot=0.8636,
+                undershoot=0.8472,
+                exponent=0.798,
+            ),
+        },
+        "decreasing": {
+            "total": Band(
+                below=0.0666,
+                above=0.1539,
+                overshoot=0.4264,
+                undershoot=0.8773,
+                exponent=0.6515,
+            ),
+            "urban": Band(
+                below=0.0097,
+                above=0.2498,
+                overshoot=0.6731,
+                undershoot=1.0982,
+                exponent=0.7926,
+            ),
+            "rural": Band(
+                below=0.2567,
+                above=0.0918,
+                overshoot=0.6882,
+                undershoot=1.0134,
+                exponent=0.7942,
+            ),
+        },
+        "logistic": {
+            "total": Band(
+                below=0.0621,
+                above=0.1593,
+                overshoot=0.467,
+                undershoot=0.7386,
+                exponent=0.7103,
+            ),
+            "urban": Band(
+                below=0.0097,
+                above=0.2485,
+                overshoot=0.6686,
+                undershoot=1.0809,
+                exponent=0.8215,
+            ),
+            "rural": Band(
+                below=0.2491,
+                above=0.1112,
+                overshoot=0.7855,
+                undershoot=0.9207,
+                exponent=0.8145,
+            ),
+        },
+        "multiplicative": {
+            "total": Band(
+                below=0.0711,
+                above=0.1449,
+                overshoot=0.589,
+                undershoot=0.8544,
+                exponent=0.6669,
+            ),
+            "urban": Band(
+                below=0.0093,
+                above=0.2398,
+                overshoot=0.7479,
+                undershoot=1.1044,
+                exponent=0.7878,
+            ),
+            "rural": Band(
+                below=0.2666,
+                above=0.092,
+                overshoot=0.7011,
+                undershoot=0.9995,
+                exponent=0.7971,
+            ),
+        },
+        "constant-share": {
+            "total": Band(
+                below=0.0876,
+                above=0.1523,
+                overshoot=0.7694,
+                undershoot=0.9201,
+                exponent=0.6389,
+            ),
+            "urban": Band(
+                below=0.0079,
+                above=0.2021,
+                overshoot=0.8055,
+                undershoot=1.3172,
+                exponent=0.7005,
+            ),
+            "rural": Band(
+                below=0.2901,
+                above=0.0968,
+                overshoot=0.903,
+                undershoot=0.9958,
+                exponent=0.8856,
+            ),
+        },
+        "ratio": {
+            "total": Band(
+                below=0.0667,
+                above=0.1332,
+                overshoot=0.4703,
+                undershoot=1.0011,
+                exponent=0.734,
+            ),
+            "urban": Band(
+                below=0.0089,
+                above=0.2307,
+                overshoot=0.7115,
+                undershoot=1.0353,
+                exponent=0.8401,
+            ),
+            "rural": Band(
+                below=0.2247,
+                above=0.0963,
+                overshoot=0.8515,
+                undershoot=0.9488,
+                exponent=0.7768,
+            ),
+        },
+        "aibi": {
+            "total": Band(
+                below=0.0831,
+                above=0.1215,
+                overshoot=0.4502,
+                undershoot=0.9698,
+                exponent=0.6379,
+            ),
+            "urban": Band(
+                below=0.0092,
+                above=0.2272,
+                overshoot=0.7103,
+                undershoot=1.0363,
+                exponent=0.7682,
+            ),
+            "rural": Band(
+                below=0.2459,
+                above=0.103,
+                overshoot=0.8456,
+                undershoot=0.9095,
+                exponent=0.8213,
+            ),
+        },
+        "logistic-share": {
+            "total": Band(
+                below=0.0698,
+                above=0.1355,
+                overshoot=0.5261,
+                undershoot=0.841,
+                exponent=0.6264,
+            ),
+            "urban": Band(
+                below=0.0092,
+                above=0.2283,
+                overshoot=0.7036,
+                undershoot=1.0616,
+                exponent=0.7615,
+            ),
+            "rural": Band(
+                below=0.2423,
+                above=0.1054,
+                overshoot=0.8633,
+                undershoot=0.8957,
+                exponent=0.8234,
+            ),
+        },
+        "csp-vsg": {
+            "total": Band(
+                below=0.1171,
+                above=0.1056,
+                overshoot=0.0769,
+                undershoot=0.8202,
+                exponent=0.5838,
+            ),
+            "urban": Band(
+                below=0.0108,
+                above=0.2387,
+                overshoot=0.7122,
+                undershoot=1.3448,
+                exponent=0.7411,
+            ),
+            "rural": Band(
+                below=0.2687,
+                above=0.1047,
+                overshoot=0.8217,
+                undershoot=0.9306,
+                exponent=0.855,
+            ),
+        },
+        "comparison": {
+            "total": Band(
+                below=0.0894,
+                above=0.1401,
+                overshoot=0.6623,
+                undershoot=1.1,
+                exponent=0.6442,
+            ),
+            "urban": Band(
+                below=0.0087,
+                above=0.2221,
+                overshoot=0.7856,
+                undershoot=1.2868,
+                exponent=0.7682,
+            ),
+            "rural": Band(
+                below=0.2751,
+                above=0.1063,
+                overshoot=0.8471,
+                undershoot=0.9093,
+                exponent=0.8523,
+            ),
+        },
+        "no-change": {
+            "total": Band(
+                below=0.0607,
+                above=0.2012,
+                overshoot=0.0,
+                undershoot=0.0,
+                exponent=0.6859,
+            ),
+        },
+    },
+    correlations=Correlations(
+        country=0.0486,
+        state=0.0966,
+        neighbours=0.0667,
+        neighbours_per_place=5.7473,
+    ),
+)

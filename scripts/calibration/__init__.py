@@ -1,0 +1,1 @@
+"""How the shipped coefficients are derived from Brazil's censuses."""

@@ -1,0 +1,205 @@
+"""Derive the intervals: who is hard to forecast, each method's band, and what moves together."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import bisect, minimize
+
+from popgeo.arrays import Floats, Mask, Years
+from popgeo.growth.adjacency import Adjacency
+from popgeo.growth.auto import auto
+from popgeo.growth.auto_model import DECADE, Band, Correlations, Errors, Model
+from popgeo.growth.backtest import NO_CHANGE, no_change
+from popgeo.growth.error_scale import error_scale, traits, with_size
+from popgeo.growth.forecast import Forecast, Settings
+from popgeo.growth.intervals import lean_of, projected_change, reach, sum_bounds
+from popgeo.growth.methods import forecast, needs_region
+from popgeo.growth.panel import Panel
+from popgeo.log import Log
+from scripts.calibration.censuses import Censuses, Trial
+from scripts.calibration.model import country_rates, slowing
+
+SITUATIONS = ("total", "urban", "rural")
+_TAIL = 0.1
+_NORMAL_TAIL = 1.2816  # standard deviations to either end of an 80% interval
+_ROUNDING = 1e-3  # of the loss's corner, so that it has a gradient everywhere
+_START = (0.1, 0.1, 0.0, 0.0, 1.0)  # where the search for a band begins
+_UNCHANGED = "unchanged"  # these places are calmer than the rest, which no user's table shows
+
+
+@dataclass(frozen=True)
+class Record:
+    """One method's errors: a value per place and later census."""
+
+    error: Floats  # ln(observed / projected)
+    change: Floats  # ln(projected / last census)
+    decades: Floats
+    traits: Mapping[str, Floats]
+
+
+def project(trial: Trial, method: str, settings: Settings, model: Model) -> Forecast:
+    past, horizon = trial.past, int(trial.later.years[-1])
+    years = np.arange(past.years[-1], horizon + 1)
+    if method == "auto":
+        return auto(past, years, settings, Log(), model=model, errors=None)
+    if method == NO_CHANGE:
+        return no_change(past, years)
+    if needs_region(method):
+        settings = replace(settings, regions=pd.Series(past.states, index=past.ids))
+    return forecast(past, horizon, method, settings, Log())
+
+
+def derive_errors(
+    censuses: Censuses,
+    model: Model,
+    methods: Iterable[str],
+    situations: Sequence[str] = SITUATIONS,
+) -> Errors:
+    """The scales come from `auto`'s errors and serve every method; each has its own band."""
+    trials = [*censuses.latest_trials(), *censuses.unchanged_trials()]
+    scales: dict[str, dict[str, float]] = {}
+    bands: dict[str, dict[str, Band]] = {}
+    for method in dict.fromkeys(["auto", *methods]):
+        forecasts = [project(trial, method, censuses.settings, model) for trial in trials]
+        bands[method] = {}
+        for situation in situations:
+            if situation in forecasts[0].population:
+                record = _record(trials, forecasts, situation, model)
+                if situation not in scales:
+                    scales[situation] = _fit_scale(record)
+                # A bias of auto's in one decade is no guide to the next.
+                leans = method != "auto"
+                bands[method][situation] = _fit_band(record, scales[situation], leans=leans)
+    for scale in scales.values():
+        del scale[_UNCHANGED]
+    return Errors(model.calendar, scales, bands, Correlations(0, 0, 0, 0))
+
+
+def derive_correlations(censuses: Censuses, model: Model, errors: Errors) -> Correlations:
+    """From the last decade's sums of microregions and states, and the country's past surprises."""
+    trial, settings = censuses.latest_trials()[0], censuses.settings
+    past = trial.past
+    result = at_years(project(trial, "auto", settings, model), trial.later.years)
+    result = replace(result, population={"total": result.population["total"]})
+    levels = [membership(past, censuses.microregions), membership(past, None)]
+    degree = len(Adjacency.among(past.ids, settings.neighbours).place) / len(past)
+
+    def loss(values: Floats) -> float:
+        trying = replace(errors, correlations=Correlations(0, values[0], values[1], degree))
+        total = 0.0
+        for weights in levels:
+            low, high = sum_bounds(past, result, settings, weights, errors=trying)
+            observed = weights @ trial.observed()[:, 0]
+            total += _loss(
+                *(np.log(side["total"][:, -1] / observed) for side in (low, high))
+            ).mean()
+        return total
+
+    fitted = minimize(loss, [0.1, 0.1], method="Nelder-Mead", bounds=[(0, 0.5)] * 2, tol=1e-3)
+    # Within one decade the country's own error cannot be seen: it shows between decades.
+    band, people = errors.bands["auto"]["total"], past.total[:, -1]
+    scale = error_scale(with_size(traits(past, model.calendar)[0], people), errors.scales["total"])
+    deviation = np.average(scale, weights=people) * (band.below + band.above) / 2 / _NORMAL_TAIL
+    country = np.mean(country_surprises(censuses) ** 2) / deviation**2
+    return Correlations(float(country), float(fitted.x[0]), float(fitted.x[1]), degree)
+
+
+def country_surprises(censuses: Censuses) -> Floats:
+    """The country's curve's error over a decade, each time fitted on the censuses before it."""
+    years, people = censuses.enumerated.years, censuses.country
+    mid_years, rates = (years[1:] + years[:-1]) / 2, country_rates(people, years)
+    foreseen = [
+        slowing(people[: known + 1], years[: known + 1])(mid_years[known])
+        for known in range(2, len(rates))
+    ]
+    return np.asarray((np.array(foreseen) - rates[2:]) * DECADE / 100)
+
+
+def membership(panel: Panel, regions: "pd.Series[str] | None") -> Floats:
+    """Regions × places; by default the states."""
+    region = pd.factorize(panel.states if regions is None else regions[panel.ids].to_numpy())[0]
+    return (region == np.arange(region.max() + 1)[:, None]).astype(np.float64)
+
+
+def at_years(result: Forecast, years: Years) -> Forecast:
+    """The first year and these."""
+    kept = np.concatenate([[0], years - result.years[0]])
+    population = {name: people[:, kept] for name, people in result.population.items()}
+    return replace(result, years=result.years[kept], population=population)
+
+
+def _record(
+    trials: Sequence[Trial], forecasts: Sequence[Forecast], situation: str, model: Model
+) -> Record:
+    parts = []
+    for trial, result in zip(trials, forecasts, strict=True):
+        people = at_years(result, trial.later.years).population[situation]
+        observed = getattr(trial.later, situation)
+        usable: Mask = trial.scored[:, None] & (people[:, 1:] >= 1) & (observed > 0)
+        place, census = np.nonzero(usable)
+        of_places = with_size(traits(trial.past, model.calendar)[0], people[:, 0])
+        columns = {
+            "error": np.log(observed[usable] / people[:, 1:][usable]),
+            "change": projected_change(people)[:, 1:][usable],
+            "decades": (trial.later.years[census] - trial.past.years[-1]) / DECADE,
+            _UNCHANGED: float(trial.unchanged_only),
+        }
+        parts.append(pd.DataFrame(columns | {name: v[place] for name, v in of_places.items()}))
+    every = {str(name): column.to_numpy() for name, column in pd.concat(parts).items()}
+    return Record(every.pop("error"), every.pop("change"), every.pop("decades"), every)
+
+
+def _fit_scale(record: Record) -> dict[str, float]:
+    design = np.column_stack(list(record.traits.values()))
+
+    def loss(values: Floats) -> float:
+        return _band_loss(record, Band(*values[:5]), np.exp(design @ values[5:]))
+
+    start = [*_START, *np.zeros(len(record.traits))]
+    fitted = _minimise(loss, start, [*_bounds(leans=False), *[(-2, 2)] * len(record.traits)])
+    return dict(zip(record.traits, fitted[5:], strict=True))
+
+
+def _fit_band(record: Record, weights: Mapping[str, float], *, leans: bool) -> Band:
+    scale = error_scale(record.traits, weights)
+    band = Band(*_minimise(lambda v: _band_loss(record, Band(*v), scale), _START, _bounds(leans)))
+
+    # Stretching a leaning interval to hold its projection adds coverage, which is taken back.
+    def narrowed(factor: float) -> Band:
+        return replace(band, below=factor * band.below, above=factor * band.above)
+
+    def excess_coverage(factor: float) -> float:
+        low, high = reach(narrowed(factor), *_scatter_and_lean(record, band, scale))
+        return float(np.mean((low <= record.error) & (record.error <= high)) - (1 - 2 * _TAIL))
+
+    return narrowed(float(bisect(excess_coverage, 0.01, 2, xtol=1e-4)))
+
+
+def _bounds(leans: bool) -> list[tuple[float, float]]:
+    lean = (0, 2 if leans else 0)
+    return [(0.01, 2), (0.01, 2), lean, lean, (0.5, 1.5)]
+
+
+def _scatter_and_lean(record: Record, band: Band, scale: Floats) -> tuple[Floats, Floats]:
+    return scale * record.decades**band.exponent, lean_of(record.change, band)
+
+
+def _band_loss(record: Record, band: Band, scale: Floats) -> float:
+    scatter, lean = _scatter_and_lean(record, band, scale)
+    missed = lean - record.error
+    loss = _loss(missed - band.below * scatter, missed + band.above * scatter)
+    return float(np.mean(loss / record.decades))
+
+
+def _loss(low: Floats, high: Floats) -> Floats:
+    """The pinball loss of bounds measured from the outcome: least with a tenth beyond each."""
+    distance = np.sqrt(low**2 + _ROUNDING**2) + np.sqrt(high**2 + _ROUNDING**2)
+    return np.asarray(100 * (distance / 2 + (0.5 - _TAIL) * (low - high)))
+
+
+def _minimise(
+    loss: Callable[[Floats], float], start: Sequence[float], bounds: Sequence[tuple[float, float]]
+) -> list[float]:
+    return [float(v) for v in minimize(loss, np.array(start), method="L-BFGS-B", bounds=bounds).x]
