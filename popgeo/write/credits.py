@@ -1,13 +1,23 @@
-"""The line that says where a map or a chart comes from."""
+"""The words that say where a map or a chart comes from."""
 
 from pathlib import Path
 
 from popgeo.results import Results
 from popgeo.text import Text, listing, translate
 from popgeo.version import __version__
+from popgeo.write.labels import method_name, value_name
 
 # The study file and a shapefile's companions say nothing of where the data is from.
 _NOT_DATA = {".toml", ".dbf", ".shx", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd", ".xml"}
+
+
+def basis(results: Results) -> Text:
+    """The method that is mapped and, where there are several, the scenario."""
+    method = method_name(results.method or "census")
+    if len({paths.scenario for paths in results.paths}) < 2:
+        return Text("method: {method}", method=method)
+    scenario = value_name("scenario", results.scenario)
+    return Text("method: {method}; scenario: {scenario}", method=method, scenario=scenario)
 
 
 def credit_line(results: Results) -> Text:

@@ -22,7 +22,7 @@ from popgeo.write.themes import LEVELS, has_urban_saturation
 _MOST_OWN_CHARTS = 8
 _HEIGHT_PT = 235
 # A runaway curve leaves the frame rather than flatten the others.
-_MOST_TIMES_THE_PROJECTION = 2.0
+_MOST_TIMES_THE_PROJECTION = 1.6
 _DASHES: list[Any] = [(0, (5, 2)), (0, (1.2, 1.5)), (0, (6, 1.5, 1.2, 1.5)), (0, (3, 1.5))]
 _COUNTED = {"linestyle": "none", "marker": "o", "markersize": 4.5, "zorder": 5}
 _PALE = 0.18

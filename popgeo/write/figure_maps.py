@@ -13,10 +13,11 @@ from popgeo.arrays import Floats, Integers, Mask
 from popgeo.results import Results
 from popgeo.text import Text
 from popgeo.write import palettes
+from popgeo.write.credits import basis
 from popgeo.write.figure_page import Key, Page, width_pt, wrapped
 from popgeo.write.figure_shapes import Coat, Drawing, Frame, Rings
 from popgeo.write.labels import TABLE_TITLES
-from popgeo.write.themes import Theme, themes
+from popgeo.write.themes import LEVELS, Theme, themes
 
 _CELLS = 2400  # twice the PNG's pixels, so that an enlarged SVG shows no steps
 _CELLS_WHEN_CROWDED = 1100
@@ -96,12 +97,20 @@ def _map(results: Results, name: str, theme: Theme, base: _Base) -> Page:
     size = base.frame.size
     height = float(np.clip(_MAP_PT[0] * size[1] / size[0], 120, _MAP_PT[1]))
     title = Text("{layer}: {theme}", layer=TABLE_TITLES[name], theme=theme.heading)
+    subtitle = ""
+    if (
+        results.method
+        and (theme.years is not None or theme.key == "year_full")
+        and results.mapped(LEVELS[name])
+    ):
+        subtitle = Text("{study} · {basis}", study=results.title, basis=basis(results))
     page = Page(
         results,
         title,
         keys + base.line_keys,
         height + _SCALE_BAR_PT,
         legend_title=theme.unit,
+        subtitle=subtitle,
         beside=True,
     )
 

@@ -86,13 +86,14 @@ class Page:
         height_pt: float,
         *,
         legend_title: str = "",
+        subtitle: str = "",
         beside: bool = False,
     ) -> None:
         self.language = results.language
         self.title = self.say(title)
         room = WIDTH_PT - 2 * MARGIN_PT
         titles = wrapped(self.title, 12.5, room, 3)
-        subtitles = wrapped(self.say(results.title), 8.5, room, 2)
+        subtitles = wrapped(self.say(subtitle or results.title), 8.5, room, 2)
         sources = wrapped(self.say(credit_line(results)), 6.3, room, 6)
         labels = [self.say(key.label, _LONGEST_LABEL) for key in keys]
         heading = self.say(legend_title)

@@ -17,13 +17,13 @@ from popgeo.write.gis_layers import (
     END,
     START,
     GisLayer,
-    calendar_year,
     map_layers,
     table_layers,
     translated,
+    values_table,
 )
 from popgeo.write.qgis_style import qml
-from popgeo.write.sqlite_tables import create_table, quoted, register, register_view
+from popgeo.write.sqlite_tables import create_table, register, register_view
 
 # QGIS 3.22 warns of version 1.4, which is GDAL's default.
 _DATASET_OPTIONS = {"VERSION": "1.3"}
@@ -34,7 +34,9 @@ def write_geopackage(results: Results, path: Path) -> None:
     """Write to a path that does not exist yet. A failure to write is an `OSError`."""
     if path.exists():  # GDAL would add to it, or drop its layers if it is locked
         raise FileExistsError(path)
-    maps, tables = list(map_layers(results)), list(table_layers(results))
+    maps = list(map_layers(results))
+    values = {layer.name: values_table(layer, results.language) for layer in maps if layer.of}
+    tables = [*table_layers(results), *values.values()]
     try:
         for layer in maps:
             if not layer.of:
@@ -44,12 +46,11 @@ def write_geopackage(results: Results, path: Path) -> None:
         with closing(sqlite3.connect(path)) as database, database:
             # Nobody has the file yet, and a failed run discards it.
             database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+            for layer in tables:
+                _write_table(layer, database, results.language)
             for layer in maps:
                 if layer.of:
-                    _write_years(results, layer, database)
-            for layer in tables:
-                _write_table(layer, layer.name, database, results.language)
-                register(database, layer.name, layer.description)
+                    _join_years(layer, values[layer.name], database)
     except (DataSourceError, DataLayerError, FeatureError, sqlite3.OperationalError) as error:
         raise OSError(str(error)) from error
 
@@ -80,35 +81,19 @@ def _write_map(results: Results, layer: GisLayer, path: Path) -> None:
     _write(gpd.GeoDataFrame(rows, geometry=geometry), path, layer.name, options, "MultiPolygon")
 
 
-def _write_table(
-    layer: GisLayer, name: str, database: sqlite3.Connection, language: Language
-) -> None:
-    create_table(
-        database, name, _in_language(layer.rows, language), dict.fromkeys(layer.whole, "INTEGER")
-    )
+def _write_table(layer: GisLayer, database: sqlite3.Connection, language: Language) -> None:
+    types = dict.fromkeys(layer.whole, "INTEGER") | dict.fromkeys((START, END), "DATE")
+    create_table(database, layer.name, _in_language(layer.rows, language), types)
+    register(database, layer.name, layer.description)
 
 
-def _write_years(results: Results, layer: GisLayer, database: sqlite3.Connection) -> None:
-    """A view that joins each year's numbers to the polygons, so that those are stored once.
-
-    Its tables stay unregistered, and so out of the list of layers. The dates have their own
-    because GDAL knows no type for a column that a view computes.
-    """
-    assert layer.years is not None
-    values, dates = f"{layer.name}_values", f"{layer.name}_dates"
-    _write_table(layer, values, database, results.language)
-    database.execute(f"CREATE INDEX {values}_year ON {values} (year)")
-    database.execute(f"CREATE TABLE {dates} (year INTEGER PRIMARY KEY, {START} DATE, {END} DATE)")
-    calendar = {int(year): f"{calendar_year(results, year):04d}" for year in layer.years}
-    days = [(year, f"{shown}-01-01", f"{shown}-12-31") for year, shown in calendar.items()]
-    database.executemany(f"INSERT INTO {dates} VALUES (?, ?, ?)", days)
-    numbers = ", ".join(f"v.{quoted(view.column)} AS {quoted(view.column)}" for view in layer.views)
+def _join_years(layer: GisLayer, values: GisLayer, database: sqlite3.Connection) -> None:
+    """A view that gives each year's numbers their polygons, which are thus stored once."""
+    numbers = ", ".join(f"v.{key} AS {key}" for key in values.rows.columns.drop("unit"))
     database.execute(
         f"CREATE VIEW {layer.name} AS SELECT v.fid AS fid, u.{_GEOMETRY} AS {_GEOMETRY}, "
-        f"u.id AS id, u.name AS name, v.year AS year, d.{START} AS {START}, d.{END} AS {END}, "
-        f"{numbers} "
-        f"FROM {dates} d CROSS JOIN {values} v ON v.year = d.year "
-        f"CROSS JOIN {layer.of} u ON u.fid = v.unit"
+        f"u.id AS id, u.name AS name, {numbers} "
+        f"FROM {values.name} v CROSS JOIN {layer.of} u ON u.fid = v.unit"
     )
     register_view(database, layer.name, layer.description, like=layer.of)
 

@@ -11,7 +11,7 @@ from popgeo.arrays import Mask, Objects, Years
 from popgeo.results import Results
 from popgeo.text import Language, Text, translate
 from popgeo.write import labels
-from popgeo.write.credits import credit_line
+from popgeo.write.credits import basis, credit_line
 from popgeo.write.tables import table, tables
 from popgeo.write.themes import LEVELS, Theme, by_feature, mapped_paths, themes
 from popgeo.write.user_attributes import user_columns
@@ -88,6 +88,17 @@ def table_layers(results: Results) -> Iterator[GisLayer]:
         )
 
 
+def values_table(by_year: GisLayer, language: Language) -> GisLayer:
+    """The plain table that a layer of years joins to the polygons."""
+    about = Text("The numbers of the layer {name}, without the polygons.", name=by_year.name)
+    aliases = {key: alias for key, alias in by_year.aliases.items() if key in by_year.rows}
+    aliases["unit"] = translate(Text("fid in the layer {name}", name=by_year.of), language)
+    description = f"{translate(about, language)} {by_year.description}"
+    return GisLayer(
+        f"{by_year.name}_values", by_year.title, description, by_year.rows, aliases, by_year.whole
+    )
+
+
 def calendar_year(results: Results, year: int) -> int:
     return int(year) + (YEAR_ZERO if results.generic_years else 0)
 
@@ -122,13 +133,8 @@ def _map_layer(results: Results, name: str, layer_themes: list[Theme], drawn: Ma
         rows, aliases = pd.concat([rows, theirs], axis=1), aliases | their_aliases
     title = labels.TABLE_TITLES[name]
     about: str = title
-    if results.mapped(LEVELS.get(name, "")) and results.method:
-        about = Text(
-            "{layer}; method: {method}; scenario: {scenario}",
-            layer=title,
-            method=labels.method_name(results.method),
-            scenario=labels.value_name("scenario", results.scenario),
-        )
+    if results.mapped(LEVELS.get(name, "")):
+        about = Text("{layer}; {basis}", layer=title, basis=basis(results))
     return GisLayer(
         name,
         translate(title, language),
@@ -197,9 +203,16 @@ def _by_year(results: Results, layer: GisLayer, timed: list[Theme], drawn: Mask)
     language, years = results.language, timed[0].years
     assert years is not None
     units = len(layer.rows)
-    rows = {"unit": np.tile(np.arange(1, units + 1), len(years)), "year": years.repeat(units)}
+    rows: dict[str, object] = {
+        "unit": np.tile(np.arange(1, units + 1), len(years)),
+        "year": years.repeat(units),
+    }
+    # QGIS would count 1 January in the year before too, since it compares dates with times.
+    for key, day in ((START, "01-02"), (END, "12-30")):
+        dates = [f"{calendar_year(results, year):04d}-{day}" for year in years]
+        rows[key] = pd.array(dates, dtype="str").repeat(units)
     aliases: dict[str, str] = {key: labels.column(key).title for key in ("id", "name", "year")}
-    aliases |= {START: Text("First day"), END: Text("Last day")}
+    aliases |= {START: Text("Shown from"), END: Text("Shown until")}
     views = []
     for theme in timed:
         values = np.full((units, len(years)), np.nan)

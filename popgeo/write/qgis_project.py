@@ -130,7 +130,7 @@ class _Project:
         )
         span = child(settings, "TemporalRange")
         child(span, "start", f"{first:04d}-01-01T00:00:00Z")
-        child(span, "end", f"{last + 1:04d}-01-01T00:00:00Z")
+        child(span, "end", f"{last:04d}-12-31T00:00:00Z")
 
     def _node(self, title: str, checked: bool, expanded: bool) -> dict[str, str]:
         return {

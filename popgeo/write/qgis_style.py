@@ -61,7 +61,7 @@ def describe(root: Element, layer: GisLayer) -> None:
     if "name" in layer.aliases:
         child(root, "previewExpression", '"name"')
     if layer.years is not None:
-        child(root, "temporal", enabled=1, mode=2, startField=START, endField=END, limitMode=1)
+        child(root, "temporal", enabled=1, mode=2, startField=START, endField=END, limitMode=0)
 
 
 def paint(

@@ -12,11 +12,14 @@ from popgeo.text import Text
 from popgeo.write.palettes import Ramp, spread
 
 _CLASSES = 7
+_ENOUGH_BREAKS = 4  # fewer, rounder classes read better than many odd ones
+_NEARLY_ZERO = 0.05
 _MOST_VALUES_SORTED = 50_000
 # Ever finer ladders of leading digits, tried in turn until one separates the values.
 _LADDERS = (
     np.array([1, 2, 5, 10.0]),
     np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10]),
+    np.array([1, 1.2, 1.5, 1.8, *np.arange(2, 5, 0.5), *range(5, 11)]),
     np.arange(10, 101) / 10,
     np.arange(100, 1001) / 100,
 )
@@ -54,6 +57,25 @@ def sequential(values: Floats, ramp: Ramp, *, decimals: int = 0) -> Scale:
     return Scale("sequential", (), spread(ramp, 1), (only,))
 
 
+def zero_apart(values: Floats, ramp: Ramp) -> Scale:
+    """As `sequential`, with a class of its own for land that holds nobody.
+
+    >>> zero_apart(np.array([0, 40, 160.0]), ("#ffffff", "#000000")).labels
+    ('0', 'under 100', '100 or more')
+    """
+    empty = values < _NEARLY_ZERO
+    others = values[values >= _NEARLY_ZERO]
+    if not (empty.any() and len(others)):
+        return sequential(values, ramp)
+    rest = sequential(others, ramp[1:])
+    return Scale(
+        "sequential",
+        (_NEARLY_ZERO, *rest.breaks),
+        (ramp[0], *rest.colours),
+        (_number(0), *rest.labels),
+    )
+
+
 def diverging(values: Floats, ramp: Ramp, *, smallest: float) -> Scale:
     """Seven classes, mirrored about a middle one that holds zero.
 
@@ -63,7 +85,8 @@ def diverging(values: Floats, ramp: Ramp, *, smallest: float) -> Scale:
     sizes = np.abs(_known(values))
     sizes = sizes[sizes > 0]
     reach = max(float(np.quantile(sizes, 0.9)) if len(sizes) else 0, 10 * smallest)
-    outer = float(_rounded(np.array([reach]), _LADDERS[0])[0])
+    # Rounded down rather than up, so that the strongest colours are used.
+    outer = float(_rounded(np.array([0.8 * reach]), _LADDERS[0])[0])
     middle, inner = _rounded(np.array([outer * 0.45, outer / 10]), _LADDERS[0]).tolist()
     breaks = (-outer, -middle, -inner, inner, middle, outer)
     return Scale("diverging", breaks, spread(ramp, _CLASSES), _range_labels(breaks))
@@ -105,7 +128,7 @@ def _round_quantiles(known: Floats, decimals: int) -> tuple[float, ...]:
         breaks = breaks[(np.diff(below, prepend=0) > 0) & (breaks < different[-1])]
         if len(breaks) > len(best):
             best = breaks
-        if len(best) >= min(len(cuts), _CLASSES - 2):
+        if len(best) >= min(len(cuts), _ENOUGH_BREAKS):
             break
     return tuple(best.tolist())
 

@@ -13,7 +13,7 @@ from popgeo.results import Results
 from popgeo.text import Text
 from popgeo.write import palettes
 from popgeo.write.labels import method_name
-from popgeo.write.scales import Scale, categories, diverging, fixed, sequential
+from popgeo.write.scales import Scale, categories, diverging, fixed, sequential, zero_apart
 
 LEVELS = {"places": "place", "committees": "committee", "sectors": "sector"}
 _HECTARES_PER_KM2 = 100
@@ -51,6 +51,9 @@ class Theme:
         """What a map of the last values shows."""
         if self.years is None:
             return self.label
+        if self.key == "growth":
+            first, last = self.label.values["year"], int(self.years[-1])
+            return Text("Mean growth, {first} to {last}", first=first, last=last)
         return Text("{label}, {year}", label=self.label, year=int(self.years[-1]))
 
     @property
@@ -134,14 +137,14 @@ def _of_committees(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
     yield Theme(
         "committee", Text("Basin committee"), "", np.arange(len(names), dtype=float)[:, None], scale
     )
-    if "members" in features:
+    if paths is None:
         members = _column(features, "members")
         yield Theme("members", Text("Members"), "", members, sequential(members, palettes.GREENS))
 
 
 def _of_zones(_: Results, features: pd.DataFrame) -> Iterator[Theme]:
     density = _column(features, "density")
-    scale = sequential(density, palettes.BLUES)
+    scale = zero_apart(density, palettes.BLUES)
     yield Theme(
         "saturation_density",
         Text("Density at saturation"),
@@ -163,7 +166,7 @@ def _of_sectors(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
         if "year_100" in features:
             yield _year_full(features, paths.years)
     density = _ratio(_column(features, "saturation"), _column(features, "habitable_ha"))
-    scale = sequential(density, palettes.BLUES)
+    scale = zero_apart(density, palettes.BLUES)
     yield Theme(
         "saturation_density",
         Text("Density at saturation"),
@@ -209,7 +212,7 @@ def _through_time(features: pd.DataFrame, paths: Paths) -> Iterator[Theme]:
 
 def _saturation(features: pd.DataFrame) -> Theme:
     people = _column(features, "saturation")
-    scale = sequential(people, palettes.PURPLES)
+    scale = zero_apart(people, palettes.PURPLES)
     return Theme("saturation", Text("Saturation population"), Text("people"), people, scale)
 
 
@@ -300,7 +303,7 @@ def _backtest_error(results: Results, features: pd.DataFrame) -> Iterator[Theme]
     by_id = errors[errors["method"] == tested["method"]].set_index("id")
     values = _column(by_id.reindex(features["id"]), "error_pct")
     label = Text(
-        "Backtest error in {year}, {method}",
+        "Backtest error in {year} ({method})",
         year=int(tested["target_year"]),
         method=method_name(tested["method"]),
     )
@@ -316,9 +319,9 @@ def _differences(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
     for number, (name, rows) in enumerate(table.groupby("scenario", sort=False), start=1):
         by_id = rows.set_index("id").reindex(features["id"])
         labels = {
-            "saturation_difference": Text("Change in Ps under {scenario}", scenario=name),
+            "saturation_difference": Text('Change in Ps, scenario "{scenario}"', scenario=name),
             "population_difference": Text(
-                "Change in final population under {scenario}", scenario=name
+                'Change in final population, scenario "{scenario}"', scenario=name
             ),
         }
         for column, label in labels.items():
