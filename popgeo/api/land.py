@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import geopandas as gpd
 import pandas as pd
@@ -20,7 +21,7 @@ from popgeo.stages.inputs import Features, seat_points, zoning_from
 from popgeo.stages.places import own_places
 from popgeo.study import LayerSource, TableSource
 
-GeoTable = gpd.GeoDataFrame | StrPath
+GeoTable: TypeAlias = gpd.GeoDataFrame | StrPath
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from popgeo.arrays import Years
 from popgeo.paths import Paths
 from popgeo.results import Results
 from popgeo.text import Language, Text, format_number, translate
-from popgeo.write.labels import column_label, format_cell
+from popgeo.write.labels import column, format_cell
 
 _MOST_YEARS_ACROSS = 6
 
@@ -88,7 +88,7 @@ def _one_place(methods: Sequence[Paths], results: Results) -> str:
             Text("80% high"): first.high["total"][0],
         }
     if "urban" in first.population:
-        columns |= {column_label(name): first.population[name][0] for name in ("urban", "rural")}
+        columns |= {column(name).label: first.population[name][0] for name in ("urban", "rural")}
     columns = {header: people for header, people in columns.items() if not np.isnan(people).all()}
     rows = [
         [
@@ -100,7 +100,7 @@ def _one_place(methods: Sequence[Paths], results: Results) -> str:
     return "\n".join(
         [
             first.names[0],
-            _aligned([column_label("year"), *columns], rows, 1, results.language),
+            _aligned([column("year").label, *columns], rows, 1, results.language),
             *_equations(results),
         ]
     )
@@ -155,8 +155,15 @@ def _table(table: pd.DataFrame, language: Language) -> str:
         for name in table.columns
     ]
     numeric = [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes]
-    headers = [column_label(name) for name in table.columns]
+    headers = [_header(name) for name in table.columns]
     return _aligned(headers, list(zip(*cells, strict=True)), [*numeric, True].index(True), language)
+
+
+def _header(name: str) -> str:
+    """Short enough for a terminal, where people go without saying."""
+    described = column(name)
+    short = {"mape": "MAPE (%)", "emp": "EMP (%)", "empm": "EMPM (%)"}
+    return short.get(name, described.label if described.is_whole else described.title)
 
 
 def _number(value: object, spec: str, language: Language) -> str:

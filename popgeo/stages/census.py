@@ -137,7 +137,7 @@ def _merge_groups(census: pd.DataFrame, group_of: Mapping[str, str], log: Log) -
             gaps=listing(areas["group"][~complete] + " " + areas["year"][~complete].astype(str)),
         )
 
-    labels = census.columns.difference(["id", "name", "year", *_COUNTS])
+    labels = list(census.columns.difference(["id", "name", "year", *_COUNTS]))
     of_largest = members.sort_values(["year", "total"]).groupby("group")[labels].last()
     areas = areas[complete].join(of_largest, on="group")
     areas = areas.assign(id=areas["group"], name=areas["group"])[census.columns]

@@ -12,6 +12,8 @@ DEFAULT_HORIZON = 2050
 _DEFAULT_YEARS_AHEAD = 30
 _FIRST_CALENDAR_YEAR = 1000
 
+Need = tuple[str, object, str, object]  # a setting, if it is used, what it needs, if that is there
+
 
 def study_faults(study: Study) -> Faults:
     faults = Faults(_missing_sections(study))
@@ -70,7 +72,7 @@ def _missing_sections(study: Study) -> Iterator[Text]:
             "[scenarios] with assumed populations."
         )
     saturations = [projection.saturation, *(s.saturation for s in study.scenarios.values())]
-    needs = [
+    needs: list[Need] = [
         ("[sectors]", study.sectors, "[zoning]", study.zoning),
         ("[[exclusions]]", study.exclusions, "[zoning]", study.zoning),
         ('saturation = "zoning"', "zoning" in saturations, "[zoning]", study.zoning),
@@ -147,7 +149,7 @@ def _scenario_faults(study: Study, name: str, scenario: Scenario) -> Iterator[Te
     )
 
 
-def _unmet(needs: list[tuple[str, object, str, object]]) -> Iterator[Text]:
+def _unmet(needs: list[Need]) -> Iterator[Text]:
     for setting, is_used, needed, is_there in needs:
         if is_used and not is_there:
             yield Text(

@@ -78,7 +78,7 @@ def _street_of_city(
 def _stages(section: DesignSection, years: Years) -> Years:
     if section.stages:
         return np.intersect1d(section.stages, years)
-    return years[(years % 10 == 0) & (years > years[0]) | (years == years[-1])]
+    return np.union1d(years[1:][years[1:] % 10 == 0], years[-1:])
 
 
 def _at_stages(

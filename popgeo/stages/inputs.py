@@ -105,18 +105,18 @@ def _load_projection(inputs: Inputs, study: Study, log: Log, faults: Faults) -> 
     section, before = study.projection, len(faults)
     lookup = parent = indicator = None
     with faults.gathering():
-        lookup = section.regions and read_regions(section.regions, section.region, log)
+        lookup = read_regions(section.regions, section.region, log) if section.regions else None
     with faults.gathering():
-        parent = section.parent and read_parent(section.parent, log)
+        parent = read_parent(section.parent, log) if section.parent else None
     with faults.gathering():
-        indicator = section.indicator and read_indicator(section.indicator, log)
+        indicator = read_indicator(section.indicator, log) if section.indicator else None
     if inputs.census and len(faults) == before:
         with faults.gathering():
             inputs.settings = growth_settings(
                 section, inputs.census, log, lookup=lookup, parent=parent, indicator=indicator
             )
     with faults.gathering():
-        inputs.estimates = section.estimates and read_estimates(section.estimates, log)
+        inputs.estimates = read_estimates(section.estimates, log) if section.estimates else None
 
 
 def _load_committees(inputs: Inputs, section: CommitteesSection, log: Log, faults: Faults) -> None:
@@ -185,7 +185,7 @@ def _zoning(section: ZoningSection, log: Log) -> Zoning:
     with faults.gathering():
         zones = _features(section, section.class_field, log)
     with faults.gathering():
-        land_use = section.land_use and read_land_use(section.land_use, log)
+        land_use = read_land_use(section.land_use, log) if section.land_use else None
     faults.raise_any()
     return zoning_from(zones, land_use, section)
 

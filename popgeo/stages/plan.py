@@ -113,7 +113,7 @@ def match_sector_census(counts: pd.DataFrame, sectors: pd.DataFrame, where: str)
             "them.",
             file=where,
             names=listing(strangers),
-            hint=suggestion(strangers[0], sectors["id"]),
+            hint=suggestion(strangers[0], sectors["id"][~sectors["id"].isin(list(found.values()))]),
         )
     matched = counts.assign(id=counts["id"].map(found))
     if len(uncounted := sectors["id"][~sectors["id"].isin(matched["id"])]):

@@ -105,7 +105,7 @@ def _field(layer: gpd.GeoDataFrame, fields: list[str], role: str) -> str:
 
 def _table(path: Path, earlier: Sequence[Guess]) -> Guess:
     source = TableSource(file=path)
-    kind = table_kind(source) or ""
+    kind: str = table_kind(source) or ""
     sectors = next((guess for guess in earlier if guess.role == "sectors" and guess.field), None)
     if kind in ("census", "") and sectors and _counts_sectors(source, sectors):
         kind = "sector_census"

@@ -116,7 +116,7 @@ def _whole_urban(
     free = most > least
     priority = np.where(free, np.clip((total - rural + urban) / 2 - least, 1e-9, 1), 0)
     missing = nearest(group_sums(urban, groups)) - group_sums(least, groups)
-    return least + free * raised(priority, groups, missing)
+    return np.asarray(least + free * raised(priority, groups, missing))
 
 
 def _whole_sums(places: Mapping[str, Population], committees: Sums) -> dict[str, Population]:

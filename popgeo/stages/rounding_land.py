@@ -36,7 +36,9 @@ def whole_capacity(results: Results) -> Results:
         )
     else:
         of_class = _together(classes["saturation"])
-    of_zone = _within(zones["saturation"], class_of_zone, of_class)
+    # A class's rows were rounded sector by sector, so its zones may have a few people to make up.
+    stretch = of_class / np.maximum(classes["saturation"].to_numpy(), _SAME)
+    of_zone = _within(zones["saturation"] * stretch[class_of_zone], class_of_zone, of_class)
 
     sectors = sectors.assign(saturation=of_sector)
     if "present" in sectors:
@@ -104,7 +106,7 @@ def whole_design(results: Results) -> Results:
             year = np.searchsorted(paths.years, design["year"][rows])
             projected[rows] = urban_or_total(paths.population, paths.population)[unit, year]
     margin = (design["design_population"] - design["projected"]).to_numpy()
-    stage = design.groupby(["level", "scenario", "year"], sort=False).ngroup().to_numpy()
+    stage = design.groupby(["level", "scenario", "year"], sort=False).ngroup().to_numpy(np.int64)
     people = projected + apportion(margin, stage)
     return replace(
         results,

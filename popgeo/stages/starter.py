@@ -217,7 +217,7 @@ class _Draft:
         under = shapes["id"].iloc[shapes.sindex.query(centres, predicate="within")[1]]
         if under.empty:
             return None
-        found = places[places.index == under.mode().iloc[0]].iloc[0]
+        found: pd.Series[str] = places[places.index == under.mode().iloc[0]].iloc[0]
         log.warn(
             "The zoning lies in {name}, so the study is of that place alone.", name=found["name"]
         )
