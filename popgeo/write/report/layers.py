@@ -1,0 +1,211 @@
+"""The layers that the reader can explore: their shapes, their themes and what a click shows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from popgeo.arrays import Mask
+from popgeo.results import Results
+from popgeo.text import Text
+from popgeo.write import labels
+from popgeo.write.report.blocks import Gallery, StillMap
+from popgeo.write.report.packing import Json, Pack
+from popgeo.write.report.table import Cells, Field, fields, number_format
+from popgeo.write.report.topology import Topology, topology
+from popgeo.write.themes import LEVELS, Theme, by_feature, mapped_paths, themes
+
+_ORDER = ("sectors", "zones", "places", "committees")
+_OUTLINED_BY = {"places": "committees", "zones": "sectors"}
+_FACTS = (
+    *("recommended", "present", "remaining", "year_90"),
+    *("area_ha", "habitable_ha", "street_m"),
+)
+
+
+@dataclass(frozen=True)
+class MapLayer:
+    key: str
+    features: gpd.GeoDataFrame
+    themes: list[Theme]
+    topology: Topology | None
+
+    @cached_property
+    def ids(self) -> "pd.Index[str]":
+        return pd.Index(self.features["id"])
+
+    def theme(self, key: str) -> Theme | None:
+        return next((theme for theme in self.themes if theme.key == key), None)
+
+    def has_gaps(self, theme: Theme) -> bool:
+        assert self.topology is not None
+        return bool(np.isnan(theme.values[self.topology.ring_counts > 0]).any())
+
+
+Layers = dict[str, MapLayer]
+
+
+def map_layers(results: Results) -> Layers:
+    """The layer to open on comes first: the finest one that has several shapes."""
+    every = themes(results)
+    layers = [
+        MapLayer(key, features, every[key], topology(features.geometry))
+        for key in _ORDER
+        if every.get(key) and len(features := results.layers[key].features)
+    ]
+    # With no sector layer, the one sector only repeats the zoning's outline.
+    layers = [layer for layer in layers if layer.key != "sectors" or list(layer.ids) != ["all"]]
+    layers.sort(key=lambda layer: (layer.topology is None, len(layer.ids) == 1))
+    worth_exploring = any(layer.topology or len(layer.ids) > 1 for layer in layers)
+    return {layer.key: layer for layer in layers if worth_exploring}
+
+
+def still_maps(results: Results, layers: Layers, *wanted: tuple[str, str]) -> Gallery:
+    """Those of the (layer, theme) pairs that the study has, and that show more than one shape."""
+    maps = []
+    for key, theme_key in wanted:
+        layer = layers.get(key)
+        if layer and layer.topology and len(layer.ids) > 1 and (theme := layer.theme(theme_key)):
+            title = Text("{layer}: {theme}", layer=labels.TABLE_TITLES[key], theme=theme.title)
+            if theme.years is not None:
+                title = Text(
+                    "{title}, {year}", title=title, year=year_name(results, theme.years[-1])
+                )
+            maps.append(StillMap(key, theme, title, layer.has_gaps(theme)))
+    return Gallery(maps)
+
+
+def year_name(results: Results, year: int) -> str:
+    return Text("year {year}", year=int(year)) if results.generic_years else str(year)
+
+
+def urban_saturation(results: Results, ids: "pd.Index[str]") -> Mask:
+    """Where a place's Ps bounds its urban people alone."""
+    fits = results.fits
+    if fits is None:
+        return np.zeros(len(ids), dtype=bool)
+    own = fits[(fits["method"] == results.method) & (fits["scenario"] == results.scenario)]
+    own = own[own["saturation"].notna()]
+    urban, whole = (ids.isin(own["id"][own["situation"] == part]) for part in ("urban", "total"))
+    return urban & ~whole
+
+
+def packed_layers(results: Results, layers: Layers, pack: Pack) -> list[Json]:
+    return [_packed(results, layer, layers, pack) for layer in layers.values()]
+
+
+def _packed(results: Results, layer: MapLayer, layers: Layers, pack: Pack) -> Json:
+    features = layer.features
+    several_states = "uf" in features and features["uf"].nunique() > 1
+    over = layers.get(_OUTLINED_BY.get(layer.key, ""))
+    packed: Json = {
+        "key": layer.key,
+        "label": pack.say(labels.TABLE_TITLES[layer.key]),
+        "level": LEVELS.get(layer.key),
+        "count": len(features),
+        "ids": pack.texts(pack.said(features["id"])),
+        "names": pack.texts(pack.said(features["name"])),
+        "states": pack.texts(pack.said(features["uf"])) if several_states else None,
+        "outlinedBy": over.key if over and over.topology else None,
+        "themes": [_packed_theme(layer, theme, pack) for theme in layer.themes],
+        "facts": list(_facts(results, layer, pack)),
+        "notes": [
+            {"style": style, "values": pack.texts(pack.said(features[name]))}
+            for name, style in (("flag", "alert"), ("why", "why"))
+            if name in features
+        ],
+    }
+    if layer.topology:
+        states = pd.factorize(features["uf"])[0] if several_states else np.zeros(len(features), int)
+        packed["packedShapes"] = _packed_shapes(
+            layer.topology, layer.topology.borders(states), pack
+        )
+    if "saturation" in features:
+        packed |= _saturation(results, layer, pack)
+    if layer.key == "places" and results.fits is not None:
+        packed["fits"] = _fits(results, results.fits, layer, pack)
+    return packed
+
+
+def _packed_shapes(shapes: Topology, borders: Mask, pack: Pack) -> Json:
+    return {
+        "origin": shapes.origin.tolist(),
+        "step": shapes.step,
+        "x": pack.integers(shapes.points[:, 0], differences=1),
+        "y": pack.integers(shapes.points[:, 1], differences=1),
+        "arcSizes": pack.integers(shapes.arc_sizes),
+        "ringArcs": pack.integers(shapes.ring_arcs, differences=1),
+        "ringSizes": pack.integers(shapes.ring_sizes),
+        "ringCounts": pack.integers(shapes.ring_counts),
+        "borders": pack.integers(borders),
+        "anchorX": pack.integers(shapes.anchors[:, 0], differences=1),
+        "anchorY": pack.integers(shapes.anchors[:, 1], differences=1),
+    }
+
+
+def _packed_theme(layer: MapLayer, theme: Theme, pack: Pack) -> Json:
+    written, scale = number_format(theme.number_format), theme.scale
+    # Population is packed as the curves are, so that it is stored once.
+    differences = 2 if theme.key == "population" else 1
+    return written | {
+        "key": theme.key,
+        "label": pack.say(theme.label),
+        "title": pack.say(theme.title),
+        "unit": pack.say(theme.unit),
+        "noData": pack.say(theme.no_data),
+        "hasGaps": layer.topology is not None and layer.has_gaps(theme),
+        "years": None if theme.years is None else theme.years.tolist(),
+        "values": pack.numbers(theme.values, written["decimals"], differences=differences),
+        # From the exact values: a rounded one may fall on the other side of a break.
+        "classes": pack.integers(scale.classify(theme.values), differences=1),
+        "kind": scale.kind,
+        "breaks": scale.breaks,
+        "colours": scale.colours,
+        "labels": pack.said(scale.labels),
+    }
+
+
+def _facts(results: Results, layer: MapLayer, pack: Pack) -> Iterator[Json]:
+    if layer.key == "places" and results.membership is not None:
+        seats = results.membership.groupby("id")["committee"].agg("; ".join).reindex(layer.ids)
+        committees = Field(labels.column("committee").label, seats)
+        yield Cells.of(committees, pack).packed(pack) | {"replaces": "committee"}
+    for one in fields(layer.features, *_FACTS):
+        yield Cells.of(one, pack).packed(pack)
+
+
+def _saturation(results: Results, layer: MapLayer, pack: Pack) -> Json:
+    """Ps, and what a simulation needs to work out density and occupancy from it."""
+    features = layer.features
+    packed = {"saturation": pack.numbers(features["saturation"])}
+    occupancy, paths = layer.theme("occupancy"), mapped_paths(results, layer.key)
+    if layer.key == "sectors":
+        packed["area"] = pack.numbers(features["area_ha"], 6)
+    urban = np.zeros(len(features), dtype=bool)
+    if layer.key == "places":
+        urban = urban_saturation(results, layer.ids)
+        packed["urbanSaturation"] = pack.integers(urban)
+    if occupancy and paths and results.classes is not None:
+        people = by_feature(features, paths, paths.total)
+        if urban.any():
+            people[urban] = by_feature(features, paths, paths.population["urban"])[urban]
+        packed["occupants"] = pack.numbers(people, differences=2)
+    return packed
+
+
+def _fits(results: Results, fits: pd.DataFrame, layer: MapLayer, pack: Pack) -> Json:
+    fits = fits[fits["scenario"] == results.scenario]
+    kinds, different = pd.factorize(pd.MultiIndex.from_frame(fits[["method", "situation"]]))
+    titles = pack.said(
+        Text("{method} · {part}", method=labels.method_name(method), part=labels.SITUATIONS[part])
+        for method, part in different
+    )
+    return {
+        "features": pack.integers(layer.ids.get_indexer(pd.Index(fits["id"])), differences=1),
+        "labels": pack.texts(titles[kind] for kind in kinds),
+        "equations": pack.texts(pack.said(fits["equation"])),
+        "notes": pack.texts(pack.said(fits["note"])),
+    }

@@ -1,0 +1,131 @@
+"""Numbers and words, packed small for the page. scripts/data.js unpacks them."""
+
+import base64
+import json
+import zlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from popgeo.arrays import Floats, Integers
+from popgeo.text import Language, Text, translate
+
+Json = dict[str, Any]
+
+# Second differences of anything larger would not be exact in the browser's doubles.
+_LARGEST_PACKED = 2.0**48
+
+
+def rounded(values: ArrayLike, decimals: int) -> Floats:
+    """Values as the page shows them. Infinities are no data, and there is no negative zero.
+
+    >>> rounded([0.35, 0.45, -0.01, np.inf], 1).tolist()  # as format(value, ".1f") has them
+    [0.3, 0.5, 0.0, nan]
+    """
+    exact = np.asarray(values, dtype=np.float64)
+    exact = np.where(np.isfinite(exact), exact, np.nan)
+    if not decimals:
+        return np.rint(exact) + 0.0
+    scaled = exact * 10.0**decimals
+    whole = np.rint(scaled)
+    shown: Floats = whole / 10.0**decimals
+    # Scaling can land on a tie that the value itself is not on.
+    ties = np.abs(scaled - whole) == 0.5
+    tied, position = np.unique(exact[ties], return_inverse=True)
+    shown[ties] = np.array([round(value, decimals) for value in tied.tolist()])[position]
+    return shown + 0.0
+
+
+def varints(whole: Integers) -> bytes:
+    """Seven bits a byte, the sign in the lowest: every first byte, then every second, and so on.
+
+    >>> list(varints(np.array([0, -1, 64, 1])))
+    [0, 1, 128, 2, 1]
+    """
+    rest = (whole << 1) ^ (whole >> 63)
+    planes = []
+    while len(rest):
+        more = rest > 127
+        planes.append(rest.astype(np.uint8) & 127 | more.view(np.uint8) << 7)
+        rest = rest[more] >> 7
+    return b"".join(plane.tobytes() for plane in planes)
+
+
+class Pack:
+    """Collects a page's arrays and strings, each once, and hands back references to them."""
+
+    def __init__(self, language: Language) -> None:
+        self.language: Language = language
+        self._offsets: dict[bytes, int] = {}
+        self._size = 0
+        self._strings: dict[str, int] = {}
+
+    def say(self, text: str) -> str:
+        return translate(text, self.language)
+
+    def integers(self, values: ArrayLike, *, differences: int = 0) -> Json:
+        """Rows that change smoothly shrink to their first or second `differences`."""
+        whole = np.asarray(values, dtype=np.int64)
+        for _ in range(differences):
+            whole = np.diff(whole, prepend=0)
+        packed = varints(whole.ravel())
+        if packed not in self._offsets:
+            self._offsets[packed] = self._size
+            self._size += len(packed)
+        return {
+            "at": self._offsets[packed],
+            "count": whole.size,
+            "width": whole.shape[-1],
+            "differences": differences,
+        }
+
+    def numbers(self, values: ArrayLike, decimals: int = 0, *, differences: int = 0) -> Json:
+        shown = rounded(values, decimals)
+        missing = np.isnan(shown)
+        whole = np.rint(np.where(missing, 0, shown) * 10.0**decimals)
+        if whole.size and np.abs(whole).max() > _LARGEST_PACKED:
+            return {"plain": listed(shown.ravel())}
+        reference = self.integers(whole, differences=differences) | {"decimals": decimals}
+        return reference | {"missing": self.integers(missing)} if missing.any() else reference
+
+    def texts(self, cells: Iterable[str]) -> Json:
+        """Strings that are already in the page's language."""
+        strings = self._strings
+        positions = [strings.setdefault(cell, len(strings)) for cell in cells]
+        return self.integers(positions, differences=1) | {"text": True}
+
+    def said(self, cells: Iterable[object]) -> list[str]:
+        """Cells in the page's language, each different one translated once."""
+        known: dict[str, str] = {}
+
+        def one(cell: object) -> str:
+            if isinstance(cell, Text):
+                if cell not in known:
+                    known[cell] = self.say(cell)
+                return known[cell]
+            return cell if isinstance(cell, str) else "" if pd.isna(cell) else str(cell)  # type: ignore[call-overload]
+
+        return [one(cell) for cell in (cells.tolist() if hasattr(cells, "tolist") else cells)]
+
+    def sealed(self, content: Json) -> tuple[str, str]:
+        """The content and the arrays, deflated, in base 64: nothing in them can end a script."""
+        written = json.dumps(
+            content | {"strings": list(self._strings)},
+            ensure_ascii=False,
+            allow_nan=False,
+            separators=(",", ":"),
+        )
+        # Differences are noise and runs, so looking for longer repeats only costs time.
+        deflate = zlib.compressobj(strategy=zlib.Z_RLE)
+        arrays = deflate.compress(b"".join(self._offsets)) + deflate.flush()
+        words = zlib.compress(written.encode("utf-8", errors="replace"), 5)
+        return base64.b64encode(words).decode(), base64.b64encode(arrays).decode()
+
+
+def listed(values: ArrayLike) -> list[float | None]:
+    """A short array as JSON can hold it."""
+    numbers = np.asarray(values, dtype=np.float64)
+    return [value if np.isfinite(value) else None for value in numbers.tolist()]

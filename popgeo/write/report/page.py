@@ -1,0 +1,120 @@
+"""The page put together: its sections, its data, its styles and its scripts."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from popgeo.results import Results
+from popgeo.text import Language, Text, translate
+from popgeo.version import __version__
+from popgeo.write import palettes
+from popgeo.write.credits import credit_line
+from popgeo.write.findings import findings, key_figures
+from popgeo.write.report import leaflet
+from popgeo.write.report.blocks import Chart, Section, walk
+from popgeo.write.report.curves import packed_levels
+from popgeo.write.report.layers import MapLayer, map_layers, packed_layers
+from popgeo.write.report.on_committees import committees
+from popgeo.write.report.on_land import allocation, capacity, flows
+from popgeo.write.report.on_methods import accuracy, methods
+from popgeo.write.report.on_people import projection, scenarios
+from popgeo.write.report.packing import Json, Pack
+from popgeo.write.report.simulation import WhatIf, what_if
+from popgeo.write.report.table import Sheet, Table
+from popgeo.write.report.words import script_words
+
+_HERE = Path(__file__).parent
+_SECTIONS = (projection, committees, capacity, allocation, scenarios, flows, accuracy, methods)
+_STYLES = ("page", "tables", "figures", "explorer", "print")
+_SCRIPTS = (
+    *("data", "dom", "table", "chart", "curves", "shapes", "painter", "map", "simulation"),
+    *("search", "panel", "address", "explorer", "main"),
+)
+_EXPONENT = re.compile(r"\^(?:\(((?:[^()]|\([^()]*\))*)\)|(\w\(t\)|[\w.,]+))")
+
+
+def write_report(results: Results, path: Path) -> None:
+    layers, pack = map_layers(results), Pack(results.language)
+    sections = [section for build in _SECTIONS if (section := build(results, layers)).blocks]
+    sheets = {table.name: Sheet.of(table, pack) for table in walk(sections, Table)}
+    simulation = what_if(results, layers)
+    content, arrays = pack.sealed(_content(results, layers, sections, sheets, simulation, pack))
+    mapped = any(layer.topology for layer in layers.values())
+    template = _templates(results.language).get_template("report.html.jinja")
+    page = template.render(
+        results=results,
+        about=results.study.report,
+        version=__version__,
+        findings=findings(results),
+        key_figures=key_figures(results),
+        credit=credit_line(results),
+        layers=layers,
+        what_if=simulation,
+        sections=sections,
+        sheets=sheets,
+        leaflet=leaflet.map_parts(base_map=results.study.report.base_map) if mapped else None,
+        styles=_joined("styles", _STYLES, "css"),
+        scripts=_joined("scripts", _SCRIPTS, "js"),
+        no_data_colour=palettes.NO_DATA,
+        content=Markup(content),
+        arrays=Markup(arrays),
+    )
+    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+def _content(
+    results: Results,
+    layers: dict[str, MapLayer],
+    sections: list[Section],
+    sheets: dict[str, Sheet],
+    simulation: WhatIf | None,
+    pack: Pack,
+) -> Json:
+    ids = {key: layer.ids for key, layer in layers.items()}
+    return {
+        "language": results.language,
+        "genericYears": results.generic_years,
+        "baseMap": results.study.report.base_map,
+        "noDataColour": palettes.NO_DATA,
+        "words": {key: pack.say(text) for key, text in script_words().items()},
+        "layers": packed_layers(results, layers, pack),
+        "levels": packed_levels(results, pack),
+        "tables": [sheet.packed(ids, pack) for sheet in sheets.values()],
+        "charts": {chart.name: chart.packed(pack) for chart in walk(sections, Chart)},
+        "simulation": simulation and simulation.packed(results, pack),
+    }
+
+
+def _joined(folder: str, names: tuple[str, ...], suffix: str) -> Markup:
+    files = (_HERE / folder / f"{name}.{suffix}" for name in names)
+    return Markup("\n".join(file.read_text(encoding="utf-8") for file in files))
+
+
+def _templates(language: Language) -> Environment:
+    def shown(value: object) -> object:
+        return translate(value, language) if isinstance(value, Text) else value
+
+    environment = Environment(
+        loader=FileSystemLoader(_HERE / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals["_"] = Text
+    environment.filters["formula"] = partial(formula, language=language)
+    return environment
+
+
+def formula(text: str, language: Language) -> Markup:
+    """An equation with its exponents raised.
+
+    >>> formula("P = 2·e^(−K·(t − 5)) < t^1.5", "en")
+    Markup('P = 2·e<sup>−K·(t − 5)</sup> &lt; t<sup>1.5</sup>')
+    """
+    safe = str(escape(translate(text, language)))
+    return Markup(_EXPONENT.sub(lambda match: f"<sup>{match[1] or match[2]}</sup>", safe))

@@ -1,0 +1,182 @@
+// Choropleths on a canvas. A frame is {left, top, scale, width, height}: its corner on the world
+// that is one unit wide, that world's width in pixels, and its own size in pixels.
+
+const EQUATOR_M = 40_075_017;
+const MOST_FEATURES_NAMED = 250;
+const MAP_FONT = "system-ui, sans-serif";
+
+function frameAround([left, top, right, bottom], width, height, margin) {
+  const scale = Math.min((width - 2 * margin) / (right - left), (height - 2 * margin) / (bottom - top));
+  return { left: (left + right - width / scale) / 2, top: (top + bottom - height / scale) / 2, scale, width, height };
+}
+
+// The column of a theme that stands for a year: its own, or the last before it.
+function columnOf(theme, year) {
+  return theme.years ? Math.max(0, theme.years.findLastIndex((known) => known <= year)) : 0;
+}
+
+// A theme in one year: the value and the class of each feature.
+function reading(theme, year) {
+  const [width, column] = [theme.years?.length ?? 1, columnOf(theme, year)];
+  return {
+    year: theme.years?.[column],
+    value: (feature) => unpack(theme.values)[feature * width + column],
+    classOf: (feature) => unpack(theme.classes)[feature * width + column],
+  };
+}
+
+class Painter {
+  constructor(canvas, frame, density) {
+    canvas.width = Math.round(frame.width * density);
+    canvas.height = Math.round(frame.height * density);
+    this.frame = frame;
+    this.context = canvas.getContext("2d");
+    this.context.scale(density, density);
+    this.context.lineJoin = "round";
+  }
+
+  // Pixels are offset + size × cell.
+  placing(shapes) {
+    const { left, top, scale } = this.frame;
+    return [(shapes.origin[0] - left) * scale, (shapes.origin[1] - top) * scale, shapes.step * scale];
+  }
+
+  visible(shapes) {
+    const [x, y, size] = this.placing(shapes);
+    const [right, bottom] = [(this.frame.width - x) / size, (this.frame.height - y) / size];
+    return range(shapes.count).filter((feature) => shapes.touches(feature, -x / size, -y / size, right, bottom));
+  }
+
+  tracer(shapes) {
+    const [left, top, size] = this.placing(shapes);
+    const context = this.context;
+    return (x, y, starts) => {
+      if (starts) context.moveTo(left + x * size, top + y * size);
+      else context.lineTo(left + x * size, top + y * size);
+    };
+  }
+
+  hatching() {
+    const tile = html("canvas", { width: 6, height: 6 });
+    const context = tile.getContext("2d");
+    context.fillStyle = report.noDataColour;
+    context.fillRect(0, 0, 6, 6);
+    context.strokeStyle = "#fff";
+    context.stroke(new Path2D("M-1,7L7,-1M-1,1L1,-1M5,7L7,5"));
+    return this.context.createPattern(tile, "repeat");
+  }
+
+  choropleth(layer, theme, classOf) {
+    const [shapes, context] = [shapesOf(layer), this.context];
+    const [trace, noData, visible] = [this.tracer(shapes), this.hatching(), this.visible(shapes)];
+    const typicalPixels = shapes.typicalSize * shapes.step * this.frame.scale;
+    let painted;
+    for (const feature of visible) {
+      const paint = theme.colours[classOf(feature)] ?? noData;
+      if (paint !== painted) context.fillStyle = painted = paint;
+      context.beginPath();
+      shapes.walk(feature, trace);
+      context.fill("evenodd");
+    }
+    // Lines fade as features shrink, or they would hide the colours.
+    const strength = Math.min(1, typicalPixels / 30);
+    if (typicalPixels > 6) this.arcs(shapes, false, `rgba(60,60,60,${0.5 * strength})`, 0.6);
+    if (typicalPixels > 2 || layer.states) this.arcs(shapes, true, `rgba(50,50,50,${layer.states ? 0.7 : 0.7 * strength})`, 0.8);
+    const over = shapesOf(layerNamed(layer.outlinedBy));
+    if (over && over.count <= MOST_FEATURES_NAMED) {
+      for (const border of [false, true]) this.arcs(over, border, "rgba(30,30,30,0.75)", 1.1);
+    }
+    return visible;
+  }
+
+  arcs(shapes, border, colour, width) {
+    const { context, frame } = this;
+    const { x, y, arcStarts, borders } = shapes;
+    const [left, top, size] = this.placing(shapes);
+    const trace = this.tracer(shapes);
+    Object.assign(context, { strokeStyle: colour, lineWidth: width });
+    for (let arc = 0; arc < borders.length; arc++) {
+      if (Boolean(borders[arc]) !== border) continue;
+      const [first, end] = [arcStarts[arc], arcStarts[arc + 1]];
+      let outside = 15; // a bit for each side of the frame that every point lies beyond
+      for (let i = first; i < end && outside; i++) {
+        const [atX, atY] = [left + x[i] * size, top + y[i] * size];
+        outside &= (atX < 0) | ((atX > frame.width) << 1) | ((atY < 0) << 2) | ((atY > frame.height) << 3);
+      }
+      if (outside) continue;
+      context.beginPath();
+      for (let i = first; i < end; i++) trace(x[i], y[i], i === first);
+      context.stroke();
+    }
+  }
+
+  // Names where they fit inside their features' boxes and clear of each other.
+  names(layer, visible) {
+    if (visible.length > MOST_FEATURES_NAMED) return;
+    const [shapes, context, names] = [shapesOf(layer), this.context, unpack(layer.names)];
+    const [left, top, size] = this.placing(shapes);
+    const widthOf = (feature) => (shapes.boxOf(feature)[2] - shapes.boxOf(feature)[0]) * size;
+    const taken = [];
+    Object.assign(context, { font: `11px ${MAP_FONT}`, textAlign: "center", textBaseline: "middle" });
+    for (const feature of [...visible].sort((a, b) => widthOf(b) - widthOf(a))) {
+      const half = context.measureText(names[feature]).width / 2 + 3;
+      const [x, y] = [left + shapes.anchorX[feature] * size, top + shapes.anchorY[feature] * size];
+      const fits = 2 * half < 1.15 * widthOf(feature) && x > half && x < this.frame.width - half;
+      if (!fits || taken.some(([atX, atY, room]) => Math.abs(x - atX) < half + room && Math.abs(y - atY) < 16)) continue;
+      taken.push([x, y, half]);
+      this.haloed(names[feature], x, y);
+    }
+  }
+
+  haloed(text, x, y) {
+    Object.assign(this.context, { strokeStyle: "rgba(255,255,255,0.85)", lineWidth: 3, fillStyle: INK });
+    this.context.strokeText(text, x, y);
+    this.context.fillText(text, x, y);
+  }
+
+  selection(layer, feature) {
+    const [shapes, context] = [shapesOf(layer), this.context];
+    if (feature < 0 || !shapes.has(feature)) return;
+    const [left, top, size] = this.placing(shapes);
+    const box = shapes.boxOf(feature);
+    context.beginPath();
+    if (Math.max(box[2] - box[0], box[3] - box[1]) * size > 8) shapes.walk(feature, this.tracer(shapes));
+    else context.arc(left + shapes.anchorX[feature] * size, top + shapes.anchorY[feature] * size, 7, 0, 2 * Math.PI);
+    for (const [strokeStyle, lineWidth] of [["#fff", 5], [INK, 2.25]]) {
+      Object.assign(context, { strokeStyle, lineWidth }).stroke();
+    }
+  }
+
+  scaleBar() {
+    const { context, frame } = this;
+    const { metres, pixels, label } = scaleOf(frame);
+    if (!(metres > 0)) return;
+    Object.assign(context, { font: `11px ${MAP_FONT}`, textAlign: "left", textBaseline: "alphabetic" });
+    this.haloed(label, 9, frame.height - 12);
+    Object.assign(context, { strokeStyle: INK, lineWidth: 1.25 });
+    context.stroke(new Path2D(`M4,${frame.height - 11}v6h${pixels}v-6`));
+  }
+}
+
+// A round length of about a hundred pixels, true at the frame's middle.
+function scaleOf({ top, height, scale }) {
+  const metresPerPixel = EQUATOR_M / scale / Math.cosh(2 * Math.PI * (0.5 - top - height / 2 / scale));
+  const metres = roundBelow(110 * metresPerPixel);
+  const label = metres >= 1000 ? `${formatNumber(metres / 1000)} km` : `${formatNumber(metres)} m`;
+  return { metres, pixels: metres / metresPerPixel, label };
+}
+
+// The maps that stand still among the text, always of the study's own figures.
+function drawStillMap(canvas, width = canvas.parentElement.clientWidth) {
+  if (!width || canvas.dataset.drawnAt === String(width)) return;
+  const layer = layerNamed(canvas.dataset.layer);
+  const theme = layer.themes.find(({ key }) => key === canvas.dataset.theme);
+  const shapes = shapesOf(layer);
+  const [left, top, right, bottom] = shapes.box;
+  const height = Math.round(Math.min(width * Math.max(0.5, (bottom - top) / (right - left)), 1.15 * width, 500));
+  const frame = { ...frameAround(shapes.inWorld(shapes.box), width, height, 6), height: height + 24 };
+  const painter = new Painter(canvas, frame, 2);
+  painter.names(layer, painter.choropleth(layer, theme, reading(theme, Infinity).classOf));
+  painter.scaleBar();
+  canvas.dataset.drawnAt = width;
+}

@@ -1,0 +1,83 @@
+"""What the page needs to work out Ps again when the reader changes a class's density."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from popgeo.results import Results
+from popgeo.write.report.layers import Layers
+from popgeo.write.report.packing import Json, Pack, listed
+
+_MOST_DENSITY = 10_000  # people/ha; ten times the densest preset
+_DECIMALS = 6
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    classes: pd.DataFrame
+    layers: Layers
+
+    @property
+    def most_density(self) -> int:
+        return max(_MOST_DENSITY, int(np.ceil(self.classes["density"].max())))
+
+    @property
+    def rows(self) -> list[tuple[str, str]]:
+        """Each class's name, and its density as its input box starts."""
+        return [
+            (name, np.format_float_positional(density, 2, trim="-"))
+            for name, density in zip(self.classes["class"], self.classes["density"], strict=True)
+        ]
+
+    def packed(self, results: Results, pack: Pack) -> Json:
+        zones = results.layers["zones"].features
+        pieces = {"zones": self._pieces(np.arange(len(zones)), zones, pack)}
+        if "sectors" in self.layers and results.capacity is not None:
+            sectors = self.layers["sectors"].ids.get_indexer(pd.Index(results.capacity["sector"]))
+            pieces["sectors"] = self._pieces(sectors, results.capacity, pack)
+        return {
+            "classes": pack.said(self.classes["class"]),
+            "areas": listed(self.classes["area_ha"]),
+            "densities": listed(self.classes["density"]),
+            "saturations": listed(self.classes["saturation"]),
+            "mostDensity": self.most_density,
+            "pieces": pieces,
+            "place": self._bounded_place(results),
+            "city": _city_at_horizon(results),
+        }
+
+    def _pieces(self, features: ArrayLike, table: pd.DataFrame, pack: Pack) -> Json:
+        of_class = pd.Index(self.classes["class"]).get_indexer(pd.Index(table["class"]))
+        return {
+            "feature": pack.integers(features, differences=1),
+            "zoneClass": pack.integers(of_class),
+            "area": pack.numbers(table["area_ha"], _DECIMALS),
+            "density": pack.numbers(table["density"], _DECIMALS),
+        }
+
+    def _bounded_place(self, results: Results) -> int:
+        """The place whose own Ps is the zoning's, or −1."""
+        places = self.layers.get("places")
+        if places is None or results.study.projection.saturation != "zoning":
+            return -1
+        return int(places.ids.get_indexer(pd.Index([results.zoned_place]))[0])
+
+
+def what_if(results: Results, layers: Layers) -> WhatIf | None:
+    if results.classes is None or "zones" not in layers:
+        return None
+    return WhatIf(results.classes, layers)
+
+
+def _city_at_horizon(results: Results) -> Json | None:
+    """The zoning bounds the urban population, or the total where there is no split."""
+    places = results.mapped("place")
+    if places is None or results.zoned_place not in places.ids:
+        return None
+    row = places.ids == results.zoned_place
+    parts = (places.population.get(name) for name in ("urban", "total"))
+    counts = [float(part[row, -1][0]) for part in parts if part is not None]
+    people = next((count for count in counts if np.isfinite(count)), None)
+    return None if people is None else {"people": people, "year": int(places.years[-1])}

@@ -1,0 +1,207 @@
+"""A table of the report: written into the page, and packed whole for sorting and saving."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from popgeo.arrays import Floats, Mask
+from popgeo.text import Language, Text, format_number
+from popgeo.write import labels
+from popgeo.write.report.blocks import Block
+from popgeo.write.report.packing import Json, Pack, rounded
+
+# A longer table is in the page's own text only as far as its first rows.
+_MOST_ROWS_WRITTEN = 1000
+_MOST_ROWS_WRITTEN_IF_FOLDED = 200
+_FIRST_ROWS = 50
+_SPEC = re.compile(r"(,?)\.(\d+)([f%])")
+_LONG_TEXT = 45  # characters
+
+
+@dataclass(frozen=True)
+class Field:
+    label: str
+    values: Any  # a row each: numbers where there is a `spec`, else text
+    spec: str = ""  # as for `format`, with fixed decimals
+    summed: bool = False
+    bar: bool = False  # drawn behind the numbers
+    hidden: bool = False  # searched and saved, but not shown
+    style: str = ""
+
+
+def field(frame: pd.DataFrame, name: str, table: str | None = None, **options: Any) -> Field:
+    """A published column, under the label and in the format that it has everywhere."""
+    described, values = labels.column(name, table), frame[name]
+    label = described.label if described.unit == "people" and name != "size" else described.title
+    if described.spec.endswith("%"):
+        label = Text("{label} ({unit})", label=described.label, unit="%")
+        return replace(Field(label, 100 * values, described.spec[:-1] + "f"), **options)
+    if described.spec:
+        return replace(Field(label, values, described.spec), **options)
+    if values.dtype.kind == "b":
+        yes = Text("yes")
+        return replace(Field(label, [yes if one else "" for one in values.tolist()]), **options)
+    named = [labels.value_name(name, cell) for cell in values.tolist()]
+    return replace(Field(label, named), **options)
+
+
+def fields(frame: pd.DataFrame, *names: str, **options: Any) -> list[Field]:
+    """Those of the named columns that say something."""
+    return [field(frame, name, **options) for name in names if _has(frame, name)]
+
+
+def varying(frame: pd.DataFrame, *names: str) -> list[Field]:
+    """Those of the named columns that tell rows apart."""
+    return [field(frame, name) for name in names if name in frame and frame[name].nunique() > 1]
+
+
+def named(frame: pd.DataFrame, label: str) -> list[Field]:
+    """The name that heads each row; and for the saved file, its code."""
+    coded = (frame["id"].to_numpy(object) != frame["name"].to_numpy(object)).any()
+    code = [field(frame, "id", hidden=True)] if coded else []
+    return [field(frame, "name", label=label), *code, *varying(frame, "uf")]
+
+
+def _has(frame: pd.DataFrame, name: str) -> bool:
+    if name not in frame:
+        return False
+    known = frame[name].dropna()
+    return bool(len(known) if known.dtype.kind in "iuf" else known.astype(bool).any())
+
+
+def number_format(spec: str) -> Json:
+    """
+    >>> number_format(",.1f")
+    {'decimals': 1, 'grouped': True}
+    """
+    match = _SPEC.fullmatch(spec)
+    assert match, spec
+    return {"decimals": int(match[2]), "grouped": bool(match[1])}
+
+
+def shown_number(value: float, spec: str, language: Language) -> str:
+    return format_number(value, spec, language).replace("-", "−") if np.isfinite(value) else "–"
+
+
+@dataclass(frozen=True)
+class Table(Block):
+    kind = "table"
+    name: str
+    title: str
+    fields: Sequence[Field]
+    note: str = ""
+    link: tuple[str, ArrayLike] | None = None  # a map layer, and each row's id in it
+    marked: Mask | None = None
+    folded: bool = False
+
+    def __len__(self) -> int:
+        return len(self.fields[0].values)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column as it is shown: rounded numbers, or text in the page's language."""
+
+    field: Field
+    label: str
+    values: Floats | list[str]
+    language: Language
+
+    @classmethod
+    def of(cls, field: Field, pack: Pack) -> "Cells":
+        if not field.spec:
+            return cls(field, pack.say(field.label), pack.said(field.values), pack.language)
+        exact = pd.Series(field.values).to_numpy(np.float64, na_value=np.nan)
+        values = rounded(exact, number_format(field.spec)["decimals"])
+        return cls(field, pack.say(field.label), values, pack.language)
+
+    @property
+    def style(self) -> str:
+        if self.field.spec:
+            return "number bar" if self.field.bar else "number"
+        wordy = max(map(len, self.values), default=0) > _LONG_TEXT  # type: ignore[arg-type]
+        return self.field.style or ("prose" if wordy else "")
+
+    @property
+    def longest_bar(self) -> float:
+        return float(np.nan_to_num(self.values).max(initial=0)) if self.field.bar else 0.0
+
+    @property
+    def total(self) -> str:
+        if not self.field.summed:
+            return ""
+        # People are whole already; other sums are of the unrounded values, as the findings' are.
+        total = pd.Series(self.field.values, dtype=np.float64).sum(skipna=self.field.spec != ",.0f")
+        return shown_number(total, self.field.spec, self.language)
+
+    def first(self, count: int) -> list[tuple[str, int | None]]:
+        """Each cell's text, and the length of its bar in %."""
+        if isinstance(self.values, list):
+            return [(text, None) for text in self.values[:count]]
+        spec, longest = self.field.spec, self.longest_bar
+        return [
+            (
+                shown_number(value, spec, self.language),
+                round(100 * np.nan_to_num(value) / longest) if longest else None,
+            )
+            for value in self.values[:count].tolist()
+        ]
+
+    def packed(self, pack: Pack) -> Json:
+        looks = {"label": self.label, "style": self.style, "hidden": self.field.hidden}
+        if isinstance(self.values, list):
+            return looks | {"text": True, "values": pack.texts(self.values)}
+        written = number_format(self.field.spec)
+        values = pack.numbers(self.values, written["decimals"])
+        return looks | written | {"bar": self.longest_bar, "values": values}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table ready to be shown."""
+
+    table: Table
+    every: list[Cells]
+
+    @classmethod
+    def of(cls, table: Table, pack: Pack) -> "Sheet":
+        return cls(table, [Cells.of(one, pack) for one in table.fields])
+
+    @property
+    def columns(self) -> list[Cells]:
+        return [cells for cells in self.every if not cells.field.hidden]
+
+    @property
+    def written(self) -> int:
+        most = _MOST_ROWS_WRITTEN_IF_FOLDED if self.table.folded else _MOST_ROWS_WRITTEN
+        return len(self.table) if len(self.table) <= most else _FIRST_ROWS
+
+    @property
+    def totals(self) -> list[str]:
+        totals = [cells.total for cells in self.columns]
+        return totals if any(totals) and len(self.table) > 1 else []
+
+    def rows(self) -> Iterator[tuple[bool, list[tuple[str, str, int | None]]]]:
+        """Whether each written row is marked, and its cells' style, text and bar."""
+        styles = [cells.style for cells in self.columns]
+        marked = self.table.marked
+        by_column = [cells.first(self.written) for cells in self.columns]
+        for row, cells in enumerate(zip(*by_column, strict=True)):
+            styled = [(style, *cell) for style, cell in zip(styles, cells, strict=True)]
+            yield marked is not None and bool(marked[row]), styled
+
+    def packed(self, layer_ids: "dict[str, pd.Index[str]]", pack: Pack) -> Json:
+        table = self.table
+        packed: Json = {"name": table.name, "columns": [cells.packed(pack) for cells in self.every]}
+        if table.marked is not None:
+            packed["marked"] = pack.integers(table.marked)
+        if table.link and table.link[0] in layer_ids:
+            layer, ids = table.link
+            features = layer_ids[layer].get_indexer(pd.Index(np.asarray(ids, dtype=object)))
+            packed |= {"layer": layer, "features": pack.integers(features, differences=1)}
+        return packed
