@@ -15,7 +15,7 @@ from popgeo.growth.points import declining
 def given_saturation(panel: Panel, settings: Settings) -> Floats:
     """Each place's Ps, or NaN."""
     if isinstance(settings.saturation, pd.Series):
-        return settings.saturation.reindex(panel.ids).to_numpy(np.float64)
+        return np.asarray(settings.saturation.reindex(panel.ids), dtype=np.float64)
     return np.full(
         len(panel), np.nan if settings.saturation is None else settings.saturation, float
     )

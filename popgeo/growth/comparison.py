@@ -101,7 +101,7 @@ def _named(
     pairs = pairs.take(panel.ids[pairs.place] != table.ids[pairs.town])
     if len(unused := np.setdiff1d(named, pairs.town)):
         log.warn(
-            "These similar towns were left out, as they are not larger or have one census: {names}.",
+            "Similar towns left out, as they are not larger or have only one census: {names}.",
             names=listing(table.names[unused]),
         )
     return pairs

@@ -35,7 +35,7 @@ def by_curve(form: Form, panel: Panel, years: Years, settings: Settings, log: Lo
         [panel.total, *(np.where(split, a, np.nan) for a in (panel.urban, panel.rural))]
     )
     history = History.of(panel.years, counts[situation, places])
-    bounded = (situation == _URBAN) | ~split.any(axis=1)[places]
+    bounded = (situation == _URBAN) | ~split[places].any(axis=1)
     saturation = np.where(bounded, given_saturation(panel, settings)[places], np.nan)
 
     fitted = fit_curves(form, history, saturation, settings.fit)
@@ -53,7 +53,7 @@ def by_curve(form: Form, panel: Panel, years: Years, settings: Settings, log: Lo
         population["total"][rows], notes[single] = held(followed, years, saturation[single])
         notes[single] |= np.where(led, Note.FOLLOWS_REGION.value, Note.STAYS.value)
         past[single] = np.nan
-        for name, column in columns.items():
+        for column in columns.values():
             column[single] = "" if column.dtype == object else np.nan
         columns["used"][single] = np.where(led, "region", "constant")
         columns["saturation"] = np.where(single, saturation, columns["saturation"])

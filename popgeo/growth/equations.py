@@ -35,8 +35,16 @@ def equations(curves: Curves) -> Objects:
 def formulas(template: str, **columns: Floats) -> Objects:
     """A `Text` for each row of numbers."""
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    texts = (Text(template, **dict(zip(columns, row, strict=True))) for row in rows)
-    return np.fromiter(texts, dtype=object)
+    return np.fromiter(
+        (_formula(template, dict(zip(columns, row, strict=False))) for row in rows), object
+    )
+
+
+def _formula(template: str, numbers: dict[str, float]) -> Text:
+    """What `Text(template, **numbers)` gives, several times faster: numbers need no translating."""
+    text = str.__new__(Text, template.format_map(numbers))
+    text.template, text.values = template, numbers
+    return text
 
 
 def _signed(template: str, *, falls: bool, above: bool) -> str:

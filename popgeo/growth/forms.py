@@ -78,28 +78,34 @@ class Curves:
 
     def at(self, years: Years | Floats) -> Population:
         """The bare formulas, at years common to all series or at each one's own."""
-        elapsed = years - self.t0[:, None]
         counts = np.bincount(self.form, minlength=1)
         commonest = Form(int(counts.argmax()))
-        people = self._formula(commonest, elapsed)
+        people = self._formula(commonest, years)
         for form in set(np.flatnonzero(counts).tolist()) - {commonest}:
             rows = np.flatnonzero(self.form == form)
-            people[rows] = self.take(rows)._formula(Form(form), elapsed[rows])
+            own_years = years if years.ndim == 1 else years[rows]
+            people[rows] = self.take(rows)._formula(Form(form), own_years)
         return people
 
-    def _formula(self, form: Form, elapsed: Floats) -> Population:
+    def _formula(self, form: Form, years: Years | Floats) -> Population:
+        """Worked in place, since fresh arrays of this size cost more than the arithmetic."""
         p0, k, ps, c, s = (a[:, None] for a in (self.p0, self.k, self.saturation, self.c, self.s))
+        term: Floats = years - self.t0[:, None]
+        if form == Form.MULTIPLICATIVE:
+            term = np.maximum(term, 0) ** s
+        term *= -k if form in (Form.DECREASING, Form.LOGISTIC) else k
         match form:
             case Form.GEOMETRIC:
-                return p0 * np.exp(k * elapsed)
+                np.multiply(p0, np.exp(term, out=term), out=term)
             case Form.DECREASING:
-                return ps - c * np.exp(-k * elapsed)
+                np.multiply(c, np.exp(term, out=term), out=term)
+                np.subtract(ps, term, out=term)
             case Form.LOGISTIC:
-                return ps / (1 + c * np.exp(-k * elapsed))
-            case Form.MULTIPLICATIVE:
-                return p0 + k * np.maximum(elapsed, 0) ** s
+                np.multiply(c, np.exp(term, out=term), out=term)
+                np.divide(ps, np.add(1, term, out=term), out=term)
             case _:
-                return p0 + k * elapsed
+                term += p0
+        return term
 
     def passing(self, people: Floats) -> tuple[Floats, Floats]:
         """The year in which each curve has these people, and its slope then."""

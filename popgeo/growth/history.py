@@ -84,7 +84,7 @@ class History:
         >>> History.of(np.array([0, 10]), np.array([[100.0, 200.0]])).at(np.array([-5, 5, 20]))
         array([[ nan, 150., 300.]])
         """
-        years = np.broadcast_to(years, (len(self), years.shape[-1]))
+        years = np.broadcast_to(years.astype(np.float64), (len(self), years.shape[-1]))
         later = (self.years[:, None, :] > years[:, :, None]).sum(axis=2)
         start = np.clip(self.years.shape[1] - 1 - later, 0, self.years.shape[1] - 2)
         t0, t1, p0, p1 = (

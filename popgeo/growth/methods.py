@@ -13,7 +13,7 @@ from popgeo.growth.auto import auto
 from popgeo.growth.ceiling import given_saturation
 from popgeo.growth.comparison import comparison
 from popgeo.growth.curves import by_curve
-from popgeo.growth.fits import with_every_column
+from popgeo.growth.fits import with_every_column, with_note
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.forms import Form
 from popgeo.growth.indicator import indicator
@@ -22,7 +22,7 @@ from popgeo.growth.parent import meet_parent_within, parent_totals
 from popgeo.growth.urban import split_by_un, split_censuses
 from popgeo.keys import suggestion
 from popgeo.log import Log
-from popgeo.text import listing, plural
+from popgeo.text import Text, listing, plural
 
 
 @dataclass(frozen=True)
@@ -90,19 +90,29 @@ def forecast(panel: Panel, horizon: int, method: str, settings: Settings, log: L
         )
     settings = _usable(settings, method, panel, log)
     _warn_of_absent(panel, log)
-    saturation = given_saturation(panel, settings)
     # Formulas are worked for all places, and discarded for those they do not apply to.
     with np.errstate(all="ignore"):
         result = chosen.project(panel, years, settings, log)
         result = replace(result, fits=with_every_column(result.fits))
-        result = split_by_un(panel, result, settings, saturation, log)
+        result = split_by_un(panel, result, settings, log)
         recapped = settings.urban == "un" and settings.saturation is not None
-        if (recapped or not chosen.meets_parent) and (
-            parent := parent_totals(panel, years, settings, log)
-        ):
-            population = meet_parent_within(parent, result.population, saturation, log)
-            result = replace(result, population=population)
+        if recapped or not chosen.meets_parent:
+            result = _rescaled(panel, result, settings, log)
     return result
+
+
+def _rescaled(panel: Panel, result: Forecast, settings: Settings, log: Log) -> Forecast:
+    parent = parent_totals(panel, result.years, settings, log)
+    if parent is None:
+        return result
+    saturation = given_saturation(panel, settings)
+    concerned = panel.ids[np.isfinite(parent.totals[parent.regions.of_place, 0])]
+    note = Text("The result was then rescaled to the parent projection.")
+    return replace(
+        result,
+        population=meet_parent_within(parent, result.population, saturation, log),
+        fits=with_note(result.fits, concerned, note),
+    )
 
 
 def _usable(settings: Settings, method: str, panel: Panel, log: Log) -> Settings:

@@ -21,6 +21,7 @@ class Note(IntFlag):
     LOWEST_SATURATION = auto()
     HIGHEST_SATURATION = auto()
     STEEPEST = auto()
+    NO_EXPONENT = auto()
     POOR_FIT = auto()
     MISSES_LAST = auto()
     OVER_SATURATION = auto()
@@ -73,6 +74,9 @@ _WORDS = {
     Note.STEEPEST: Text(
         "The fit ended on a bound of its steepness: the censuses look like a step."
     ),
+    Note.NO_EXPONENT: Text(
+        "No exponent between 0.01 and 5 fits the censuses, so the arithmetic curve was used."
+    ),
     Note.POOR_FIT: Text("The curve explains less than half of the variation between censuses."),
     Note.MISSES_LAST: Text("The curve misses the last census by more than 10%."),
     Note.OVER_SATURATION: Text(
@@ -123,14 +127,17 @@ def noted(where: Mask, note: Note) -> Integers:
     return np.where(where, note.value, 0)
 
 
+def joined(said: str, sentence: Text) -> Text:
+    return Text("{a} {b}", a=said, b=sentence) if said else sentence
+
+
 def sentences(notes: Integers) -> Objects:
     """Each series' notes in words, or an empty string."""
     kinds, kind = np.unique(notes, return_inverse=True)
     words = np.full(len(kinds), "", dtype=object)
     for position, bits in enumerate(kinds.tolist()):
         for note in Note(bits):
-            said = words[position]
-            words[position] = Text("{a} {b}", a=said, b=_WORDS[note]) if said else _WORDS[note]
+            words[position] = joined(words[position], _WORDS[note])
     return words[kind]
 
 

@@ -73,7 +73,7 @@ def parent_totals(panel: Panel, years: Years, settings: Settings, log: Log) -> P
     if settings.parent is None:
         return None
     table = settings.parent.dropna(subset="population")
-    whole = settings.regions is None or (table["region"] == "").all()
+    whole = settings.regions is None or set(table["region"]) == {""}
     regions = Regions.of(panel, None if whole else settings.regions)
     given = _by_region(table, regions, whole)
     counted = regions.sum(filled(panel, Regions.of(panel, settings.regions))[:, -1:])[:, 0]

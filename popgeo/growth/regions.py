@@ -59,4 +59,4 @@ def filled(panel: Panel, regions: Regions) -> Population:
     first = known.argmax(axis=1)[:, None]
     last = known.shape[1] - 1 - known[:, ::-1].argmax(axis=1)[:, None]
     nearest = np.clip(np.arange(known.shape[1]), first, last)
-    return np.take_along_axis(inside / index, nearest, axis=1) * index
+    return np.asarray(np.take_along_axis(inside / index, nearest, axis=1) * index)

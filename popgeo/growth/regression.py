@@ -1,5 +1,7 @@
 """Curves by least squares: on people, or on the scale that makes the curve a straight line."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from popgeo.arrays import Floats, Mask
@@ -19,8 +21,11 @@ from popgeo.growth.solver import (
 )
 
 _STEEPEST = 12.0  # k × the shortest interval: any steeper curve is the same step at the censuses
-_EXPONENTS = (0.01, 10.0)  # of the multiplicative curve
+_EXPONENTS = (0.01, 5.0)  # of the multiplicative curve
 _TRIAL_SATURATIONS = (1.02, 1.3, 10.0)  # times the largest census
+_BLOCK = 8192  # series
+_SCOUTING_STEPS = 6
+_FINISHING_STEPS = 50
 _RIVAL = 3.0  # a further start is followed if its SSE is within this factor of the best minimum
 
 
@@ -92,9 +97,8 @@ def _from_line(
             return Curves.of(form, Point(t0, p0), slope, saturation=ps, c=c)
         case Form.MULTIPLICATIVE:
             direction = np.sign(history.last.people - history.first.people)
-            exponent = np.clip(slope, *_EXPONENTS)
-            curves = Curves.of(form, history.first, direction * np.exp(intercept), s=exponent)
-            return curves.noting(Note.STEEPEST, exponent != slope)
+            curves = Curves.of(form, history.first, direction * np.exp(intercept), s=slope)
+            return _with_sound_exponent(curves, history)
         case _:
             return Curves.of(form, Point(t0, intercept), slope)
 
@@ -113,8 +117,15 @@ def _multiplicative(history: History) -> Curves:
     )
     best = _better(up, down)
     r = np.where(down.sse < up.sse, -scale, scale) * np.exp(best.a) / span**best.b
-    on_bound = (best.b <= least * (1 + 1e-6)) | (best.b >= most * (1 - 1e-6))
-    return Curves.of(Form.MULTIPLICATIVE, first, r, s=best.b).noting(Note.STEEPEST, on_bound)
+    return _with_sound_exponent(Curves.of(Form.MULTIPLICATIVE, first, r, s=best.b), history)
+
+
+def _with_sound_exponent(curves: Curves, history: History) -> Curves:
+    """On a bound, the curve is a step at the first census, or a wall at the last."""
+    least, most = _EXPONENTS
+    sound = (curves.s > least * (1 + 1e-6)) & (curves.s < most * (1 - 1e-6))
+    line = linearised(Form.ARITHMETIC, history, curves.saturation)
+    return curves.unless(~sound, line.noting(Note.NO_EXPONENT))
 
 
 def _problems(x: Floats, y: Floats, counted: Mask, *bounds: Floats) -> Problems:
@@ -123,6 +134,13 @@ def _problems(x: Floats, y: Floats, counted: Mask, *bounds: Floats) -> Problems:
 
 
 def _search(link: Link, problems: Problems) -> Solution:
+    """Work in blocks that stay in the processor's cache, so that time grows with places alone."""
+    count = len(problems.lowest)
+    blocks = np.array_split(np.arange(count), -(-count // _BLOCK))
+    return Solution(*np.hstack([_search_block(link, problems.take(block)) for block in blocks]))
+
+
+def _search_block(link: Link, problems: Problems) -> Solution:
     """Descend from the best smooth start, then from any steep one that might do better.
 
     A series that rises and then falls has several minima: a gentle trend through all of it, and
@@ -132,14 +150,20 @@ def _search(link: Link, problems: Problems) -> Solution:
     if (problems.highest > problems.lowest).any():
         for saturation in _TRIAL_SATURATIONS[1:]:
             start = _better(start, _line_start(link, problems, saturation))
-    best = descend(link, problems, start.a, start.b)
-    steps = np.array(_step_starts(link, problems))
-    pair, problem = np.nonzero(steps[:, 3] < _RIVAL * best.sse)
-    rivals = descend(link, problems.take(problem), steps[pair, 0, problem], steps[pair, 1, problem])
-    steps[:, 3] = np.inf
-    steps[pair, :, problem] = np.transpose(rivals)
-    winner = np.take_along_axis(steps, steps[:, 3].argmin(axis=0)[None, None], axis=0)[0]
-    return _better(best, Solution(*winner))
+    best = descend(link, problems, start.a, start.b, _SCOUTING_STEPS)
+    best = _better(best, _best_step(link, replace(problems, highest=problems.lowest), best.sse))
+    return descend(link, problems, best.a, best.b, _FINISHING_STEPS)
+
+
+def _best_step(link: Link, problems: Problems, to_beat: Floats) -> Solution:
+    """Ps is pinned to its lower bound here, or most would just crawl to the gentle minimum."""
+    starts = np.array(_step_starts(link, problems))  # pairs × fields of a solution × problems
+    pair, problem = np.nonzero(starts[:, -1] < _RIVAL * to_beat)
+    rivals = Solution(*starts[pair, :, problem].T)
+    rivals = descend(link, problems.take(problem), rivals.a, rivals.b, _SCOUTING_STEPS)
+    starts[:, -1] = np.inf
+    starts[pair, :, problem] = np.transpose(rivals)
+    return Solution(*starts[starts[:, -1].argmin(axis=0), :, np.arange(len(to_beat))].T)
 
 
 def _line_start(link: Link, problems: Problems, saturation: float) -> Solution:

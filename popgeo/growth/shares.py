@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from popgeo.arrays import Floats, Integers, Objects, Population, Years
+from popgeo.arrays import Floats, Integers, Population, Years
 from popgeo.growth.equations import formulas
 from popgeo.growth.fits import report_fits
 from popgeo.growth.fitting import fit_curves
@@ -37,7 +38,7 @@ class Base:
 
 class Division(NamedTuple):
     weights: Population  # in proportion to the places' shares of T
-    columns: dict[str, Floats | Objects]  # for the table of fits
+    columns: dict[str, NDArray[Any]]  # for the table of fits
     notes: Integers | int = 0
 
 

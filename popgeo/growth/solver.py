@@ -14,7 +14,6 @@ import numpy as np
 
 from popgeo.arrays import Floats, Integers
 
-_MOST_STEPS = 80
 _TOLERANCE = 1e-11  # the share of the SSE that a further step must promise to remove
 _EXACT = 1e-24  # an SSE that is only rounding, for y of about 1
 _LARGEST_EXPONENT = 150.0
@@ -65,19 +64,36 @@ class Solution(NamedTuple):
     sse: Floats
 
 
+class _State(NamedTuple):
+    """A solution, then the products of its derivatives by a, b and A, and of its residuals."""
+
+    a: Floats
+    b: Floats
+    amplitude: Floats
+    sse: Floats
+    aa: Floats
+    ab: Floats
+    bb: Floats
+    pull_a: Floats
+    pull_b: Floats
+    along_a: Floats
+    along_b: Floats
+    norm: Floats
+
+
 def evaluate(link: Link, problems: Problems, a: Floats, b: Floats) -> Solution:
     _, _, amplitude, residual = _project(link, problems, a, b)
     return Solution(a, b, amplitude, _dot(residual, residual))
 
 
-def descend(link: Link, problems: Problems, a: Floats, b: Floats) -> Solution:
+def descend(link: Link, problems: Problems, a: Floats, b: Floats, most_steps: int) -> Solution:
     """The nearest minimum of each problem. Those that have finished drop out."""
     state = _linearise(link, problems, a, b)
     found = state[:4].copy()
     active = np.arange(len(a))
     damping = np.full(len(a), 1e-4)
-    for _ in range(_MOST_STEPS):
-        step_a, step_b, promise = _step(problems, state, damping)
+    for _ in range(most_steps):
+        step_a, step_b, promise = _step(problems, _State(*state), damping)
         going = promise > _TOLERANCE * state[3] + _EXACT
         still_going = np.count_nonzero(going)
         if not still_going:
@@ -112,34 +128,50 @@ def _project(
 
 
 def _linearise(link: Link, problems: Problems, a: Floats, b: Floats) -> Floats:
-    """Rows: the four of a `Solution`, then JᵀJ (aa, ab, bb) and Jᵀr (a, b)."""
+    """A `_State` as one array, so that it is chosen and thinned in one operation."""
     shape, norm, amplitude, residual = _project(link, problems, a, b)
     by_a = link.slope(shape) * problems.counted * amplitude
     by_b = by_a * problems.x
+    products = [(residual, residual), (by_a, by_a), (by_a, by_b), (by_b, by_b)]
+    products += [(by_a, residual), (by_b, residual), (by_a, shape), (by_b, shape)]
+    return np.array([a, b, amplitude, *(_dot(*pair) for pair in products), norm])
+
+
+def _step(problems: Problems, state: _State, damping: Floats) -> Floats:
+    """Rows: the steps in a and in b, and the fall in SSE that the linear model promises."""
+    aa, ab, bb, pull_a, pull_b, along_a, along_b, norm = state[4:]
+    below, above = problems.lowest - state.amplitude, problems.highest - state.amplitude
+    room = problems.least_b - state.b, problems.most_b - state.b
     # An amplitude within its bounds absorbs the part of any step that merely rescales the curve.
-    absorbs = ((amplitude > problems.lowest) & (amplitude < problems.highest)) / norm
-    along_a, along_b = _dot(by_a, shape), _dot(by_b, shape)
-    return np.array(
-        [
-            a,
-            b,
-            amplitude,
-            _dot(residual, residual),
-            _dot(by_a, by_a) - absorbs * along_a * along_a,
-            _dot(by_a, by_b) - absorbs * along_a * along_b,
-            _dot(by_b, by_b) - absorbs * along_b * along_b,
-            _dot(by_a, residual),
-            _dot(by_b, residual),
-        ]
-    )
+    absorbs = ((below < 0) & (above > 0)) / norm
+    taken_a, taken_b = absorbs * along_a, absorbs * along_b
+    reduced = aa - taken_a * along_a, ab - taken_a * along_b, bb - taken_b * along_b
+    step = _solve(*reduced, pull_a, pull_b, damping, *room)
+    # Where that would carry the amplitude past a bound, it stops there and a and b do the rest.
+    wanted = -(taken_a * step[0] + taken_b * step[1])
+    allowed = np.minimum(np.maximum(wanted, below), above)
+    stopped = allowed != wanted
+    if stopped.any():
+        pulls = pull_a - allowed * along_a, pull_b - allowed * along_b
+        held = _solve(aa, ab, bb, *pulls, damping, *room)
+        held[2] -= allowed * allowed * norm
+        step = np.where(stopped & (held[2] > 0), held, step)
+    return step
 
 
-def _step(problems: Problems, state: Floats, damping: Floats) -> tuple[Floats, Floats, Floats]:
-    """The damped step, and the fall in SSE that the linear model promises for it."""
-    _, b, _, _, aa, ab, bb, pull_a, pull_b = state
+def _solve(
+    aa: Floats,
+    ab: Floats,
+    bb: Floats,
+    pull_a: Floats,
+    pull_b: Floats,
+    damping: Floats,
+    least_step: Floats,
+    most_step: Floats,
+) -> Floats:
     damped_aa, damped_bb = aa * (1 + damping), bb * (1 + damping)
     step_b = (damped_aa * pull_b - ab * pull_a) / (damped_aa * damped_bb - ab * ab)
-    step_b = np.minimum(np.maximum(step_b, problems.least_b - b), problems.most_b - b)
+    step_b = np.minimum(np.maximum(step_b, least_step), most_step)
     step_a = (pull_a - ab * step_b) / damped_aa
     promise = step_a * (2 * pull_a - aa * step_a - 2 * ab * step_b)
-    return step_a, step_b, promise + step_b * (2 * pull_b - bb * step_b)
+    return np.array([step_a, step_b, promise + step_b * (2 * pull_b - bb * step_b)])

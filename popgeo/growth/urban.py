@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from popgeo.arrays import Floats, Mask, Population
-from popgeo.growth.ceiling import held
+from popgeo.growth.ceiling import given_saturation, held
 from popgeo.growth.equations import formulas
 from popgeo.growth.fits import report_fits
 from popgeo.growth.forecast import Forecast, Settings
@@ -23,9 +23,7 @@ def split_censuses(panel: Panel) -> Mask:
     return np.isfinite(panel.urban + panel.rural)
 
 
-def split_by_un(
-    panel: Panel, forecast: Forecast, settings: Settings, saturation: Floats, log: Log
-) -> Forecast:
+def split_by_un(panel: Panel, forecast: Forecast, settings: Settings, log: Log) -> Forecast:
     """Split the totals that the method left whole, or every total if `un` was asked for."""
     total = forecast.population["total"]
     urban, rural = (
@@ -36,6 +34,7 @@ def split_by_un(
     if not rows.any():
         return replace(forecast, population={"total": total, "urban": urban, "rural": rural})
     share, difference, own = _urbanisation(panel, settings, int(forecast.years[0]))
+    saturation = given_saturation(panel, settings)
     total, urban, rural = total.copy(), urban.copy(), rural.copy()
     unbounded = un_urban(total[rows], share[rows], difference[rows])
     rural[rows] = total[rows] - unbounded
