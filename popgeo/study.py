@@ -1,7 +1,7 @@
 """The study: everything that a run is told, as a validated model."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -38,6 +38,18 @@ def _refuse_boolean(value: object) -> object:
     return str(value) if isinstance(value, bool) else value
 
 
+def _as_keyword(value: object) -> object:
+    """Forgive the case of a word from a fixed list."""
+    if not isinstance(value, str):
+        return value
+    word = value.strip().lower()
+    return {"pt": "pt-BR", "pt-br": "pt-BR", "pt_br": "pt-BR", "linearized": "linearised"}.get(
+        word, word
+    )
+
+
+_Word = TypeVar("_Word")
+Keyword = Annotated[_Word, BeforeValidator(_as_keyword)]
 File = Annotated[Path, BeforeValidator(_beside_study)]
 Label = Annotated[str, BeforeValidator(_as_text)]
 Labels = Annotated[list[Label], BeforeValidator(_as_list)]
@@ -47,13 +59,26 @@ Positive = Annotated[float, Field(gt=0, strict=True)]
 NonNegative = Annotated[float, Field(ge=0, strict=True)]
 Fraction = Annotated[float, Field(ge=0, le=1, strict=True)]
 
-Fit = Literal["points", "regression", "linearised"]
-BasinRule = Literal["largest", "seat", "any", "area"]
-OverlapRule = Literal["smallest", "lowest", "highest", "order"]
+Fit = Keyword[Literal["points", "regression", "linearised"]]
+BasinRule = Keyword[Literal["largest", "seat", "any", "area"]]
+OverlapRule = Keyword[Literal["smallest", "lowest", "highest", "order"]]
+Saturation = Keyword[Positive | Literal["zoning"]]
+Occupancy = Annotated[float, Field(gt=0, le=1, strict=True)]
 
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class _Source(Section):
+    """A file, which a bare path is enough to name."""
+
+    file: File
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str | Path) else value
 
 
 class TableHints(Section):
@@ -67,13 +92,8 @@ class TableHints(Section):
     columns: dict[str, Label] = Field(default_factory=dict)  # role → the user's header
 
 
-class TableSource(TableHints):
-    file: File
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_path(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str | Path) else value
+class TableSource(TableHints, _Source):
+    pass
 
 
 class LayerHints(Section):
@@ -84,13 +104,8 @@ class LayerHints(Section):
     encoding: str | None = None
 
 
-class LayerSource(LayerHints):
-    file: File
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_path(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str | Path) else value
+class LayerSource(LayerHints, _Source):
+    pass
 
 
 class CensusSection(TableHints):
@@ -102,14 +117,14 @@ class CensusSection(TableHints):
 
 
 class ProjectionSection(Section):
-    method: str = "auto"
-    compare: Labels = Field(default_factory=list)
+    method: Keyword[str] = "auto"
+    compare: Annotated[list[Keyword[str]], BeforeValidator(_as_list)] = Field(default_factory=list)
     fit: Fit | None = None
-    saturation: Positive | Literal["zoning"] | None = None
-    urban: Literal["separate", "un"] | None = None
+    saturation: Saturation | None = None
+    urban: Keyword[Literal["separate", "un"]] | None = None
     estimates: TableSource | None = None
     parent: TableSource | None = None
-    parent_as: Literal["growth", "levels"] | None = None
+    parent_as: Keyword[Literal["growth", "levels"]] | None = None
     region: Label | None = None  # "all", "state", or a column of the census or of `regions`
     regions: TableSource | None = None
     similar: Labels = Field(default_factory=list)
@@ -140,7 +155,7 @@ class ZoningSection(LayerSource):
     class_field: Label
     land_use: TableSource | None = None
     place: Label | None = None  # the municipality that it zones, when the census has several
-    occupancy: Annotated[float, Field(gt=0, le=1, strict=True)] = 1.0
+    occupancy: Occupancy = 1.0
     default_density: NonNegative | None = None
     density_field: Label | None = None
     household_size: Positive | None = None
@@ -170,7 +185,7 @@ class SectorsSection(LayerSource):
 
 class DesignSection(Section):
     per_capita: Positive = 150.0  # L per person per day
-    margin: Fraction | Literal["upper"] = 0.0
+    margin: Keyword[Fraction | Literal["upper"]] = 0.0
     stages: Annotated[list[Year], BeforeValidator(_as_list)] = Field(default_factory=list)
     losses: Annotated[float, Field(ge=0, lt=1, strict=True)] = 0.0
     k1: Annotated[float, Field(ge=1, strict=True)] = 1.2
@@ -184,13 +199,13 @@ class Scenario(Section):
     """Assumed populations by year, or what differs from the base study."""
 
     populations: dict[Year, NonNegative] = Field(default_factory=dict)
-    method: str | None = None
+    method: Keyword[str] | None = None
     fit: Fit | None = None
-    saturation: Positive | Literal["zoning"] | None = None
+    saturation: Saturation | None = None
     zoning: LayerSource | None = None
     class_field: Label | None = None
     land_use: TableSource | None = None
-    occupancy: Annotated[float, Field(gt=0, le=1, strict=True)] | None = None
+    occupancy: Occupancy | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -212,7 +227,7 @@ class ReportSection(Section):
 class Study(Section):
     format: Literal[1] = 1
     title: Label | None = None
-    language: Language | None = None
+    language: Keyword[Language] | None = None
     horizon: Year | None = None
     census: CensusSection | None = None
     projection: ProjectionSection = Field(default_factory=ProjectionSection)

@@ -28,11 +28,13 @@ class Text(str):
 
     template: str
     values: Mapping[str, object]
+    translations: dict[Language, str]  # several writers say the same thousands of sentences
 
     def __new__(cls, template: str, /, **values: object) -> Self:
         text = super().__new__(cls, _fill(template, values, "en"))
         text.template = template
         text.values = values
+        text.translations = {}
         return text
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -43,7 +45,10 @@ def translate(text: str, language: Language) -> str:
     """Say a `Text` in `language`. Any other string is the user's, and stays as it is."""
     if language == "en" or not isinstance(text, Text):
         return str(text)
-    return _fill(catalogue(language).get(text.template, text.template), text.values, language)
+    if language not in text.translations:
+        template = catalogue(language).get(text.template, text.template)
+        text.translations[language] = _fill(template, text.values, language)
+    return text.translations[language]
 
 
 def plural(one: str, many: str, /, count: int, **values: object) -> Text:
@@ -95,7 +100,7 @@ def _show(value: object, spec: str, language: Language) -> str:
         return translate(value, language)
     if isinstance(value, list | tuple):
         return ", ".join(_show(item, spec, language) for item in value)
-    if isinstance(value, Real):
+    if isinstance(value, float | int | Real):  # the first two are much faster to test
         return format_number(
             value, spec or ("" if isinstance(value, Integral) else ".10g"), language
         )

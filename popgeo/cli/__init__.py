@@ -1,5 +1,6 @@
 """The command line: arguments into a study, progress and messages out."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +12,8 @@ from popgeo.text import Text
 
 _INPUT_AT_FAULT = 2
 _INTERRUPTED = 130
+# A run makes many small objects and few cycles; Python's default of 700 wastes time on them.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -19,6 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parse(words, console.language)
         if arguments is not None:
+            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
             from popgeo.cli.commands import COMMANDS
 
             with console.showing_progress():

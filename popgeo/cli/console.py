@@ -86,6 +86,8 @@ class Console:
     def _progress(self, task: Text, done: int, total: int) -> None:
         if sys.stderr.isatty():
             self._draw_bar(self._plain(task), done, total)
+        elif done in (0, total):
+            self._last_progress_line = time.monotonic()
         elif time.monotonic() - self._last_progress_line > _SECONDS_BETWEEN_PROGRESS_LINES:
             self._last_progress_line = time.monotonic()
             self.tell(Text("{task}: {part:.0%}", task=task, part=done / max(total, 1)))

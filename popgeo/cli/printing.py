@@ -81,7 +81,7 @@ def membership(results: Results) -> str:
 
 def _one_place(methods: Sequence[Paths], results: Results) -> str:
     first = methods[0]
-    columns: dict[str, np.ndarray] = {paths.method: paths.total[0] for paths in methods}
+    columns: dict[str, np.ndarray] = {first.method: first.total[0]}
     if "total" in first.low:
         columns |= {
             Text("80% low"): first.low["total"][0],
@@ -89,6 +89,7 @@ def _one_place(methods: Sequence[Paths], results: Results) -> str:
         }
     if "urban" in first.population:
         columns |= {column(name).label: first.population[name][0] for name in ("urban", "rural")}
+    columns |= {paths.method: paths.total[0] for paths in methods[1:]}
     columns = {header: people for header, people in columns.items() if not np.isnan(people).all()}
     rows = [
         [

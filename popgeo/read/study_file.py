@@ -1,6 +1,5 @@
 """The study file, from TOML as people save it into a validated `Study`."""
 
-import codecs
 import copy
 import tomllib
 import typing
@@ -14,6 +13,7 @@ from pydantic_core import ErrorDetails
 from popgeo.errors import Faults, InputError
 from popgeo.keys import suggestion
 from popgeo.log import Log
+from popgeo.read.decoding import decode
 from popgeo.read.study_spelling import forgive_spelling
 from popgeo.study import FORMAT, Study
 from popgeo.text import Text, listing
@@ -73,13 +73,13 @@ def _decode(path: Path, log: Log) -> str:
             file=path.name,
             limit=MAX_STUDY_BYTES,
         )
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
     try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        log.warn("{file} is not UTF-8, and was read as Windows-1252.", file=path.name)
-        return raw.decode("cp1252", errors="replace")
+        return decode(raw, None, log, where=path.name)
+    except InputError as error:
+        raise InputError(
+            "{file} cannot be read as a study file. Save it as plain text, in UTF-8.",
+            file=path.name,
+        ) from error
 
 
 def _parse(text: str, path: Path) -> dict[str, Any]:

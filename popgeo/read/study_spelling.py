@@ -8,6 +8,7 @@ from popgeo.text import Text
 _STRING_OR_COMMENT = re.compile(
     r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"[^"\n\\]*(?:\\.[^"\n\\]*)*"|'[^'\n]*'|#[^\n]*'''
 )
+_PASTED = re.compile(_STRING_OR_COMMENT.pattern + r'|[“”](?P<curly>[^“”"\n]*)[“”]|\xa0')
 _FILE_NAME = re.compile(r'"[^"]*\.[A-Za-z][A-Za-z0-9]{1,6}\s*"')
 _UNICODE_ESCAPE = re.compile(r"\\u[0-9A-Fa-f]{4}")
 # Only counts of people: no one writes a fraction of a person, while k1 = 1.200 is a real decimal.
@@ -21,8 +22,16 @@ def forgive_spelling(text: str, where: str) -> str:
     'file = "dados/tabela.csv"'
     """
     text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    text = _PASTED.sub(_as_typed, text)
     _refuse_thousands_points(text, where)
     return _STRING_OR_COMMENT.sub(_with_forward_slashes, text)
+
+
+def _as_typed(token: re.Match[str]) -> str:
+    """A word processor's quotes and spaces, where they are not inside the user's own text."""
+    if token["curly"] is not None:
+        return f'"{token["curly"]}"'
+    return " " if token[0] == "\xa0" else token[0]
 
 
 def _with_forward_slashes(token: re.Match[str]) -> str:

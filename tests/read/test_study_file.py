@@ -32,6 +32,9 @@ def read(folder, content, faults=None):
         STUDY.encode("cp1252"),
         STUDY.replace("\n", "\r\n"),
         STUDY.replace("\n", "\r"),
+        STUDY.replace(" = ", "\xa0=\xa0"),
+        STUDY.replace('"São João"', "“São João”"),
+        STUDY.encode() + "# edição\n".encode("cp1252"),
         STUDY.replace("dados/", "dados\\"),
         STUDY.replace("dados/", "dados\\\\"),
         STUDY.replace('"dados/tabela.csv"', "'dados\\tabela.csv'"),
@@ -42,6 +45,11 @@ def test_every_way_of_saving_gives_the_same_study(tmp_path, content):
     study = read(tmp_path, content)
     assert (study.title, study.horizon) == ("São João", 2040)
     assert [source.file for source in study.census.files] == [tmp_path / "dados" / "tabela.csv"]
+
+
+def test_keywords_are_read_in_any_case(tmp_path):
+    study = read(tmp_path, 'format = 1\nlanguage = "PT-br"\n[projection]\nmethod = "AiBi"')
+    assert (study.language, study.projection.method) == ("pt-BR", "aibi")
 
 
 def test_a_table_can_carry_its_own_hints(tmp_path):
