@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Iterable, Mapping
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from numbers import Integral, Real
 from pathlib import Path
 from string import Formatter
@@ -28,14 +28,17 @@ class Text(str):
 
     template: str
     values: Mapping[str, object]
-    translations: dict[Language, str]  # several writers say the same thousands of sentences
 
     def __new__(cls, template: str, /, **values: object) -> Self:
         text = super().__new__(cls, _fill(template, values, "en"))
         text.template = template
         text.values = values
-        text.translations = {}
         return text
+
+    @cached_property
+    def translations(self) -> dict[Language, str]:
+        """Kept, since several writers say the same thousands of sentences."""
+        return {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Text, self.template, **self.values), ()
