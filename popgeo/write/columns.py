@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from popgeo.text import Text
+from popgeo.write.method_words import method_words
 
 PEOPLE = ",.0f"
 YEAR = ".0f"
@@ -155,5 +156,7 @@ def column(name: str, table: str | None = None) -> Column:
     """
     if year := re.fullmatch(r"pop_(\d+)", name):
         return _people(Text("Population in {year}", year=int(year[1])))
+    if (method := name.removeprefix("error_pct_")) != name:
+        return _percent(Text("Error: {method}", method=method_words(method).name))
     known = _IN_ONE_TABLE.get((table or "", name)) or _COLUMNS.get(name)
     return known or Column(name, "", PARAMETER)

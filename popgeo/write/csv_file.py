@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
 from numbers import Real
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from popgeo.text import Language, translate
-from popgeo.write.rows import spelt_rows
+from popgeo.write.rows import Spelling, spelt_rows
 
 _SIGNIFICANT_DIGITS = 10
 # A Brazilian Excel splits cells at semicolons, so a formula can also start after one.
@@ -22,15 +21,18 @@ _NEEDS_CARE = re.compile(r'^[\s=+\-@]|[",;\t\r\n]')
 
 def write_csv(frame: pd.DataFrame, path: Path, language: Language = "en") -> None:
     """UTF-8, commas and decimal points in every language; only `Text` cells are translated."""
-    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        file.writelines(csv_text(frame, language))
+    with path.open("wb") as file:
+        file.writelines(csv_blocks(frame, language))
 
 
-def csv_text(frame: pd.DataFrame, language: Language = "en") -> Iterator[str]:
+def csv_blocks(frame: pd.DataFrame, language: Language = "en") -> Iterator[bytes]:
     """The header, then the rows in blocks."""
-    yield ",".join(_text(str(name)) for name in frame.columns) + "\n"
-    inner, last = (partial(_cells, end=end, language=language) for end in ",\n")
-    yield from spelt_rows(frame, [*[inner] * (frame.shape[1] - 1), last])
+    yield (",".join(_text(str(name)) for name in frame.columns) + "\n").encode()
+
+    def ending_in(end: str) -> Spelling:
+        return Spelling(lambda value: _cell(value, language) + end, after_digits=end)
+
+    yield from spelt_rows(frame, [*[ending_in(",")] * (frame.shape[1] - 1), ending_in("\n")])
 
 
 def neutralised(text: str) -> str:
@@ -42,16 +44,14 @@ def neutralised(text: str) -> str:
     return text if _PLAIN_NUMBER.fullmatch(text) else _FORMULA_START.sub("'", text)
 
 
-def _cells(values: list[object], end: str, language: Language) -> list[str]:
-    return [f"{v}{end}" if type(v) is int else _cell(v, language) + end for v in values]
-
-
 def _cell(value: object, language: Language) -> str:
+    if type(value) is float:
+        return _number(value)
     if isinstance(value, str):
-        return _text(translate(value, language))
+        return _text(value if type(value) is str else translate(value, language))
     if isinstance(value, bool | np.bool_):
         return str(value)
-    if isinstance(value, float | Real):
+    if isinstance(value, Real):
         return _number(float(value))
     return "" if value is None else _text(str(value))
 

@@ -14,6 +14,7 @@ from popgeo.write.method_words import method_words
 __all__ = ["KeyFigure", "findings", "key_figures"]
 
 _MOST_NAMES = 4
+_MOST_TIMES_AS_PERCENT = 10
 _NOTABLE_FALL = 0.005  # of the peak
 _NOTABLE_URBAN_POINTS = 1
 
@@ -24,9 +25,9 @@ def findings(results: Results) -> list[Text]:
         *_growth(results),
         *_scenarios(results),
         *_other_methods(results),
+        *_recommended(results),
         *_places(results),
         *_committees(results),
-        *_recommended(results),
         *land_findings(results),
         *_backtest(results),
     ]
@@ -82,7 +83,7 @@ def _change(results: Results, whole: Paths) -> Text:
         last=last,
         end=end,
     )
-    if first > 0:
+    if last < _MOST_TIMES_AS_PERCENT * first:
         span = Text("{span} ({change:+,.1%})", span=span, change=last / first - 1)
     if last > first:
         return Text("is projected to grow {span}", span=span)
@@ -286,7 +287,7 @@ def _backtest(results: Results) -> Iterator[Text]:
         return
     ranked = results.backtest.sort_values("mape", kind="stable").set_index("method")
     errors, best = ranked["mape"], str(ranked.index[0])
-    method = results.method if results.method in ranked.index else best
+    method = results.method if results.method and results.method in ranked.index else best
     trial = ranked.loc[[method]].iloc[0]
     phrase = method_words(method).phrase
     miss = plural(

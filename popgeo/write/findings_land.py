@@ -8,6 +8,8 @@ from popgeo.results import Results
 from popgeo.text import Text, plural
 from popgeo.write.headline import last_stage, own_paths, unplaced_at_horizon, when
 
+_NEARLY_ALL = 0.99
+
 
 def land_findings(results: Results) -> Iterator[Text]:
     yield from _zoning(results)
@@ -36,7 +38,9 @@ def _zoning(results: Results) -> Iterator[Text]:
         return
     sectors = layer.features
     largest, inside = sectors.loc[sectors["saturation"].idxmax()], sectors["saturation"].sum()
-    if round(inside) != round(people):
+    # With an allocation, what fills matters more than what is largest.
+    is_allocated = results.mapped("sector") is not None
+    if round(inside) < round(people) * (_NEARLY_ALL if is_allocated else 1):
         yield Text(
             "The {count:,} sectors hold {inside:,.0f} of them; {name} has room for the most, "
             "{people:,.0f}.",
@@ -45,7 +49,7 @@ def _zoning(results: Results) -> Iterator[Text]:
             name=largest["name"],
             people=largest["saturation"],
         )
-    elif results.mapped("sector") is None:
+    elif not is_allocated:
         yield Text(
             "Of the {count:,} sectors, {name} has room for the most people: {people:,.0f}.",
             count=len(sectors),
@@ -55,11 +59,12 @@ def _zoning(results: Results) -> Iterator[Text]:
 
 
 def _curve_saturation(results: Results) -> Iterator[Text]:
-    """The Ps of a single place's curve, where the zoning did not give it."""
+    """The Ps of a single place's curve, where there is no zoning to give a better one."""
     fits = results.fits
-    if fits is None or results.study.projection.saturation == "zoning" or fits["id"].nunique() > 1:
+    if fits is None or results.classes is not None or fits["id"].nunique() > 1:
         return
     own = fits[(fits["method"] == results.method) & (fits["scenario"] == results.scenario)]
+    own = own[own["used"] == own["method"]]  # a fallback's Ps is only a rule of thumb
     by_situation = own.set_index("situation")["saturation"].dropna()
     if "total" in by_situation:
         people = by_situation["total"]
@@ -114,12 +119,15 @@ def _full_sectors(results: Results) -> Iterator[Text]:
         sectors=len(sectors),
         when=end,
     )
+    if year.notna().all():
+        full = Text("All {sectors:,} sectors are full {when}", sectors=len(sectors), when=end)
     if filling.empty:
         yield Text("{sentence}.", sentence=full)
     else:
         yield Text(
-            "{full}; the next to fill is {name}, {when}.",
+            "{full}; of those with room {start}, the first to fill is {name}, {when}.",
             full=full,
+            start=when(results, paths.years[0]),
             name=sectors["name"][filling.idxmin()],
             when=when(results, filling.min()),
         )
@@ -136,7 +144,9 @@ def _unplaced(results: Results) -> Iterator[Text]:
             "{people:,.0f} {end}.",
             start=when(results, start),
             people=unplaced_at_horizon(sectors),
-            end=when(results, sectors.years[-1]),
+            end=when(results, sectors.years[-1])
+            if start < sectors.years[-1]
+            else Text("that year"),
         )
         if sectors.scenario != results.scenario or results.census is None:
             sentence = Text('Scenario "{name}": {finding}', name=sectors.scenario, finding=sentence)

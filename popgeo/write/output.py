@@ -14,7 +14,8 @@ from popgeo.write.guards import check_targets, explaining, in_use, is_input
 from popgeo.write.run_record import RECORD, earlier_files, sha256, write_record
 from popgeo.write.staging import Staging, staging_in
 from popgeo.write.tables import LAYER_TABLES, TABLES, table, write_csv
-from popgeo.write.writers import FILES, ONE_FILE, write_every_part
+from popgeo.write.two_cores import write_every_part
+from popgeo.write.writers import FILES, ONE_FILE
 
 # As a folder's name, one of these is surely a wish for a file that popgeo does not write.
 _OTHER_SUFFIXES = (

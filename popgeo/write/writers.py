@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from popgeo.log import Log
 from popgeo.results import Results
-from popgeo.text import Text
 from popgeo.write.tables import layer_tables, tables, write_csv
 
 Writer = Callable[[Results, Path], None]
@@ -56,11 +54,10 @@ FILES: dict[str, Writer] = {
     "report.html": _report,
     "results.xlsx": _workbook,
 }
-PARTS: dict[str, Writer] = {"tables": _tables, **FILES, "figures": _figures}
-
-
-def write_every_part(results: Results, folder: Path, log: Log) -> None:
-    for done, (name, write) in enumerate(PARTS.items()):
-        log.progress(Text("Writing"), done, len(PARTS))
-        write(results, folder / name)
-    log.progress(Text("Writing"), len(PARTS), len(PARTS))
+# The slowest come first, so that two processes finish at about the same time.
+PARTS: dict[str, Writer] = {
+    "figures": _figures,
+    **{name: FILES[name] for name in (_GEOPACKAGE, "results.xlsx", "report.html")},
+    "tables": _tables,
+    "results.qgz": _project,
+}

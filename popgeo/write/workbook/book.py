@@ -31,7 +31,8 @@ _MOST_NAME_CHARACTERS = 31
 _A4 = 9
 _WIDEST = 70
 _WIDEST_FROZEN = 36
-_ROWS_TO_MEASURE = 500
+_ROWS_TO_MEASURE = 100
+_CHARACTERS_A_PAGE = 190  # across a landscape page, at a size that can still be read
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -110,28 +111,32 @@ class Book:
     def _add_rows(self, data: DataSheet, frame: pd.DataFrame) -> str:
         sheet = self.add_sheet(data.title)
         frozen = list(frame).index("name") + 1 if "name" in frame else 1
-        styles, lines = [], 1
+        styles, lines, whole_width = [], 1, 0
         for at, (name, values) in enumerate(frame.items()):
             is_year = not isinstance(name, str)
             key = "population" if is_year else str(name)
-            heading = "Year 000" if is_year else self.say(column(key, data.table).title)
+            heading = "0000" if is_year else self.say(column(key, data.table).title)
             width = min(
                 self._width(key, values, heading), _WIDEST_FROZEN if at < frozen else _WIDEST
             )
             if is_year:
                 sheet.write_number(0, at, name, self.year_style(data.generic_years))
             else:
-                align = "center" if is_numeric(values) else "left"
-                self.put(sheet, 0, at, heading, self.style(**HEADER, text_wrap=True, align=align))
+                align = (
+                    {"align": "center"} if is_numeric(values) else {"align": "left", "indent": 1}
+                )
+                self.put(sheet, 0, at, heading, self.style(**HEADER, **align, text_wrap=True))
                 lines = max(lines, wrapped_lines(heading, width - 3))
             styles.append(self._body_style(column(key, data.table).spec, values))
             sheet.set_column(at, at, width, styles[-1])
+            whole_width += width
         corner = (len(frame), frame.shape[1] - 1)
         sheet.set_row(0, LINE_POINTS * lines + 6)
         sheet.freeze_panes(1, frozen)
         sheet.autofilter(0, 0, *corner)
         sheet.ignore_errors({"number_stored_as_text": xl_range(0, 0, *corner)})  # codes are text
         sheet.set_landscape()
+        sheet.fit_to_pages(-(-whole_width // _CHARACTERS_A_PAGE), 0)
         sheet.repeat_rows(0)
         sheet.repeat_columns(0, frozen - 1)
         self._bodies[f"xl/worksheets/sheet{sheet.index + 1}.xml"] = _Body(frame, styles)
@@ -140,16 +145,19 @@ class Book:
     def _body_style(self, spec: str, values: pd.Series) -> Format:
         if is_numeric(values):
             return self.style(num_format=excel_format(spec))
-        return self.style(quote_prefix=True, indent=1)  # still text after an edit
+        return self.style(quote_prefix=True, align="left", indent=1)  # still text after an edit
 
     def _width(self, name: str, values: pd.Series, heading: str) -> int:
+        """In characters, judged from a sample of the rows."""
         if is_numeric(values):
             # Excel shows ##### for a number wider than its column.
             sample = [values.min(), values.max()]
             shown = [format_cell(name, value, self.language) for value in sample]
             least = 8 if column(name).spec == PEOPLE else 10
         else:
-            sample = values.iloc[:: max(1, len(values) // _ROWS_TO_MEASURE)].unique().tolist()
+            distinct = values.unique()
+            sample = list(distinct[:: max(1, len(distinct) // _ROWS_TO_MEASURE)])
+            sample.append(max(distinct, key=lambda value: len(str(value))))
             shown, least = [format_cell(name, value, self.language) for value in sample], 8
         # The heading may wrap over three lines, and shares its cell with the filter's button.
         for_heading = max(*map(len, heading.split()), len(heading) // 3 + 2) + 2
@@ -163,7 +171,7 @@ class Book:
         with archive.open(name, "w") as part:
             part.write(before.encode())
             for rows in rows_xml(body.frame, [s.xf_index for s in body.styles], self.language):
-                part.write(rows.encode())
+                part.write(rows)
             part.write((closing + after).encode())
 
 

@@ -4,17 +4,18 @@ XlsxWriter lays out every sheet, but would take ten times as long as this over a
 table's two million cells.
 """
 
+import math
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache, partial
-from numbers import Real
+from functools import cache
+from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
 from popgeo.text import Language, translate
 from popgeo.write.labels import format_cell, value_name
-from popgeo.write.rows import Speller, is_numeric, spelt_rows
+from popgeo.write.rows import Spelling, is_numeric, spelt_rows
 
 MOST_CHARACTERS = 32_767
 # What XML cannot hold, and what Excel would take for its own escape of that.
@@ -23,41 +24,33 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 _NEEDS_CARE = re.compile(r"[&<>_\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def rows_xml(frame: pd.DataFrame, styles: Sequence[int], language: Language) -> Iterator[str]:
+def rows_xml(frame: pd.DataFrame, styles: Sequence[int], language: Language) -> Iterator[bytes]:
     """Every row, from the second of the sheet on. `styles` has each column's index of style."""
 
     @cache
-    def speller(name: str, style: int) -> Speller:
-        return partial(_cells, name=name, style=style, language=language)
+    def spelling(name: str, style: int) -> Spelling:
+        return Spelling(
+            lambda value: _cell(value, name, style, language), f'<c s="{style}"><v>', "</v></c>"
+        )
 
-    spellers = [
-        speller("" if is_numeric(values) else str(name), style)
+    spellings = [
+        spelling("" if is_numeric(values) else str(name), style)
         for (name, values), style in zip(frame.items(), styles, strict=True)
     ]
     numbered = frame.copy(deep=False)
     numbered.insert(0, "row start", np.arange(2, len(frame) + 2))
     numbered["row end"] = False
-    return spelt_rows(numbered, [_row_starts, *spellers, lambda ends: ["</row>"] * len(ends)])
-
-
-def _row_starts(numbers: list[int]) -> list[str]:
-    return [f'<row r="{number}">' for number in numbers]
-
-
-def _cells(values: list[object], name: str, style: int, language: Language) -> list[str]:
-    return [
-        f'<c s="{style}"><v>{value}</v></c>'
-        if type(value) in (int, float)
-        else _cell(value, name, style, language)
-        for value in values
-    ]
+    start, end = Spelling(lambda _: "", '<row r="', '">'), Spelling(lambda _: "</row>")
+    return spelt_rows(numbered, [start, *spellings, end])
 
 
 def _cell(value: object, name: str, style: int, language: Language) -> str:
+    if type(value) is float and math.isfinite(value):
+        return f'<c s="{style}"><v>{value}</v></c>'
     if isinstance(value, str):
         text = translate(value_name(name, value), language)
-    elif isinstance(value, Real) and not isinstance(value, bool) and np.isfinite(float(value)):
-        return f'<c s="{style}"><v>{float(value)}</v></c>'
+    elif isinstance(value, Integral) and not isinstance(value, bool):
+        return f'<c s="{style}"><v>{value}</v></c>'
     else:
         text = format_cell(name, value, language)
     if not text:

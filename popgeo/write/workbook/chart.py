@@ -158,8 +158,8 @@ def _bars(
     number_format = excel_format(column(measure).spec)
     for at, name in enumerate((names, measure)):
         book.put(sheet, 0, at, column(name).title, book.style(**HEADER))
-    for row, (name, value) in enumerate(shown.items(), start=1):
-        book.put(sheet, row, 0, value_name(names, str(name)), book.style(quote_prefix=True))
+    for row, (key, value) in enumerate(shown.items(), start=1):
+        book.put(sheet, row, 0, value_name(names, str(key)), book.style(quote_prefix=True))
         sheet.write_number(row, 1, value, book.style(num_format=number_format))
     sheet.set_column(0, 1, 38)
     sheet.freeze_panes(1, 0)

@@ -69,6 +69,8 @@ def data_sheets(results: Results) -> Iterator[DataSheet]:
     yield from _counts(results)
     for name in _OTHER_TABLES:
         frame = table(results, name)
+        if frame is not None and name == "backtest_errors":
+            frame = _methods_across(frame)
         if frame is not None and len(frame):
             yield _sheet(TABLE_TITLES[name], name, with_names(frame, results))
 
@@ -82,7 +84,7 @@ def _blocks(paths: Paths, by_bound: Mapping[str, Mapping[str, Population]]) -> I
 
 
 def _across_years(title: str, blocks: Sequence[Block], generic_years: bool) -> DataSheet:
-    known = [~np.isnan(values).all(axis=1) for *_, values in blocks]
+    known = [np.asarray(~np.isnan(values).all(axis=1)) for *_, values in blocks]
     rows = sum(int(mask.sum()) for mask in known)
     every_year = np.unique(np.concatenate([paths.years for paths, *_ in blocks]))
     for step in _YEAR_STEPS:
@@ -138,6 +140,12 @@ def _counts(results: Results) -> Iterator[DataSheet]:
         yield _sheet(TABLE_TITLES["estimates"], "estimates", with_names(wide, results))
 
 
+def _methods_across(errors: pd.DataFrame) -> pd.DataFrame:
+    wide = errors.pivot(index="id", columns="method", values="error_pct")
+    wide = wide[errors["method"].unique()].add_prefix("error_pct_")
+    return errors.drop_duplicates("id")[["id", "name", "observed"]].join(wide, on="id")
+
+
 def _sheet(title: str, name: str, frame: pd.DataFrame) -> DataSheet:
     frame = _tidy(frame)
     if frame.size > MOST_CELLS:
@@ -166,4 +174,5 @@ def _tidy(frame: pd.DataFrame) -> pd.DataFrame:
 def _is_idle(name: str, values: pd.Series) -> bool:
     if values.dtype.kind in "iufb":
         return bool(values.isna().all())
-    return bool((values.isna() | (values == _OPTIONAL.get(name, ""))).all())
+    nothing = _OPTIONAL.get(name, "")
+    return all(value == nothing for value in values.dropna().unique())

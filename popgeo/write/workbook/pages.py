@@ -29,7 +29,7 @@ _PIXELS_A_CHARACTER, _PIXELS_A_ROW = 7, 20
 _CHART_ROWS = 20
 _TALLEST_ROW = 409  # points: Excel's limit
 _MUTED = "#595959"
-_RULE = {"bottom": 1, "bottom_color": "#d9d9d9"}
+_RULE: dict[str, Any] = {"bottom": 1, "bottom_color": "#d9d9d9"}
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,8 @@ def write_assumptions(book: Book, results: Results) -> Entry:
 
 
 def write_warnings(book: Book, results: Results) -> Entry:
-    page = _Page(book, book.add_sheet(Text("Warnings")), [120])
+    page = _Page(book, book.add_sheet(Text("Warnings")), [100])
+    page.sheet.set_landscape()
     page.line(Text("Warnings"), bold=True, font_size=18, font_color=ACCENT)
     page.sheet.freeze_panes(1, 0)
     for warning in results.warnings or [Text("This run gave no warning.")]:
@@ -148,7 +149,7 @@ def _key_figures(page: _Page, results: Results) -> None:
         style = book.style(num_format=excel_format(figure.spec), bold=True, valign="top", **_RULE)
         book.put(sheet, page.row, 0, figure.label, book.style(valign="top", **_RULE))
         sheet.write_number(page.row, 1, figure.number, style)
-        page.line(figure.note, start=2, font_color=_MUTED, indent=1, **_RULE)
+        page.line(figure.note, start=2, font_color=_MUTED, align="left", indent=1, **_RULE)
 
 
 def _milestones(page: _Page, curves: Sequence[Curve], results: Results) -> None:
