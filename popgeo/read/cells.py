@@ -50,7 +50,8 @@ _MISSING = frozenset(
 _MARK = r"\((?:\d{1,2}|\*+|[a-z])\)|\[\d{1,2}\]|\*+|[¹²³⁴⁵⁶⁷⁸⁹⁰⁽⁾]+"
 _UNIT = r"hab(?:itantes|\.)?(?: ?/ ?ha)?|pessoas|m ?/ ?ha|m[2²]|°"
 _NUMBER = re.compile(
-    rf"(?:(?:{_MARK}) ?)?(?P<sign>[-+−]?)(?P<body>[0-9.,][0-9.,' ’]*?)(?P<power>e[-+]?[0-9]{{1,3}})?"
+    rf"(?:(?:{_MARK}) ?)?(?P<sign>[-+−]?)(?P<body>[0-9.,][0-9.,' ’]*?)"
+    r"(?P<power>e[-+]?[0-9]{1,3})?"
     rf"(?: ?(?:{_UNIT}))?(?: ?(?:{_MARK}))*"
 )
 _FORMS = {

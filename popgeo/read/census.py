@@ -13,7 +13,7 @@ from popgeo.log import Log
 from popgeo.read.clean_frame import clean_census
 from popgeo.read.counts import SITUATIONS, Counts
 from popgeo.read.headers import FIRST_YEAR
-from popgeo.read.populations import file_counts, populations, source_tables
+from popgeo.read.populations import file_counts, populations, source_tables, text_column
 from popgeo.read.row_places import COUNTRY, GROUP, MUNICIPALITY, STATE
 from popgeo.read.table import Table
 from popgeo.study import TableSource
@@ -41,7 +41,7 @@ NEXT_CENSUS = 2030
 
 
 def read_census(sources: Sequence[TableSource], log: Log) -> pd.DataFrame:
-    """Merge census files into id, name, year, total, urban, rural, uf and the places' own columns."""
+    """Merge census files into id, name, year, total, urban, rural, uf and the user's columns."""
     if not sources:
         raise InputError("No census table was given. Name at least one file.")
     faults, every = Faults(), []
@@ -102,7 +102,7 @@ def _census(counts: Counts, log: Log) -> pd.DataFrame:
         "uf": found.column("uf"),
     }
     for header, values in found.attributes.items():
-        columns[str(header)] = pd.Series(pd.array(values.fillna(""), dtype="str").take(found.place))
+        columns[str(header)] = text_column(values.fillna(""), found.place)
     census = pd.DataFrame(columns)
     is_municipality = (found.places["kind"] == MUNICIPALITY).to_numpy()[found.place]
     _warn_doubts(census, is_municipality, found.estimated, log, found.files)

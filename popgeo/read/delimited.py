@@ -36,7 +36,7 @@ def read_delimited(text: str, separator: str | None, *, where: str) -> Sheet:
     except InputError:
         # A space after a closing quote is harmless, unless a quote then swallows a line.
         sheet = _parse(text, separator, where, strict=False)
-        if any("\n" in cell or "\r" in cell for cell in sheet.cells.flat):
+        if any("\n" in cell or "\r" in cell for cell in sheet.cells.ravel().tolist()):
             raise
         return sheet
 

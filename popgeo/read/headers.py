@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 FIRST_YEAR, LAST_YEAR = 1800, 2300
 OLDEST_AGE = 999
@@ -93,7 +94,8 @@ _COUNT_WORDS = _AROUND_COUNTS.union(
     _PEOPLE, _WHOLE, _ESTIMATED, _THOUSANDS, *_SITUATIONS.values(), *_SEXES.values()
 )
 _LAND_USE = {
-    "household_size": r"household|(moradores|pessoas|hab|habitantes) (por )?dom|tamanho d. (dom|fam)",
+    "household_size": r"household|(moradores|pessoas|hab|habitantes) (por )?dom"
+    r"|tamanho d. (dom|fam)",
     "street_m_ha": r"\b(streets?|arruamento|ruas?|vias|viario)\b",
     "occupancy": r"^(taxa de |fator de |grau de )?(occupancy|ocupacao)\b",
     "density": r"^(population |saturation )?(densidade|density|dens)\b|^hab (por )?ha$",
@@ -208,10 +210,10 @@ class Meaning:
     unknown: tuple[str, ...] = ()  # words that may make it a count of something else
 
     def __or__(self, other: "Meaning") -> "Meaning":
-        said = {key: value for key, value in vars(other).items() if value or value is other.year}
-        if other.year is None:
-            said.pop("year", None)
-        return Meaning(**vars(self) | said | {"unknown": self.unknown + other.unknown})
+        said: dict[str, Any] = {key: value for key, value in vars(other).items() if value}
+        said["year"] = self.year if other.year is None else other.year
+        said["unknown"] = self.unknown + other.unknown
+        return replace(self, **said)
 
     @property
     def is_count(self) -> bool:

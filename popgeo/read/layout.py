@@ -1,12 +1,12 @@
 """Finding the tables in a sheet: titles, stacked headers, rows of data and notes."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from itertools import pairwise
 
 import numpy as np
 
-from popgeo.arrays import Mask, Objects
+from popgeo.arrays import Integers, Mask, Objects
 from popgeo.errors import InputError
 from popgeo.keys import fold, label
 from popgeo.log import Log
@@ -64,7 +64,7 @@ def _with_floors(headers: list[tuple[int, int]]) -> list[tuple[tuple[int, int], 
 
 
 def _check_lengths(
-    sheet: Sheet, header: Sequence[int], body: np.ndarray, last_filled: np.ndarray, log: Log
+    sheet: Sheet, header: Integers, body: Integers, last_filled: Integers, log: Log
 ) -> None:
     """In a text file, a stray or missing separator moves values into the wrong column."""
     assert sheet.lengths is not None

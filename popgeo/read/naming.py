@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from popgeo.arrays import Integers, Objects
-from popgeo.read.headers import meaning_of, units_in
+from popgeo.read.categories import CATEGORIES
+from popgeo.read.headers import meaning_of, units_in, words
 from popgeo.read.municipalities import (
     Label,
     code_of,
@@ -65,6 +66,8 @@ def find_naming(table: Table, taken: list[Column]) -> Naming:
         return Naming(code, name or (None if code else district), state, level, within)
     code = _code_column(table, taken)
     name = table.first("municipality", "name")
+    if not name and not stated and code:
+        name = _immediate_regions(table, code)
     if stated:
         name = name if name in stated or code in stated else None
         code = (
@@ -79,6 +82,15 @@ def find_naming(table: Table, taken: list[Column]) -> Naming:
         name = max([*text, *wider], key=lambda c: len(c.distinct[1]), default=None)
         code = code or (None if name else table.first(*_WIDER_CODES))
     return Naming(code, name, None if state in (name, code) else state, level)
+
+
+def _immediate_regions(table: Table, code: Column) -> Column | None:
+    """Their codes have six digits, and most are also some municipality's."""
+    codes = code.distinct[1]
+    if code.role != "code" or any(len(text) > 6 for text in codes):
+        return None
+    regions = [c for c in table.having("region") if {"imediata", "immediate"} & set(words(c.title))]
+    return next((column for column in regions if len(column.distinct[1]) == len(codes)), None)
 
 
 def _repeats(code: Column, name: Column | None) -> bool:
@@ -123,7 +135,7 @@ class RowLabels:
 
 def row_labels(table: Table, naming: Naming) -> RowLabels:
     height = len(table.rows)
-    states = naming.state or _states_from_sections(naming)
+    states = naming.state or _states_from_sections(table, naming)
     columns = [naming.code, naming.name, states, naming.level, naming.within]
     of_row = np.zeros(height, dtype=np.int64)
     for column in filter(None, columns):
@@ -137,7 +149,11 @@ def row_labels(table: Table, naming: Naming) -> RowLabels:
     row_states = [state_by_text[text] for text in states_written]
     if naming.code and _is_local_code(naming.code, states):
         codes = _whole_codes(codes, names, row_states)
-    parts = [_label(code, name) for code, name in zip(codes, names, strict=True)]
+    is_verbatim = naming.name is not None and naming.name.role == "sector"
+    parts = [
+        Label("", name, "") if is_verbatim else _label(code, name)
+        for code, name in zip(codes, names, strict=True)
+    ]
     labels = [
         part if part.state or not state else Label(part.code, part.name, state)
         for part, state in zip(parts, row_states, strict=True)
@@ -179,18 +195,23 @@ def _whole_codes(codes: list[str], names: list[str], states: list[str]) -> list[
     return whole
 
 
-def _states_from_sections(naming: Naming) -> Column | None:
+def _states_from_sections(table: Table, naming: Naming) -> Column | None:
     """In SIDRA's "UF e Município" with no codes, each state's row heads its municipalities."""
     if naming.code or not naming.name or not {"state", "municipality"} <= naming.units:
         return None
     states: Objects = np.full(len(naming.name.cells), "", dtype=object)
     section, heading = "", False
-    previous = None
+    previous, seen = None, set[tuple[str, ...]]()
+    varying = [column.labels for column in table.having("year", *CATEGORIES)]
     for row, text in enumerate(naming.name.labels):
         if split_label(text).state:
             return None
-        if text != previous:
+        # A capital right under its state has the same name, and starts its years again.
+        what = tuple(labels[row] for labels in varying)
+        if text != previous or what in seen:
             heading = bool(state_of(text)) and not (section and codes_named(text, section))
+            seen.clear()
+        seen.add(what)
         section = (state_of(text) or "") if heading else section
         states[row], previous = "" if heading else section, text
     return Column((), states)

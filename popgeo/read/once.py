@@ -9,9 +9,11 @@ import pandas as pd
 from popgeo.arrays import Mask
 from popgeo.errors import InputError
 from popgeo.log import Log
+from popgeo.read.categories import CATEGORIES
 from popgeo.read.counts import SITUATIONS, Counts, Purpose
 from popgeo.read.headers import OLDEST_AGE, age_span
 from popgeo.read.row_places import COUNTRY, GROUP, MUNICIPALITY, OTHER, PART, STATE, TOTAL
+from popgeo.read.states import is_great_region, is_total
 from popgeo.text import Text, listing
 
 _FINEST_FIRST = [{MUNICIPALITY, OTHER}, {PART}, {STATE}, {GROUP}, {COUNTRY}, {TOTAL}]
@@ -33,9 +35,12 @@ def one_level(counts: Counts, purpose: Purpose, log: Log, where: str) -> Counts:
     if purpose == "parent" and STATE not in present:
         wanted = present - {TOTAL, PART} or present
     kept = places["kind"].isin(wanted).to_numpy()
+    if STATE in wanted & present:
+        kept = kept & ~places["name"].map(is_great_region).to_numpy(bool)
     if (skipped := counted & ~kept).any():
         log.remark(
-            "{where}: rows of another level were skipped, so that nobody is counted twice: {names}.",
+            "{where}: rows of another level were skipped, so that nobody is counted twice: "
+            "{names}.",
             where=where,
             names=listing(places["name"][skipped].unique()),
         )
@@ -114,8 +119,9 @@ def _are_all_ages(names: tuple[str, ...]) -> bool:
 
 def without_sums(counts: Counts, log: Log, where: str) -> Counts:
     """Drop a row that is the sum of all the others in every year, whatever it is called."""
+    unnamed = (counts.places["is_named"] & (counts.places["id"] == "")).to_numpy()
+    counts = _without_nameless_totals(counts, unnamed, log)
     places, cells = counts.places, counts.cells
-    unnamed = (places["is_named"] & (places["id"] == "")).to_numpy()
     if (places["kind"] == OTHER).any():
         totals = cells[(cells["situation"] == 0) & (cells["value"] > 0)]
         by_year = totals.groupby("year")["value"]
@@ -136,6 +142,26 @@ def without_sums(counts: Counts, log: Log, where: str) -> Counts:
             rows=listing(dict.fromkeys(origins(counts, counts.cells[nameless].head(1000)))),
         )
     return counts
+
+
+def _without_nameless_totals(counts: Counts, unnamed: Mask, log: Log) -> Counts:
+    """A row may say "Total" in another column than that of the places."""
+    cells = counts.cells
+    is_sum = unnamed[cells["place"].to_numpy()]
+    if not is_sum.any():
+        return counts
+    is_sum[is_sum] = [
+        any(
+            is_total(str(column.cells[row]))
+            for column in counts.tables[table].columns
+            if column.role not in CATEGORIES
+        )
+        for table, row in zip(cells["table"][is_sum], cells["row"][is_sum], strict=True)
+    ]
+    if is_sum.any():
+        rows = dict.fromkeys(origins(counts, cells[is_sum]))
+        log.remark("Rows of totals were skipped: {rows}.", rows=listing(rows))
+    return counts.keep(~is_sum)
 
 
 def origins(counts: Counts, cells: pd.DataFrame) -> list[Text]:
@@ -185,7 +211,8 @@ def _conflicts(counts: Counts, conflicts: pd.DataFrame) -> list[Text]:
         )
     way_out = Text(
         "Conflicts in all: {count:,}. Keep one number for each. If the places are different, add "
-        "a column of IBGE codes or states; to read one sheet or column, state `sheet` or `columns`.",
+        "a column of IBGE codes or states; to read one sheet or column, state `sheet` or "
+        "`columns`.",
         count=len(keys),
     )
     return [*faults, way_out]

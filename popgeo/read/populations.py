@@ -12,6 +12,7 @@ from popgeo.log import Log
 from popgeo.read.categories import best_variables, context_of
 from popgeo.read.count_columns import COUNT_ROLES, is_count_role
 from popgeo.read.counts import Counts, Purpose, table_counts
+from popgeo.read.headers import Meaning
 from popgeo.read.once import one_level, origins, whole_people, without_repeats, without_sums
 from popgeo.read.row_places import MUNICIPALITY
 from popgeo.read.table import Table
@@ -123,7 +124,11 @@ class Populations:
     files: str
 
     def column(self, name: str) -> "pd.Series[str]":
-        return pd.Series(pd.array(self.places[name], dtype="str").take(self.place))
+        return text_column(self.places[name], self.place)
+
+
+def text_column(of_places: "pd.Series[str]", place: Integers) -> "pd.Series[str]":
+    return of_places.astype("str").take(place).reset_index(drop=True)
 
 
 def populations(counts: Counts, log: Log) -> Populations:
@@ -139,7 +144,7 @@ def populations(counts: Counts, log: Log) -> Populations:
     people = np.full((len(pairs), 3), np.nan)
     people[row, situation[kept]] = cells["value"].to_numpy()[kept]
     a_cell = cells[kept].iloc[first]
-    _complete(people, pairs % len(years), log, files)
+    _complete(people, years[pairs % len(years)], counts.parts, log, files)
     _check_sums(people, counts, a_cell)
     known = ~np.isnan(people[:, 0])
     _report_no_total(counts, a_cell[~known], known.any(), log, files)
@@ -190,7 +195,9 @@ def _without_dashes(counts: Counts, of_place: Integers, log: Log, where: str) ->
     return replace(counts, cells=zeroed[~dash | is_zero])
 
 
-def _complete(people: Floats, year: Integers, log: Log, where: str) -> None:
+def _complete(
+    people: Floats, year: Integers, parts: Sequence[Meaning], log: Log, where: str
+) -> None:
     """Work out what a table leaves implicit, never what it marks as unknown."""
     total, urban, rural = people.T
     if np.isnan(total).all() and np.isnan(rural).all():
@@ -201,9 +208,10 @@ def _complete(people: Floats, year: Integers, log: Log, where: str) -> None:
     if (added := np.isnan(total) & ~np.isnan(urban + rural)).any():
         total[added] = (urban + rural)[added]
         log.remark("{where}: totals were added up from urban and rural.", where=where)
-    for given, absent in ((urban, rural), (rural, urban)):
-        lacking = ~np.isin(year, year[~np.isnan(absent)]) & (given <= total + ROUNDING)
-        if lacking.any():
+    for given, absent, name in ((urban, rural, "rural"), (rural, urban, "urban")):
+        headed = [part.year for part in parts if part.situation == name]
+        lacking = ~np.isin(year, [one for one in headed if one]) & (given <= total + ROUNDING)
+        if None not in headed and lacking.any():
             absent[lacking] = np.maximum(total - given, 0)[lacking]
             log.remark("{where}: urban or rural was worked out from the total.", where=where)
 

@@ -278,7 +278,8 @@ def _report_unmatched(places: list[_Place], log: Log, where: str) -> None:
     if written:
         log.warn(
             "{where}: these names match no municipality, or several, and were kept with no IBGE "
-            "code: {names}. If they are municipalities, correct the name, or add the state or code.",
+            "code: {names}. If they are municipalities, correct the name, or add the state or "
+            "code.",
             where=where,
             names=listing(shown + written[10:]),
         )

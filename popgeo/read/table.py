@@ -85,6 +85,8 @@ class Table:
             for header, series in frame.items()
             if header != "geometry"
         ]
+        if frame.index.inferred_type == "string":
+            columns.append(Column((), _cells(frame.index.to_series())))
         rows = np.asarray(frame.index.to_flat_index())
         return cls(where, columns, rows, is_frame=True)
 
@@ -199,7 +201,7 @@ def _levels(header: object) -> tuple[str, ...]:
     return tuple(level for level in levels if level and not level.startswith("Unnamed: "))
 
 
-def _cells(series: "pd.Series[object]") -> Cells:
+def _cells(series: pd.Series) -> Cells:
     if series.dtype.kind in "iuf":
         return series.to_numpy(np.float64, na_value=np.nan)
     return np.array(

@@ -27,7 +27,9 @@ def read_tables(source: TableSource, log: Log, *, known: Collection[str] = ()) -
     headers = [*source.columns.values(), *known]
     tables = [table for sheet in sheets for table in find_tables(sheet, headers, log)]
     if not tables:
-        start = next((row for sheet in sheets for row in sheet.cells if any(row)), [])
+        start: list[object] = next(
+            (list(row) for sheet in sheets for row in sheet.cells if any(row)), []
+        )
         raise InputError(
             '{where}: no table was found. It needs a row of headers, such as "code, year, '
             'population", and rows of data under it; this file starts with "{start}". Add the '

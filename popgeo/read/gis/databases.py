@@ -39,7 +39,7 @@ def read_flatgeobuf(file: LayerFile, log: Log) -> GeoDataFrame:
     with file.path.open("rb") as stream:
         header_bytes = int.from_bytes(stream.read(12)[8:], "little")
     # This also puts a zero byte ahead of any text that another driver could take for its own.
-    if header_bytes > _MOST_FLATGEOBUF_HEADER_BYTES:
+    if header_bytes > min(_MOST_FLATGEOBUF_HEADER_BYTES, file.path.stat().st_size - 12):
         raise common.damaged(file.where)
     with gdal.staged({"layer.fgb": file.path}) as folder:
         return gdal.read_named_layer(folder / "layer.fgb", file, log)

@@ -1,6 +1,7 @@
 """CAD drawings in DXF: closed polylines become polygons, and the field `Layer` is their class."""
 
-import shutil
+import io
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,11 +15,14 @@ from popgeo.log import Log
 from popgeo.read import limits
 from popgeo.read.gis import common, gdal
 from popgeo.read.gis.common import LayerFile
-from popgeo.read.gis.encodings import codec
+from popgeo.read.gis.encodings import decode_document
 from popgeo.text import listing
 
 # GDAL chooses a driver by the first bytes, so they are ours: comments that no other one claims.
 _PREAMBLE = b"999\npopgeo\n" * 1000
+# Merged, the zones inside a block would all take the layer of the block.
+_OPTIONS = {"DXF_ENCODING": "UTF-8", "DXF_MERGE_BLOCK_GEOMETRIES": "FALSE"}
+_ESCAPED_LETTER = re.compile(r"\\U\+(?!00[0-7])([0-9A-Fa-f]{4})")
 _DRAWING = b""  # the entities that are in no block
 _ARC_VERTICES = 91  # GDAL draws a vertex every four degrees
 _CURVES = (b"ARC", b"CIRCLE", b"ELLIPSE", b"SPLINE")
@@ -34,23 +38,21 @@ class _Block:
 
 def read_dxf(file: LayerFile, log: Log) -> GeoDataFrame:
     limits.check_file(file.path, limits.MAX_TEXT_LAYER_BYTES)
-    with file.path.open("rb") as drawing, gdal.staged({}) as folder:
-        start = 3 if drawing.read(3) == b"\xef\xbb\xbf" else 0
-        drawing.seek(start)
-        _check_size(drawing, file.where)
-        drawing.seek(start)
-        with (folder / "layer.dxf").open("wb") as copy:
-            copy.write(_PREAMBLE)
-            shutil.copyfileobj(drawing, copy)
-        frame = gdal.read(folder / "layer.dxf", file.where, log, encoding=_encoding(file))
+    drawing = _in_utf8(file, log)
+    _check_size(io.BytesIO(drawing), file.where)
+    with gdal.staged({}) as folder, gdal.configured(_OPTIONS):
+        (folder / "layer.dxf").write_bytes(_PREAMBLE + drawing)
+        frame = gdal.read(folder / "layer.dxf", file.where, log, encoding="UTF-8")
     if file.layer is not None:
         chosen = common.choose_layer(sorted(set(frame["Layer"].dropna())), file.layer, file.where)
         frame = frame[frame["Layer"] == chosen]
     return _closed_as_polygons(frame, file.where, log)
 
 
-def _encoding(file: LayerFile) -> str | None:
-    return codec(file.encoding) if file.encoding else None
+def _in_utf8(file: LayerFile, log: Log) -> bytes:
+    raw = file.path.read_bytes()
+    text = decode_document(raw, file, log, declares_windows=b"ANSI_1252" in raw)
+    return _ESCAPED_LETTER.sub(lambda code: chr(int(code[1], 16)), text).encode(errors="replace")
 
 
 def _closed_as_polygons(frame: GeoDataFrame, where: str, log: Log) -> GeoDataFrame:

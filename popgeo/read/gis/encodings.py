@@ -41,8 +41,10 @@ def codec(name: str) -> str | None:
     return found
 
 
-def decode_document(raw: bytes, file: LayerFile, log: Log) -> str:
-    """The text of a GeoJSON or KML file."""
+def decode_document(
+    raw: bytes, file: LayerFile, log: Log, *, declares_windows: bool = False
+) -> str:
+    """The text of a GeoJSON, KML or DXF file."""
     if file.encoding:
         return _decode_as_stated(raw, file).removeprefix("\ufeff")
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -52,7 +54,8 @@ def decode_document(raw: bytes, file: LayerFile, log: Log) -> str:
     except UnicodeDecodeError as error:
         if error.end == len(raw):  # cut short inside a letter, which the parser will tell
             return raw.decode("utf-8-sig", "ignore")
-    _warn_of_guess(_WINDOWS, file, log)
+    if not declares_windows:
+        _warn_of_guess(_WINDOWS, file, log)
     return raw.removeprefix(codecs.BOM_UTF8).decode(_WINDOWS, "replace")
 
 

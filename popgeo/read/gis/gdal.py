@@ -51,6 +51,17 @@ def staged(files: Mapping[str, Path]) -> Iterator[Path]:
         yield Path(folder)
 
 
+@contextmanager
+def configured(options: Mapping[str, str]) -> Iterator[None]:
+    """Set GDAL's options, which are the whole process's, for a moment."""
+    before = {name: pyogrio.get_gdal_config_option(name) for name in options}
+    pyogrio.set_gdal_config_options(dict(options))
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options(before)
+
+
 def layer_names(path: Path, where: str) -> list[str]:
     """The layers with geometry, which leaves out plain tables such as `layer_styles`."""
     with _failures_as_damage(where), warnings.catch_warnings():

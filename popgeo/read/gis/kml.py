@@ -44,7 +44,6 @@ class _Placemarks(ContentHandler):
 
     def __init__(self, where: str) -> None:
         self.where = where
-        self.tree = TreeBuilder()
         self.open: list[Element] = []
         self.own: list[dict[str, str]] = []
         self.data: list[dict[str, str]] = []
@@ -52,6 +51,9 @@ class _Placemarks(ContentHandler):
         self.containers: list[tuple[Element, ...]] = []
         self.numeric_fields: set[str] = set()
         self.links: list[str] = []
+
+    def startDocument(self) -> None:
+        self.tree = TreeBuilder()
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
         tag = name.rpartition(":")[2]
@@ -235,6 +237,7 @@ def _parts(parent: Element) -> Iterator[shapely.Geometry]:
             case "MultiGeometry":
                 yield from _parts(element)
             case "Polygon":
+                # Some exporters list every hole in one element, of which GDAL keeps only one.
                 holes = [_xy(one) for one in element.iterfind("innerBoundaryIs//coordinates")]
                 for shell in element.iterfind("outerBoundaryIs//coordinates"):
                     yield common.polygon([_xy(shell), *holes])

@@ -4,6 +4,8 @@ import struct
 from pathlib import Path
 
 from geopandas import GeoDataFrame
+from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from popgeo.errors import InputError
 from popgeo.log import Log
@@ -35,6 +37,9 @@ def read_shapefile(file: LayerFile, log: Log) -> GeoDataFrame:
     for suffix, one in parts.items():
         limits.check_file(one, None if suffix in (".shx", ".dbf") else _MOST_NOTE_BYTES)
     _check_length(file.path, file.where)
+    if ".prj" in parts and not _is_a_crs(parts[".prj"]):
+        log.warn("{file}: its .prj file cannot be understood, and was not used.", file=file.where)
+        del parts[".prj"]
     shown = {f"layer{suffix}": parts[suffix] for suffix in SIDECARS[:3] if suffix in parts}
     with gdal.staged({"layer.shp": file.path, **shown}) as folder:
         index = folder / "layer.shx"
@@ -56,6 +61,15 @@ def read_shapefile(file: LayerFile, log: Log) -> GeoDataFrame:
     note = parts.get(".cpg") or parts.get(".cst")
     declared = codec(note.read_bytes().decode("utf-8-sig", "replace")) if note else None
     return decode_attributes(frame, file, log, declared=declared)
+
+
+def _is_a_crs(prj: Path) -> bool:
+    """Old ESRI files that are not WKT are left to GDAL."""
+    text = prj.read_bytes().decode("utf-8-sig", "replace").strip()
+    try:
+        return "[" not in text or bool(CRS.from_wkt(text))
+    except CRSError:
+        return False
 
 
 def _head(path: Path, size: int, where: str) -> bytes:
