@@ -141,8 +141,10 @@ def sums(censuses):
 
 
 def small_tables(censuses):
-    """What a table learns by itself, against weights that do not know 2010 either."""
-    model = derive_model(censuses.until(2000))
+    """What a table learns by itself, when its last census is newer than the weights."""
+    model = replace(
+        derive_model(censuses.until(2000)), growth=derive_model(censuses.until(1991)).growth
+    )
     trial = censuses.unchanged_trials()[-1]
     past, years = trial.past, np.array([2000, 2010])
     scored = (
@@ -180,7 +182,7 @@ def small_tables(censuses):
         shipped, learnt = errors[:, scored].mean(axis=1)
         worst = (each[1] - each[0]).max()
         rows.append({"table": kind, "shipped": shipped, "learnt": learnt, "worst loss": worst})
-    show("MAPE, 2000 to 2010, with weights derived up to 2000", rows)
+    show("MAPE, 2000 to 2010, with weights derived up to 1991", rows)
 
 
 def less_to_go_by(censuses):

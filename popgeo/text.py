@@ -35,6 +35,13 @@ class Text(str):
         text.values = values
         return text
 
+    @classmethod
+    def of_numbers(cls, template: str, numbers: Mapping[str, float]) -> Self:
+        """The same several times faster, where every value is a number with its own format."""
+        text = super().__new__(cls, template.format_map(numbers))
+        text.template, text.values = template, numbers
+        return text
+
     @cached_property
     def translations(self) -> dict[Language, str]:
         """Kept, since several writers say the same thousands of sentences."""

@@ -9,7 +9,7 @@ from popgeo.arrays import Floats, Integers, Population, Years
 from popgeo.growth.auto_account import Account, assumptions, fits
 from popgeo.growth.auto_learning import Lesson, learn, lessons
 from popgeo.growth.auto_limits import within_limits
-from popgeo.growth.auto_model import DECADE, Errors, Model, Rule, carried
+from popgeo.growth.auto_model import Errors, Model, Rule, accumulated, carried
 from popgeo.growth.auto_pace import pick
 from popgeo.growth.auto_terms import Evidence, Territory, growth_evidence, urban_evidence
 from popgeo.growth.ceiling import given_saturation
@@ -64,7 +64,7 @@ def auto(
         "auto",
         years,
         population,
-        fits(account, population, saturation, slowed, parent is not None, log),
+        fits(account, population, saturation, slowed, parent, log),
         assumptions=assumptions(account, taught, model, years),
     )
 
@@ -99,7 +99,7 @@ def _change(
     since, row = np.unique(territory.years[evidence.pace.end[rows]], return_inverse=True)
     fading = carried((years - since[:, None]).astype(np.float64), model.decay)
     lead = evidence.lead(rule)[rows, None]
-    return np.asarray((evidence.typical_change(since, years)[row] + lead * fading[row]) / 100)
+    return np.asarray((accumulated(evidence.typical, since, years)[row] + lead * fading[row]) / 100)
 
 
 def _split(total: Population, share: Floats, odds: Floats, panel: Panel) -> dict[str, Population]:
@@ -118,10 +118,11 @@ def _scale_of_errors(
         return 1.0
     latest, band = taught[0], errors.bands["auto"]["total"]
     past = territory.panel.take(latest.rows).at(territory.years <= latest.base_year)
-    shared, _ = traits(past, errors.calendar)
+    shared = traits(past, errors.calendar)
     scale = error_scale(with_size(shared, past.total[:, -1]), errors.scales["total"])
-    decades = (latest.target_year - latest.base_year) / DECADE
-    excess = latest.errors(rule) * decades * DECADE / 100
-    width = np.where(excess > 0, band.below, band.above) * scale * decades**band.exponent
+    base, target = np.array([[latest.base_year], [latest.target_year]])
+    exposure = errors.calendar.exposure(base, target, errors.calming)[0, 0]
+    excess = latest.errors(rule) * (latest.target_year - latest.base_year) / 100
+    width = np.where(excess > 0, band.below, band.above) * scale * exposure**band.exponent
     believed = len(past) / (len(past) + _PLACES_FOR_A_SCALE)
     return float(1 + believed * (np.quantile(np.abs(excess) / width, 0.8) - 1))

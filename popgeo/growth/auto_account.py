@@ -14,6 +14,7 @@ from popgeo.growth.auto_pace import pick
 from popgeo.growth.auto_terms import Evidence, Territory
 from popgeo.growth.equations import formulas
 from popgeo.growth.fits import report_fits
+from popgeo.growth.parent import Parent
 from popgeo.log import Log
 from popgeo.text import Text, listing
 
@@ -43,7 +44,7 @@ def fits(
     population: Mapping[str, Population],
     saturation: Floats,
     slowed: Mask,
-    has_parent: bool,
+    parent: Parent | None,
     log: Log,
 ) -> pd.DataFrame:
     """A row for each total and each urban share.
@@ -61,7 +62,9 @@ def fits(
         if concerned.any():
             names = listing(panel.names[concerned], most=3)
             log.warn("auto, for {names}: {caution}", names=names, caution=caution)
-    limits = [(slowed & ~over, SLOWED), (np.full(len(panel), has_parent), MEETS_PARENT)]
+    limits = [(slowed & ~over, SLOWED)]
+    if parent is not None:
+        limits.append((np.isfinite(parent.totals[parent.regions.of_place, 0]), MEETS_PARENT))
 
     unnoted = np.zeros(len(panel), dtype=np.int64)
     t0, p0 = panel.years[growth.pace.end[rows]], pick(panel.total, growth.pace.end[rows])
@@ -121,7 +124,7 @@ def assumptions(
             count=len(taught[0].rows),
             year=taught[0].target_year - offset,
         )
-    first, last = model.calendar.growth(years[[0, -1]] + float(offset))
+    first, last = model.calendar.growth((years[[0, -1]] + offset).astype(np.float64))
     return {
         Text("Weights of auto"): source,
         Text("T(t) and V(t), in auto"): Text(

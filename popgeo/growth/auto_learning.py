@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from popgeo.arrays import Floats, Integers, Years
-from popgeo.growth.auto_model import DECADE, Model, Rule, carried
+from popgeo.growth.auto_model import DECADE, Model, Rule, accumulated, carried
 from popgeo.growth.auto_terms import Evidence, Territory, growth_evidence, urban_evidence
 
 ENOUGH_PLACES = 100
@@ -51,7 +51,7 @@ def lesson(
     disturbed = (territory.changes.exposed & during).any(axis=1)
     change = 100 * (evidence.signal[:, target] - evidence.signal[:, base])
     rows = np.flatnonzero(np.isfinite(change + pace.rate) & ~disturbed)
-    typical = evidence.typical_change(years[[base]], years[[target]])[0, 0]
+    typical = accumulated(evidence.typical, years[[base]], years[[target]])[0, 0]
     span = carried(np.array(years[target] - years[base], dtype=np.float64), model.decay)
     weight = np.full(len(rows), _RECENCY ** ((years[-1] - years[target]) / DECADE))
     if gather is urban_evidence:  # errors count in points of the share, not of its logit

@@ -43,7 +43,7 @@ def within_limits(
     limited = {"total": held + country, "urban": urban, "rural": rural}
     if parent is not None:
         limited = meet_parent_within(parent, limited, saturation, log)
-    return limited, (held < town * (1 - _NOTICEABLE)).any(axis=1)
+    return limited, np.asarray((held < town * (1 - _NOTICEABLE)).any(axis=1))
 
 
 def approach(people: Population, saturation: Floats, remaining: Floats) -> Population:

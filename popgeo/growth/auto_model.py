@@ -1,6 +1,6 @@
 """The shape of the numbers behind `auto` and the intervals. Rates are in % a year."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,7 +32,7 @@ class Slowing:
 
     def __call__(self, years: Floats) -> Floats:
         turned = np.tanh(self.first_rate / 200 * (years - self.inflection_year))
-        return self.first_rate / 2 * (1 - turned)
+        return np.asarray(self.first_rate / 2 * (1 - turned))
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,16 @@ class Calendar:
 
     def urbanisation(self, years: Floats) -> Floats:
         return self.urbanising(self._observed(years))
+
+    def exposure(self, since: Years, years: Years, calming: float) -> Floats:
+        """`since` × `years`: the decades between, each weighed by how much its places diverged.
+
+        The last known decade weighs 1. Places have grown more alike, but that is not presumed
+        to go on after the last known census.
+        """
+        turbulence = Fading(1, sum(self.censuses[-2:]) / 2, calming)
+        known = self.censuses[1], self.censuses[-1]
+        return accumulated(lambda year: turbulence(year.clip(*known)), since, years) / DECADE
 
     def offset(self, years: Years) -> int:
         """What to add to generic years (0, 10, 20) to end them at the last known census."""
@@ -114,9 +124,17 @@ class Correlations:
 @dataclass(frozen=True)
 class Errors:
     calendar: Calendar
+    calming: float  # the yearly rate at which places have grown more alike
     scales: Mapping[str, Mapping[str, float]]  # by situation: the weight of each trait
     bands: Mapping[str, Mapping[str, Band]]  # by method, then situation
     correlations: Correlations
+
+
+def accumulated(rate: Callable[[Floats], Floats], since: Years, years: Years) -> Floats:
+    """`since` × `years`: the sum of a yearly rate from each of the former to each of the latter."""
+    first, last = min(since.min(), years.min()), max(since.max(), years.max())
+    path = np.concatenate([[0], rate(np.arange(first, last) + 0.5).cumsum()])
+    return np.asarray(path[years - first] - path[since - first][:, None])
 
 
 def carried(elapsed: Floats, decay: float) -> Floats:

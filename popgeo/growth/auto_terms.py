@@ -94,14 +94,7 @@ class Evidence:
     def lead(self, rule: Rule) -> Floats:
         """Each place's rate in the next decade, less the typical one."""
         weights = np.array([term.weight for term in rule.terms.values()])
-        return rule.shared * self.surprise + rule.offset + self.design(rule) @ weights
-
-    def typical_change(self, since: Years, years: Years) -> Floats:
-        """Places × years, in hundredths: the typical place's change since each place's year."""
-        first = min(since.min(), years.min())
-        each_year = self.typical(np.arange(first, max(since.max(), years.max())) + 0.5)
-        path = np.concatenate([[0], each_year.cumsum()])
-        return np.asarray(path[years - first] - path[since - first][:, None])
+        return np.asarray(rule.shared * self.surprise + rule.offset + self.design(rule) @ weights)
 
 
 def growth_evidence(territory: Territory, census: int, model: Model) -> Evidence:

@@ -40,7 +40,7 @@ class Changes:
         state = pd.factorize(panel.states)[0]
         nearby = adjacency.where(state[adjacency.place] == state[adjacency.neighbour])
         unmapped = adjacency.sum(np.ones(len(panel))) == 0
-        for census in np.flatnonzero(founded.any(axis=0)):
+        for census in np.flatnonzero(founded.any(axis=0)).tolist():
             new, now = founded[:, census], panel.total[:, census]
             pairs = _older_neighbours(nearby, new, exists[:, census])
             exposed[pairs.neighbour, census] = True

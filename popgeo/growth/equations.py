@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from popgeo.arrays import Floats, Objects
+from popgeo.arrays import Floats, Objects, Years
 from popgeo.growth.forms import Curves, Form
 from popgeo.text import Text
 
@@ -32,19 +32,11 @@ def equations(curves: Curves) -> Objects:
     return written
 
 
-def formulas(template: str, **columns: Floats) -> Objects:
+def formulas(template: str, **columns: Floats | Years) -> Objects:
     """A `Text` for each row of numbers."""
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    return np.fromiter(
-        (_formula(template, dict(zip(columns, row, strict=False))) for row in rows), object
-    )
-
-
-def _formula(template: str, numbers: dict[str, float]) -> Text:
-    """What `Text(template, **numbers)` gives, several times faster: numbers need no translating."""
-    text = str.__new__(Text, template.format_map(numbers))
-    text.template, text.values = template, numbers
-    return text
+    numbers = (dict(zip(columns, row, strict=False)) for row in rows)
+    return np.fromiter((Text.of_numbers(template, one) for one in numbers), object)
 
 
 def _signed(template: str, *, falls: bool, above: bool) -> str:

@@ -1,11 +1,11 @@
-"""How hard each place is to forecast, from its size, its past growth and its time."""
+"""How hard each place is to forecast, from its size, past growth and urban share."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
 from popgeo.arrays import Floats
-from popgeo.growth.auto_model import DECADE, Calendar
+from popgeo.growth.auto_model import Calendar
 from popgeo.growth.auto_pace import Pace, latest, log_people, pick, softened, urban_share
 from popgeo.growth.auto_terms import GROWTH_LIMIT
 from popgeo.growth.panel import Panel
@@ -13,21 +13,18 @@ from popgeo.growth.panel import Panel
 _SMALLEST, _MIDDLING, _LARGEST = 100, 10_000, 1_000_000  # people; too few places lie beyond
 
 
-def traits(panel: Panel, calendar: Calendar) -> tuple[dict[str, Floats], Floats]:
-    """What holds for all of a place's people, and the year of its last count."""
+def traits(panel: Panel, calendar: Calendar) -> dict[str, Floats]:
+    """What holds for all of a place's people."""
     offset, last = calendar.offset(panel.years), latest(panel.total)
     pace = Pace.before(last, log_people(panel.total), panel.years + offset, None)
     lead = softened(np.nan_to_num(pace.rate - calendar.growth(pace.mid_year)), 2 * GROWTH_LIMIT)
     share = urban_share(pick(panel.urban, last), pick(panel.total, last))
-    # Places have grown more alike each decade. That is not presumed beyond the known censuses.
-    era = np.clip(panel.years[last] + offset, calendar.censuses[1], calendar.censuses[-1])
     return {
         "gain": np.maximum(lead, 0),
         "loss": np.maximum(-lead, 0),
         "no_past": np.isnan(pace.rate).astype(np.float64),
         "urban_share": np.nan_to_num(share - 0.5),
-        "decade": (era - calendar.censuses[-2]) / DECADE,
-    }, panel.years[last].astype(np.float64)
+    }
 
 
 def with_size(shared: Mapping[str, Floats], people: Floats) -> dict[str, Floats]:

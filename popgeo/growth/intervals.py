@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from popgeo.arrays import Floats, Population
 from popgeo.growth.adjacency import Adjacency
-from popgeo.growth.auto_model import DECADE, Band, Correlations, Errors
+from popgeo.growth.auto_model import Band, Correlations, Errors
+from popgeo.growth.auto_pace import latest
 from popgeo.growth.ceiling import given_saturation
 from popgeo.growth.coefficients import ERRORS
 from popgeo.growth.error_scale import error_scale, traits, with_size
@@ -77,16 +80,16 @@ def sum_bounds(
 
 
 def _doubts(panel: Panel, forecast: Forecast, errors: Errors) -> Iterator[tuple[str, _Doubt]]:
-    shared, last_year = traits(panel, errors.calendar)
-    counted_in, row = np.unique(last_year, return_inverse=True)
-    decades = (forecast.years - counted_in[:, None]) / DECADE
+    shared, offset = traits(panel, errors.calendar), errors.calendar.offset(panel.years)
+    since, row = np.unique(panel.years[latest(panel.total)], return_inverse=True)
+    decades = errors.calendar.exposure(since + offset, forecast.years + offset, errors.calming)
     learnt = _learnt_scale(forecast)
     for situation, band in errors.bands.get(forecast.method, {}).items():
         people = forecast.population.get(situation)
         if people is None or np.isnan(people[:, 0]).all():
             continue
         scale = learnt * error_scale(with_size(shared, people[:, 0]), errors.scales[situation])
-        scatter = (decades**band.exponent).astype(np.float32)[row]
+        scatter: NDArray[Any] = (decades**band.exponent).astype(np.float32)[row]
         scatter *= scale.astype(np.float32)[:, None]
         lean = lean_of(projected_change(people.astype(np.float32)), band)
         yield situation, _Doubt(people, band, scatter, lean)

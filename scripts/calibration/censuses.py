@@ -95,13 +95,13 @@ class Censuses:
         return [_trial(self.enumerated, int(base), unchanged, True) for base in bases]
 
     def latest_trials(self) -> list[Trial]:
-        """The last decade: for every municipality, then for those with one census before it."""
-        base, changes = int(self.enumerated.years[-2]), self.changes()
-        new = changes.founded[:, -2] & ~changes.exposed[:, -1]
-        of_new = _trial(self.enumerated, base, new, False)
+        """The last decade: on constant boundaries, then as enumerated, new places included."""
+        base, exposed = int(self.enumerated.years[-2]), self.changes().exposed
+        others = ~exposed[:, -2:].any(axis=1) & ~self.unchanged()
+        enumerated = _trial(self.enumerated, base, others, False)
         if len(self.constant.years) < 3:
-            return [of_new]
-        return [_trial(self.constant, base, np.ones(len(self.constant), bool), False), of_new]
+            return [enumerated]
+        return [_trial(self.constant, base, np.ones(len(self.constant), bool), False), enumerated]
 
 
 def data_folder() -> Path:

@@ -10,7 +10,7 @@ from scipy.optimize import bisect, minimize
 from popgeo.arrays import Floats, Mask, Years
 from popgeo.growth.adjacency import Adjacency
 from popgeo.growth.auto import auto
-from popgeo.growth.auto_model import DECADE, Band, Correlations, Errors, Model
+from popgeo.growth.auto_model import DECADE, Band, Calendar, Correlations, Errors, Model
 from popgeo.growth.backtest import NO_CHANGE, no_change
 from popgeo.growth.error_scale import error_scale, traits, with_size
 from popgeo.growth.forecast import Forecast, Settings
@@ -26,6 +26,7 @@ _TAIL = 0.1
 _NORMAL_TAIL = 1.2816  # standard deviations to either end of an 80% interval
 _ROUNDING = 1e-3  # of the loss's corner, so that it has a gradient everywhere
 _START = (0.1, 0.1, 0.0, 0.0, 1.0)  # where the search for a band begins
+_EXPONENTS = (0.5, 1.5)  # from errors that add up at random, to ones that feed on themselves
 _UNCHANGED = "unchanged"  # these places are calmer than the rest, which no user's table shows
 
 
@@ -35,8 +36,15 @@ class Record:
 
     error: Floats  # ln(observed / projected)
     change: Floats  # ln(projected / last census)
-    decades: Floats
+    base: Years
+    target: Years
     traits: Mapping[str, Floats]
+    calendar: Calendar
+
+    def exposure(self, calming: float) -> Floats:
+        years = np.array(self.calendar.censuses)
+        between = self.calendar.exposure(years, years, calming)
+        return between[years.searchsorted(self.base), years.searchsorted(self.target)]
 
 
 def project(trial: Trial, method: str, settings: Settings, model: Model) -> Forecast:
@@ -59,22 +67,30 @@ def derive_errors(
 ) -> Errors:
     """The scales come from `auto`'s errors and serve every method; each has its own band."""
     trials = [*censuses.latest_trials(), *censuses.unchanged_trials()]
-    scales: dict[str, dict[str, float]] = {}
+    of_auto = [project(trial, "auto", censuses.settings, model) for trial in trials]
+    scales, calming = {}, None
+    for situation in situations:  # the total comes first, and settles the calming
+        record = _record(trials, of_auto, situation, model)
+        scales[situation], calming = _fit_scale(record, calming)
+    assert calming is not None
     bands: dict[str, dict[str, Band]] = {}
     for method in dict.fromkeys(["auto", *methods]):
-        forecasts = [project(trial, method, censuses.settings, model) for trial in trials]
-        bands[method] = {}
-        for situation in situations:
-            if situation in forecasts[0].population:
-                record = _record(trials, forecasts, situation, model)
-                if situation not in scales:
-                    scales[situation] = _fit_scale(record)
-                # A bias of auto's in one decade is no guide to the next.
-                leans = method != "auto"
-                bands[method][situation] = _fit_band(record, scales[situation], leans=leans)
+        forecasts = of_auto
+        if method != "auto":
+            forecasts = [project(trial, method, censuses.settings, model) for trial in trials]
+        bands[method] = {
+            situation: _fit_band(
+                _record(trials, forecasts, situation, model),
+                scales[situation],
+                calming,
+                bands["auto"][situation] if method != "auto" else None,
+            )
+            for situation in situations
+            if situation in forecasts[0].population
+        }
     for scale in scales.values():
         del scale[_UNCHANGED]
-    return Errors(model.calendar, scales, bands, Correlations(0, 0, 0, 0))
+    return Errors(model.calendar, calming, scales, bands, Correlations(0, 0, 0, 0))
 
 
 def derive_correlations(censuses: Censuses, model: Model, errors: Errors) -> Correlations:
@@ -100,7 +116,7 @@ def derive_correlations(censuses: Censuses, model: Model, errors: Errors) -> Cor
     fitted = minimize(loss, [0.1, 0.1], method="Nelder-Mead", bounds=[(0, 0.5)] * 2, tol=1e-3)
     # Within one decade the country's own error cannot be seen: it shows between decades.
     band, people = errors.bands["auto"]["total"], past.total[:, -1]
-    scale = error_scale(with_size(traits(past, model.calendar)[0], people), errors.scales["total"])
+    scale = error_scale(with_size(traits(past, model.calendar), people), errors.scales["total"])
     deviation = np.average(scale, weights=people) * (band.below + band.above) / 2 / _NORMAL_TAIL
     country = np.mean(country_surprises(censuses) ** 2) / deviation**2
     return Correlations(float(country), float(fitted.x[0]), float(fitted.x[1]), degree)
@@ -139,58 +155,71 @@ def _record(
         observed = getattr(trial.later, situation)
         usable: Mask = trial.scored[:, None] & (people[:, 1:] >= 1) & (observed > 0)
         place, census = np.nonzero(usable)
-        of_places = with_size(traits(trial.past, model.calendar)[0], people[:, 0])
+        of_places = with_size(traits(trial.past, model.calendar), people[:, 0])
         columns = {
             "error": np.log(observed[usable] / people[:, 1:][usable]),
             "change": projected_change(people)[:, 1:][usable],
-            "decades": (trial.later.years[census] - trial.past.years[-1]) / DECADE,
+            "base": trial.past.years[-1],
+            "target": trial.later.years[census],
             _UNCHANGED: float(trial.unchanged_only),
         }
         parts.append(pd.DataFrame(columns | {name: v[place] for name, v in of_places.items()}))
     every = {str(name): column.to_numpy() for name, column in pd.concat(parts).items()}
-    return Record(every.pop("error"), every.pop("change"), every.pop("decades"), every)
+    error, change, base, target = map(every.pop, ("error", "change", "base", "target"))
+    return Record(error, change, base, target, every, model.calendar)
 
 
-def _fit_scale(record: Record) -> dict[str, float]:
+def _fit_scale(record: Record, calming: float | None) -> tuple[dict[str, float], float]:
+    """The weight of each trait, and the calming unless it is given."""
     design = np.column_stack(list(record.traits.values()))
 
     def loss(values: Floats) -> float:
-        return _band_loss(record, Band(*values[:5]), np.exp(design @ values[5:]))
+        band, exposure = Band(*values[:5]), record.exposure(values[5] / DECADE)
+        return _band_loss(record, band, np.exp(design @ values[6:]) * exposure**band.exponent)
 
-    start = [*_START, *np.zeros(len(record.traits))]
-    fitted = _minimise(loss, start, [*_bounds(leans=False), *[(-2, 2)] * len(record.traits)])
-    return dict(zip(record.traits, fitted[5:], strict=True))
+    per_decade = (-1, 1) if calming is None else (calming * DECADE,) * 2
+    bounds = [*_bounds(None), per_decade, *[(-2, 2)] * len(record.traits)]
+    fitted = _minimise(loss, [*_START, *np.zeros(1 + len(record.traits))], bounds)
+    return dict(zip(record.traits, fitted[6:], strict=True)), fitted[5] / DECADE
 
 
-def _fit_band(record: Record, weights: Mapping[str, float], *, leans: bool) -> Band:
-    scale = error_scale(record.traits, weights)
-    band = Band(*_minimise(lambda v: _band_loss(record, Band(*v), scale), _START, _bounds(leans)))
+def _fit_band(
+    record: Record, weights: Mapping[str, float], calming: float, of_auto: Band | None
+) -> Band:
+    scale, exposure = error_scale(record.traits, weights), record.exposure(calming)
+
+    def loss(values: Floats) -> float:
+        band = Band(*values)
+        return _band_loss(record, band, scale * exposure**band.exponent)
+
+    band = Band(*_minimise(loss, _START, _bounds(of_auto)))
+    scatter, lean = scale * exposure**band.exponent, lean_of(record.change, band)
 
     # Stretching a leaning interval to hold its projection adds coverage, which is taken back.
     def narrowed(factor: float) -> Band:
         return replace(band, below=factor * band.below, above=factor * band.above)
 
     def excess_coverage(factor: float) -> float:
-        low, high = reach(narrowed(factor), *_scatter_and_lean(record, band, scale))
+        low, high = reach(narrowed(factor), scatter, lean)
         return float(np.mean((low <= record.error) & (record.error <= high)) - (1 - 2 * _TAIL))
 
     return narrowed(float(bisect(excess_coverage, 0.01, 2, xtol=1e-4)))
 
 
-def _bounds(leans: bool) -> list[tuple[float, float]]:
-    lean = (0, 2 if leans else 0)
-    return [(0.01, 2), (0.01, 2), lean, lean, (0.5, 1.5)]
+def _bounds(of_auto: Band | None) -> list[tuple[float, float]]:
+    """Auto does not lean, as its bias in one decade is no guide to the next.
+
+    The others do, but however much of their error that explains, chance remains.
+    """
+    if of_auto is None:
+        return [(0.01, 2), (0.01, 2), (0, 0), (0, 0), _EXPONENTS]
+    return [(of_auto.below / 2, 2), (of_auto.above / 2, 2), (0, 2), (0, 2), _EXPONENTS]
 
 
-def _scatter_and_lean(record: Record, band: Band, scale: Floats) -> tuple[Floats, Floats]:
-    return scale * record.decades**band.exponent, lean_of(record.change, band)
-
-
-def _band_loss(record: Record, band: Band, scale: Floats) -> float:
-    scatter, lean = _scatter_and_lean(record, band, scale)
-    missed = lean - record.error
+def _band_loss(record: Record, band: Band, scatter: Floats) -> float:
+    missed = lean_of(record.change, band) - record.error
     loss = _loss(missed - band.below * scatter, missed + band.above * scatter)
-    return float(np.mean(loss / record.decades))
+    return float(np.mean(loss * DECADE / (record.target - record.base)))
 
 
 def _loss(low: Floats, high: Floats) -> Floats:

@@ -132,6 +132,9 @@ def _decay(territory: Territory, censuses: Censuses, model: Model) -> float:
         change, lead = change - np.median(change, axis=0), lead - np.median(lead)
         cases.append((lead, change, (years[base:] - years[base]).astype(np.float64)))
 
+    if not cases:  # three censuses show no later decade
+        return model.decay
+
     def error(decay: float) -> float:
         """Of the later decades, given how much of the lead came true in the first."""
         total = 0.0
