@@ -85,7 +85,9 @@ def capacity(
         found = overlaying.capacity(
             rules,
             log,
-            sectors=cut_by and overlaying.Sectors(cut_by.layer, cut_by.field, cut_by.where),
+            sectors=overlaying.Sectors(cut_by.layer, cut_by.field, cut_by.where)
+            if cut_by
+            else None,
             exclusions=[
                 overlaying.Exclusion(e.layer, float(metres), e.where) for e, metres in excluded
             ],

@@ -17,6 +17,7 @@ from popgeo.log import Log
 from popgeo.text import Text, listing, plural
 
 NOTHING = shapely.Polygon()
+_SAME_AREA = 1e-5
 _LOCATION = r"\[(\S+) ([^\s\]]+)"
 
 
@@ -57,7 +58,18 @@ def valid_polygons(
 def repair(polygons: Objects) -> Objects:
     """Valid polygons that keep all the land drawn: both halves of a bow-tie, and islands."""
     # "structure" joins parts that overlap, where the default method would cut a hole.
-    return only_polygons(shapely.make_valid(polygons, method="structure", keep_collapsed=False))
+    repaired = only_polygons(shapely.make_valid(polygons, method="structure", keep_collapsed=False))
+    # But it can drop a whole part whose ring doubles back on itself by a hair. The default method
+    # is then the right one: it keeps more land, and not by filling a hole.
+    drawn, kept = shapely.area(polygons), shapely.area(repaired)
+    changed = np.flatnonzero(~np.isclose(kept, drawn, rtol=_SAME_AREA, atol=0))
+    traced = only_polygons(shapely.make_valid(polygons[changed]))
+    parts, owner = single_parts(polygons[changed])
+    no_holes = np.bincount(owner, shapely.get_num_interior_rings(parts), len(changed)) == 0
+    as_drawn = np.isclose(shapely.area(traced), drawn[changed], rtol=_SAME_AREA, atol=0)
+    better = (no_holes | as_drawn) & (shapely.area(traced) > kept[changed] * (1 + _SAME_AREA))
+    repaired[changed[better]] = traced[better]
+    return repaired
 
 
 def polygons_in(polygons: Objects, source: CRS, target: CRS) -> Objects:

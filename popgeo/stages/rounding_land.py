@@ -106,8 +106,8 @@ def whole_design(results: Results) -> Results:
             year = np.searchsorted(paths.years, design["year"][rows])
             projected[rows] = urban_or_total(paths.population, paths.population)[unit, year]
     margin = (design["design_population"] - design["projected"]).to_numpy()
-    stage = design.groupby(["level", "scenario", "year"], sort=False).ngroup().to_numpy(np.int64)
-    people = projected + apportion(margin, stage)
+    stage = design.groupby(["level", "scenario", "year"], sort=False).ngroup().to_numpy()
+    people = projected + apportion(margin, stage.astype(np.int64))
     return replace(
         results,
         design=design.assign(projected=projected, design_population=people),

@@ -7,9 +7,6 @@ from popgeo.text import Text, listing, translate
 from popgeo.version import __version__
 from popgeo.write.labels import method_name, value_name
 
-# The study file and a shapefile's companions say nothing of where the data is from.
-_NOT_DATA = {".toml", ".dbf", ".shx", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd", ".xml"}
-
 
 def basis(results: Results) -> Text:
     """The method that is mapped and, where there are several, the scenario."""
@@ -25,9 +22,7 @@ def credit_line(results: Results) -> Text:
     credits = [
         translate(credit, results.language).strip().rstrip(".") for credit in results.credits
     ]
-    files = dict.fromkeys(
-        Path(s.path).name for s in results.sources if s.path.suffix.lower() not in _NOT_DATA
-    )
+    files = _data_files([source.path for source in results.sources])
     if files and not results.study.report.sources:
         credits.insert(0, translate(listing(files, most=6), results.language))
     if not credits:
@@ -37,3 +32,14 @@ def credit_line(results: Results) -> Text:
         sources="; ".join(credits),
         version=__version__,
     )
+
+
+def _data_files(paths: list[Path]) -> list[str]:
+    """The study file and a shapefile's companions say nothing of where the data is from."""
+    shapefiles = {path.with_suffix(""): path for path in paths if path.suffix.lower() == ".shp"}
+    tables = (".csv", ".xls", ".xlsx", ".ods")
+    named = (
+        path if path.suffix.lower() in tables else shapefiles.get(path.with_suffix(""), path)
+        for path in paths
+    )
+    return list(dict.fromkeys(path.name for path in named if path.suffix.lower() != ".toml"))

@@ -96,9 +96,7 @@ def _population(results: Results, main: Paths, row: int) -> Page:
     lines, unit = _Lines(), main.ids[row]
     _add_counts(lines, results, main, unit, palettes.INK, labelled=True)
     colour = palettes.method_colour(main.method)
-    lines.add(
-        method_name(main.method), main.years, main.total[row], colour, linewidth=2.2, zorder=4
-    )
+    lines.add(method_name(main.method), main.years, main.total[row], colour, linewidth=2.2)
     if main.past is not None:
         fitted = np.append(main.past[row], main.total[row, 0])
         lines.add(
@@ -233,7 +231,7 @@ def _scenarios(results: Results, level: str) -> Iterator[tuple[str, Page]]:
             labelled=not assumed,
         )
         label = Text(
-            "{scenario}: {people:,.0f} in {year}",
+            "{scenario}: {people:,.0f} in year {year}",
             scenario=value_name("scenario", paths.scenario),
             people=paths.total[0, -1],
             year=int(paths.years[-1]),

@@ -68,11 +68,11 @@ def _diagnostics(results: Results, method: str, situation: str, rows: pd.DataFra
             axes.text(0.5, 0.5, page.say(Text("Too few censuses")), ha="center", color=GREY)
             continue
         axes.plot(known[across].to_numpy(), known[up].to_numpy(), color=palettes.LINES[0], **dots)
+        if across == "leverage":
+            _cooks_contours(axes, rows["leverage"].sum())
         if slope is not None:
             ends = np.array(axes.get_xlim())
             axes.plot(ends, slope * ends, color=GREY, scalex=False, **guide)
-        if across == "leverage":
-            _cooks_contours(axes, rows["leverage"].sum())
         for year, *point in known[["year", across, up]].head(12).itertuples(index=False):
             axes.annotate(
                 str(int(year)),

@@ -1,20 +1,23 @@
 """A map of each theme, at the horizon."""
 
 import math
+import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from popgeo.arrays import Floats, Integers, Mask
+from popgeo.arrays import Floats, Mask
 from popgeo.results import Results
 from popgeo.text import Text
 from popgeo.write import palettes
 from popgeo.write.credits import basis
-from popgeo.write.figure_page import Key, Page, width_pt, wrapped
+from popgeo.write.figure_page import Key, Page, width_pt
 from popgeo.write.figure_shapes import Coat, Drawing, Frame, Rings
 from popgeo.write.labels import TABLE_TITLES
 from popgeo.write.themes import LEVELS, Theme, themes
@@ -23,11 +26,21 @@ _CELLS = 2400  # twice the PNG's pixels, so that an enlarged SVG shows no steps
 _CELLS_WHEN_CROWDED = 1100
 _CROWDED = 1500  # features; their outlines would hide their colours
 _MOST_NAMED = 100
+_FEW_NAMES = 25
 _MOST_KEYS = 90
 _NAME_PT = 5.5
 _MAP_PT = (335, 400)  # the usual width beside a legend, and the greatest height
 _SCALE_BAR_PT = 24
 _BOUNDARIES_OVER = {"places": "committees", "zones": "sectors"}
+
+
+class _Spot(NamedTuple):
+    """Where a feature's name may go, in cells."""
+
+    row: int
+    name: str
+    middle: Floats
+    outline: shapely.Geometry
 
 
 @dataclass(frozen=True)
@@ -39,7 +52,7 @@ class _Base:
     drawn: Mask
     lines: list[Coat]
     line_keys: list[Key]
-    names: list[tuple[int, str, Floats, float]]  # feature, name, middle, radius (in cells)
+    spots: list[_Spot]
 
 
 def maps(results: Results) -> Iterator[tuple[str, Page]]:
@@ -80,8 +93,10 @@ def _base(results: Results, name: str, drawn: Mask) -> _Base:
             Coat(Rings.of(inside, frame), np.ones(len(above), bool), None, palettes.INK, width)
         )
         keys.append(Key(TABLE_TITLES[over], palettes.INK, {"linewidth": width}))
-    named = name != "zones" and drawn.sum() <= _MOST_NAMED
-    return _Base(frame, rings, drawn, lines, keys, _names(features, drawn, frame) if named else [])
+    spots = []
+    if name == "zones" or drawn.sum() <= _MOST_NAMED:
+        spots = _spots(features["class" if name == "zones" else "name"], features.geometry, frame)
+    return _Base(frame, rings, drawn, lines, keys, spots)
 
 
 def _map(results: Results, name: str, theme: Theme, base: _Base) -> Page:
@@ -123,65 +138,38 @@ def _map(results: Results, name: str, theme: Theme, base: _Base) -> Page:
         for number in np.unique(classes[base.drawn])
     ]
     page.figure.add_artist(Drawing(page, fills + base.lines, corner, points_per_cell))
-    _write_names(page, base, classes, colours, corner, points_per_cell)
+    under = [colours[classes[spot.row]] for spot in base.spots]
+    _write_names(page, base.spots, under, corner, points_per_cell)
     _scale_bar(page, base.frame.metres_per_cell / points_per_cell)
     return page
 
 
-def _names(
-    features: gpd.GeoDataFrame, drawn: Mask, frame: Frame
-) -> list[tuple[int, str, Floats, float]]:
-    """The roomiest spot of each polygon, the largest first."""
-    on_grid = shapely.transform(features.geometry.to_numpy()[drawn], frame.cells)
-    circles = shapely.maximum_inscribed_circle(shapely.simplify(on_grid, 4), tolerance=4)
-    middles, radii = shapely.get_coordinates(circles)[::2], shapely.length(circles)
-    spots = zip(
-        np.flatnonzero(drawn).tolist(),
-        features["name"][drawn],
-        middles,
-        radii.tolist(),
-        strict=True,
-    )
-    return sorted(spots, key=lambda spot: -spot[3])
+def _spots(names: pd.Series, geometry: gpd.GeoSeries, frame: Frame) -> list[_Spot]:
+    """The roomiest point of each of the largest polygons."""
+    areas = np.nan_to_num(shapely.area(geometry.to_numpy()))
+    rows = np.argsort(-areas, kind="stable")[: min(_MOST_NAMED, np.count_nonzero(areas))]
+    outlines = shapely.simplify(shapely.transform(geometry.to_numpy()[rows], frame.cells), 4)
+    middles = shapely.get_coordinates(shapely.maximum_inscribed_circle(outlines, tolerance=4))[::2]
+    return list(map(_Spot, rows.tolist(), names.iloc[rows], middles, outlines))
 
 
 def _write_names(
-    page: Page,
-    base: _Base,
-    classes: Integers,
-    colours: list[str],
-    corner: Floats,
-    points_per_cell: float,
+    page: Page, spots: list[_Spot], fills: list[str], corner: Floats, points_per_cell: float
 ) -> None:
-    """Only names that about fit in their polygon, and touch no other."""
-    size = _NAME_PT if len(base.names) > 12 else _NAME_PT + 2
-    taken: list[tuple[Floats, Floats]] = []
-    for feature, name, middle, radius in base.names:
-        room = 2.7 * radius * points_per_cell
-        words = page.say(name)
-        longest = max((width_pt(word, size) for word in words.split()), default=math.inf)
-        lines = wrapped(words, size, max(room, longest * 1.2), 4)
-        box = np.array(
-            [max((width_pt(line, size) for line in lines), default=0), 1.2 * size * len(lines)]
-        )
-        centre = corner + middle * points_per_cell
-        if (
-            longest > room
-            or box.max() > 1.15 * room
-            or any((abs(centre - at) < (box + other) / 2).all() for at, other in taken)
-        ):
-            continue
-        taken.append((centre, box))
-        dark = np.dot(palettes.rgb(colours[classes[feature]]), (0.3, 0.59, 0.11)) < 125
-        page.text(
-            centre[0],
-            centre[1],
-            "\n".join(lines),
-            size=size,
-            ha="center",
-            va="center",
-            color="white" if dark else palettes.INK,
-        )
+    """Only names that fit inside their polygon, on as few lines as they can."""
+    sizes = (_NAME_PT,) if len(spots) > _FEW_NAMES else (_NAME_PT + 2, _NAME_PT)
+    for spot, fill in zip(spots, fills, strict=True):
+        words = page.say(spot.name)
+        for size, letters in product(sizes, (24, 14, 9)):
+            lines = textwrap.wrap(words, letters, break_long_words=False)
+            width = max((width_pt(line, size) for line in lines), default=0)
+            half = np.array([0.45 * width, 0.5 * size * len(lines)]) / points_per_cell
+            if spot.outline.contains(shapely.box(*(spot.middle - half), *(spot.middle + half))):
+                x, y = corner + spot.middle * points_per_cell
+                dark = np.dot(palettes.rgb(fill), (0.3, 0.59, 0.11)) < 125
+                ink = "white" if dark else palettes.INK
+                page.text(x, y, "\n".join(lines), size=size, ha="center", va="center", color=ink)
+                break
 
 
 def _scale_bar(page: Page, metres_per_point: float) -> None:

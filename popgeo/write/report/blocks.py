@@ -6,6 +6,7 @@ from typing import ClassVar, TypeVar
 
 from numpy.typing import ArrayLike
 
+from popgeo.text import Text
 from popgeo.write.report.packing import Json, Pack, listed
 from popgeo.write.themes import Theme
 
@@ -74,7 +75,10 @@ class Chart(Block):
 
     def packed(self, pack: Pack) -> Json:
         if self.unit:
-            return self.unit | {"title": pack.say(self.title)}
+            return self.unit | {
+                "title": pack.say(self.title),
+                "yLabel": pack.say(Text("Inhabitants")),
+            }
         return {
             "title": pack.say(self.title),
             "series": [one.packed(pack) for one in self.series],

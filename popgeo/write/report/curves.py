@@ -1,11 +1,12 @@
 """Every unit's path under every method and scenario, for the charts that the page draws."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from popgeo.arrays import Population
+from popgeo.arrays import Mask, Population, Years
 from popgeo.paths import Paths
 from popgeo.results import Results
 from popgeo.text import Text
@@ -15,6 +16,8 @@ from popgeo.write.report.packing import Json, Pack
 
 # So that the textbook curves differ by more than their colours.
 _DASHES = {"arithmetic": "7 3", "geometric": "2 3", "decreasing": "9 3 2 3", "logistic": "4 4"}
+_MOST_YEARLY_REFERENCES = 2000  # units
+_THIN_STEP = 5  # years
 
 
 def packed_levels(results: Results, pack: Pack) -> Json:
@@ -69,7 +72,24 @@ def _curves(results: Results, level: str, pack: Pack) -> Iterator[tuple[Paths, J
     for paths in (paths for paths in results.references if paths.level == level):
         method, colour = labels.method_name(paths.method), palettes.method_colour(paths.method)
         reference = looks("reference", method, colour, "methods")
-        yield paths, reference | {"dashes": _DASHES.get(paths.method)}
+        yield _thinned(paths), reference | {"dashes": _DASHES.get(paths.method)}
+
+
+def _thinned(paths: Paths) -> Paths:
+    """A curve that is only there to be looked at needs few points, where there are thousands."""
+    if len(paths.ids) <= _MOST_YEARLY_REFERENCES:
+        return paths
+
+    def kept(years: Years) -> Mask:
+        return np.asarray(((years - years[0]) % _THIN_STEP == 0) | (years == years[-1]))
+
+    ahead = kept(paths.years)
+    people = {part: values[:, ahead] for part, values in paths.population.items()}
+    paths = replace(paths, years=paths.years[ahead], population=people, low={}, high={})
+    if paths.past is None or paths.past_years is None or not len(paths.past_years):
+        return paths
+    before = kept(paths.past_years)
+    return replace(paths, past_years=paths.past_years[before], past=paths.past[:, before])
 
 
 def _estimates(
@@ -93,7 +113,7 @@ def _numbers(paths: Paths, ids: "pd.Index[str]", pack: Pack) -> Json:
 
     def packed(people: Population) -> Json:
         aligned = people if in_order else np.where(rows[:, None] >= 0, people[rows], np.nan)
-        return pack.numbers(aligned, differences=2)
+        return pack.numbers(aligned)
 
     def by_situation(people: Mapping[str, Population]) -> Json:
         return {name: packed(part) for name, part in people.items() if not np.isnan(part).all()}
@@ -106,4 +126,7 @@ def _numbers(paths: Paths, ids: "pd.Index[str]", pack: Pack) -> Json:
     numbers: Json = {"years": paths.years.tolist(), "people": by_situation(people)}
     if paths.past is not None and paths.past_years is not None and len(paths.past_years):
         numbers |= {"past": packed(paths.past), "pastYears": paths.past_years.tolist()}
-    return numbers | {"low": by_situation(paths.low), "high": by_situation(paths.high)}
+    # A bound's distance from the value is smoother than the bound.
+    for name, side in (("low", paths.low), ("high", paths.high)):
+        numbers[name] = by_situation({part: side[part] - paths.population[part] for part in side})
+    return numbers

@@ -35,7 +35,8 @@ class MapLayer:
 
     @cached_property
     def ids(self) -> "pd.Index[str]":
-        return pd.Index(self.features["id"])
+        ids: pd.Index[str] = pd.Index(self.features["id"])
+        return ids
 
     def theme(self, key: str) -> Theme | None:
         return next((theme for theme in self.themes if theme.key == key), None)
@@ -110,6 +111,7 @@ def _packed(results: Results, layer: MapLayer, layers: Layers, pack: Pack) -> Js
         "names": pack.texts(pack.said(features["name"])),
         "states": pack.texts(pack.said(features["uf"])) if several_states else None,
         "outlinedBy": over.key if over and over.topology else None,
+        "opensOn": _opening_theme(results, layer),
         "themes": [_packed_theme(layer, theme, pack) for theme in layer.themes],
         "facts": list(_facts(results, layer, pack)),
         "notes": [
@@ -130,26 +132,30 @@ def _packed(results: Results, layer: MapLayer, layers: Layers, pack: Pack) -> Js
     return packed
 
 
+def _opening_theme(results: Results, layer: MapLayer) -> str:
+    """Where there is a projection, one that the slider moves."""
+    projected = results.mapped(LEVELS.get(layer.key, "")) and layer.theme("population")
+    return "population" if projected else layer.themes[0].key
+
+
 def _packed_shapes(shapes: Topology, borders: Mask, pack: Pack) -> Json:
     return {
         "origin": shapes.origin.tolist(),
         "step": shapes.step,
-        "x": pack.integers(shapes.points[:, 0], differences=1),
-        "y": pack.integers(shapes.points[:, 1], differences=1),
+        "x": pack.integers(shapes.points[:, 0]),
+        "y": pack.integers(shapes.points[:, 1]),
         "arcSizes": pack.integers(shapes.arc_sizes),
-        "ringArcs": pack.integers(shapes.ring_arcs, differences=1),
+        "ringArcs": pack.integers(shapes.ring_arcs),
         "ringSizes": pack.integers(shapes.ring_sizes),
         "ringCounts": pack.integers(shapes.ring_counts),
         "borders": pack.integers(borders),
-        "anchorX": pack.integers(shapes.anchors[:, 0], differences=1),
-        "anchorY": pack.integers(shapes.anchors[:, 1], differences=1),
+        "anchorX": pack.integers(shapes.anchors[:, 0]),
+        "anchorY": pack.integers(shapes.anchors[:, 1]),
     }
 
 
 def _packed_theme(layer: MapLayer, theme: Theme, pack: Pack) -> Json:
     written, scale = number_format(theme.number_format), theme.scale
-    # Population is packed as the curves are, so that it is stored once.
-    differences = 2 if theme.key == "population" else 1
     return written | {
         "key": theme.key,
         "label": pack.say(theme.label),
@@ -158,9 +164,9 @@ def _packed_theme(layer: MapLayer, theme: Theme, pack: Pack) -> Json:
         "noData": pack.say(theme.no_data),
         "hasGaps": layer.topology is not None and layer.has_gaps(theme),
         "years": None if theme.years is None else theme.years.tolist(),
-        "values": pack.numbers(theme.values, written["decimals"], differences=differences),
+        "values": pack.numbers(theme.values, written["decimals"]),
         # From the exact values: a rounded one may fall on the other side of a break.
-        "classes": pack.integers(scale.classify(theme.values), differences=1),
+        "classes": pack.integers(scale.classify(theme.values)),
         "kind": scale.kind,
         "breaks": scale.breaks,
         "colours": scale.colours,
@@ -192,7 +198,7 @@ def _saturation(results: Results, layer: MapLayer, pack: Pack) -> Json:
         people = by_feature(features, paths, paths.total)
         if urban.any():
             people[urban] = by_feature(features, paths, paths.population["urban"])[urban]
-        packed["occupants"] = pack.numbers(people, differences=2)
+        packed["occupants"] = pack.numbers(people)
     return packed
 
 
@@ -204,7 +210,7 @@ def _fits(results: Results, fits: pd.DataFrame, layer: MapLayer, pack: Pack) -> 
         for method, part in different
     )
     return {
-        "features": pack.integers(layer.ids.get_indexer(pd.Index(fits["id"])), differences=1),
+        "features": pack.integers(layer.ids.get_indexer(pd.Index(fits["id"]))),
         "labels": pack.texts(titles[kind] for kind in kinds),
         "equations": pack.texts(pack.said(fits["equation"])),
         "notes": pack.texts(pack.said(fits["note"])),

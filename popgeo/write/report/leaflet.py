@@ -26,12 +26,11 @@ def map_parts(*, base_map: bool) -> MapParts:
         tiles=None,
         prefer_canvas=True,
         zoom_control=False,  # the page adds one in its own language
-        min_zoom=1,
-        max_zoom=21,
         zoom_snap=0,
         scroll_wheel_zoom=False,
         attribution_control=base_map,
     )
+    drawn.options |= {"min_zoom": 1, "max_zoom": 21}  # as arguments, they only reach the tiles
     drawn.default_js, drawn.default_css = [], []
     drawn._id = "popgeo"  # folium's own is random, and the same study should give the same page
     if base_map:

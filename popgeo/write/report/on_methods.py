@@ -273,7 +273,7 @@ def _comparison(results: Results) -> Iterator[Block]:
             Series("main", paths.years, paths.total[row], palettes.INK, Text("Projection")),
             Series("points", counted.years, counted.total[row], palettes.INK, Text("Census")),
         ]
-        name, people = f"comparison-{row}", Text("Population")
+        name, people = f"comparison-{row}", Text("Inhabitants")
         charts.append(Chart(name, paths.names[row], series=series, y_label=people, of_people=True))
     yield Gallery(charts)
     rows = with_names(shifted, results)

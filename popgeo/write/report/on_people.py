@@ -71,8 +71,10 @@ def _of_whole(results: Results) -> Iterator[Block | None]:
     if len(own_paths(results)) > 1:
         if results.census is None and not rivals:
             return  # the scenarios say it all
-        name = scenario_name(results.scenario)
-        yield Paragraph(Text('The figures here are those of the scenario "{name}".', name=name))
+        if results.census is None:
+            name = results.scenario
+            yield Paragraph(Text('The figures here are those of the scenario "{name}".', name=name))
+    yield from _said_of_only_place(results)
     title = Text("Total population, by method")
     unit = _whole_unit(results)
     yield Chart("total", title, _reading_note(results, whole), unit)
@@ -83,6 +85,16 @@ def _of_whole(results: Results) -> Iterator[Block | None]:
             [Chart(name, titles[name], unit=unit | {"situation": name}) for name in split]
         )
     yield _by_year(whole, rivals, split=len(split) == 2)
+
+
+def _said_of_only_place(results: Results) -> Iterator[Paragraph]:
+    layer = results.layers.get("places")
+    if layer is not None and len(layer.features) == 1:
+        place = layer.features.iloc[0]
+        if why := place.get("why"):
+            yield Paragraph(Text("{name}. {sentence}", name=place["name"], sentence=why))
+        if flag := place.get("flag"):
+            yield Paragraph(flag, alert=True)
 
 
 def _rivals(every: Sequence[Paths], results: Results) -> list[Paths]:
@@ -145,16 +157,12 @@ def _by_year(whole: Paths, rivals: Sequence[Paths], *, split: bool) -> Table:
 
 def _of_places(results: Results, layers: Layers) -> Iterator[Block | None]:
     paths, layer = results.mapped("place"), results.layers.get("places")
-    if paths is None or results.census is None:
+    if paths is None or len(paths.ids) == 1:
         return
     frame = pd.DataFrame({"id": paths.ids, "name": paths.names})
     if layer is not None:
         said = layer.features.set_index("id").filter(["uf", "why", "flag"])
         frame = frame.join(said, on="id")
-    if len(frame) == 1:
-        notes = ((name, text) for name in ("why", "flag") for text in frame.get(name, ()))
-        yield from (Paragraph(text, alert=name == "flag") for name, text in notes if text)
-        return
     yield Heading(Text("Place by place"))
     yield still_maps(results, layers, ("places", "growth"), ("places", "density"))
     name, link = named(frame, labels.LEVELS["place"]), ("places", paths.ids)

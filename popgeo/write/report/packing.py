@@ -15,8 +15,10 @@ from popgeo.text import Language, Text, translate
 
 Json = dict[str, Any]
 
-# Second differences of anything larger would not be exact in the browser's doubles.
+# Differences of anything larger would not be exact in the browser's doubles.
 _LARGEST_PACKED = 2.0**48
+_MOST_DIFFERENCES = 3
+_SAMPLE = 100  # rows, and a multiple of it along one
 
 
 def rounded(values: ArrayLike, decimals: int) -> Floats:
@@ -54,6 +56,27 @@ def varints(whole: Integers) -> bytes:
     return b"".join(plane.tobytes() for plane in planes)
 
 
+def _differenced(rows: Integers, times: int) -> Integers:
+    """Transposed. Each pass leaves one more of the first values as it is.
+
+    >>> _differenced(np.array([[10, 11, 13, 16]]), 2).ravel().tolist()
+    [10, 1, 1, 1]
+    """
+    columns = rows.T.copy()
+    for done in range(times):
+        columns[done + 1 :] = np.diff(columns[done:], axis=0)
+    return columns
+
+
+def _best_differences(rows: Integers) -> int:
+    sample = rows[:: max(1, len(rows) // _SAMPLE), : 20 * _SAMPLE]
+    bits = [
+        np.log2(1 + np.abs(_differenced(sample, times))).sum()
+        for times in range(_MOST_DIFFERENCES + 1)
+    ]
+    return int(np.argmin(bits))
+
+
 class Pack:
     """Collects a page's arrays and strings, each once, and hands back references to them."""
 
@@ -66,36 +89,37 @@ class Pack:
     def say(self, text: str) -> str:
         return translate(text, self.language)
 
-    def integers(self, values: ArrayLike, *, differences: int = 0) -> Json:
-        """Rows that change smoothly shrink to their first or second `differences`."""
+    def integers(self, values: ArrayLike) -> Json:
+        """A list, or units × years. What changes smoothly is stored as its differences."""
         whole = np.asarray(values, dtype=np.int64)
-        for _ in range(differences):
-            whole = np.diff(whole, prepend=0)
-        packed = varints(whole.ravel())
+        rows = whole if whole.ndim == 2 and whole.shape[1] > 1 else whole.reshape(1, -1)
+        differences = _best_differences(rows)
+        # Year by year, so that numbers of like size lie together.
+        packed = varints(_differenced(rows, differences).ravel())
         if packed not in self._offsets:
             self._offsets[packed] = self._size
             self._size += len(packed)
         return {
             "at": self._offsets[packed],
             "count": whole.size,
-            "width": whole.shape[-1],
+            "width": rows.shape[1],
             "differences": differences,
         }
 
-    def numbers(self, values: ArrayLike, decimals: int = 0, *, differences: int = 0) -> Json:
+    def numbers(self, values: ArrayLike, decimals: int = 0) -> Json:
         shown = rounded(values, decimals)
         missing = np.isnan(shown)
         whole = np.rint(np.where(missing, 0, shown) * 10.0**decimals)
         if whole.size and np.abs(whole).max() > _LARGEST_PACKED:
             return {"plain": listed(shown.ravel())}
-        reference = self.integers(whole, differences=differences) | {"decimals": decimals}
+        reference = self.integers(whole) | {"decimals": decimals}
         return reference | {"missing": self.integers(missing)} if missing.any() else reference
 
     def texts(self, cells: Iterable[str]) -> Json:
         """Strings that are already in the page's language."""
         strings = self._strings
         positions = [strings.setdefault(cell, len(strings)) for cell in cells]
-        return self.integers(positions, differences=1) | {"text": True}
+        return self.integers(positions) | {"text": True}
 
     def said(self, cells: Iterable[object]) -> list[str]:
         """Cells in the page's language, each different one translated once."""
@@ -106,7 +130,7 @@ class Pack:
                 if cell not in known:
                     known[cell] = self.say(cell)
                 return known[cell]
-            return cell if isinstance(cell, str) else "" if pd.isna(cell) else str(cell)  # type: ignore[call-overload]
+            return cell if isinstance(cell, str) else "" if pd.isna(cell) else str(cell)
 
         return [one(cell) for cell in (cells.tolist() if hasattr(cells, "tolist") else cells)]
 

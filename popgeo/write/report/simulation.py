@@ -51,7 +51,7 @@ class WhatIf:
     def _pieces(self, features: ArrayLike, table: pd.DataFrame, pack: Pack) -> Json:
         of_class = pd.Index(self.classes["class"]).get_indexer(pd.Index(table["class"]))
         return {
-            "feature": pack.integers(features, differences=1),
+            "feature": pack.integers(features),
             "zoneClass": pack.integers(of_class),
             "area": pack.numbers(table["area_ha"], _DECIMALS),
             "density": pack.numbers(table["density"], _DECIMALS),

@@ -124,7 +124,7 @@ class Cells:
     def style(self) -> str:
         if self.field.spec:
             return "number bar" if self.field.bar else "number"
-        wordy = max(map(len, self.values), default=0) > _LONG_TEXT  # type: ignore[arg-type]
+        wordy = max(map(len, self.values), default=0) > _LONG_TEXT
         return self.field.style or ("prose" if wordy else "")
 
     @property
@@ -192,7 +192,7 @@ class Sheet:
         marked = self.table.marked
         by_column = [cells.first(self.written) for cells in self.columns]
         for row, cells in enumerate(zip(*by_column, strict=True)):
-            styled = [(style, *cell) for style, cell in zip(styles, cells, strict=True)]
+            styled = [(style, text, bar) for style, (text, bar) in zip(styles, cells, strict=True)]
             yield marked is not None and bool(marked[row]), styled
 
     def packed(self, layer_ids: "dict[str, pd.Index[str]]", pack: Pack) -> Json:
@@ -203,5 +203,5 @@ class Sheet:
         if table.link and table.link[0] in layer_ids:
             layer, ids = table.link
             features = layer_ids[layer].get_indexer(pd.Index(np.asarray(ids, dtype=object)))
-            packed |= {"layer": layer, "features": pack.integers(features, differences=1)}
+            packed |= {"layer": layer, "features": pack.integers(features)}
         return packed

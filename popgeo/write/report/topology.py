@@ -35,7 +35,7 @@ class Topology:
         """The arcs on the layer's edge, or between features of different groups."""
         arcs = self.ring_arcs >> 1
         group = np.repeat(np.repeat(groups, self.ring_counts), self.ring_sizes)
-        return _disagree(arcs, group) | (np.bincount(arcs) == 1)
+        return np.asarray(_disagree(arcs, group) | (np.bincount(arcs) == 1))
 
 
 def topology(geometry: gpd.GeoSeries) -> Topology | None:

@@ -17,7 +17,7 @@ function curvesOf(level, id, situation) {
         const urban = read(people.urban, years);
         y = read(people.total, years).map((total, i) => total - urban[i]);
       }
-      const [low, high] = [curve.low, curve.high].map((side) => read(side[situation], years));
+      const [low, high] = [curve.low, curve.high].map((side) => read(side[situation], years)?.map((gap, i) => y[i] + gap));
       const bounded = low?.some(Number.isFinite) && high?.some(Number.isFinite);
       const past = situation === "total" && read(curve.past, pastYears);
       return { ...curve, y, low: bounded && low, high: bounded && high, past };
@@ -34,7 +34,7 @@ function curveSeries({ role, label, colour, dashes, years, y, low, high, past, p
 }
 
 // `saturation` is {people, situation, label}: a Ps is only drawn against the people that it bounds.
-function unitChart({ level, id, situation = "total", title, show, saturation }) {
+function unitChart({ level, id, situation = "total", title, show, saturation, yLabel }) {
   const shown = curvesOf(level, id, situation).filter(({ views }) => !show || views.includes(show));
   const curves = show === "scenarios" ? shown.map((curve) => ({ ...curve, ...curve.asScenario })) : shown;
   const series = curves.flatMap(curveSeries);
@@ -49,7 +49,7 @@ function unitChart({ level, id, situation = "total", title, show, saturation }) 
   const asked = series.filter(({ kind }) => kind !== "dashed" && kind !== "level");
   const ceiling = 2.5 * extent(asked.flatMap(({ y, upper = [] }) => [...y, ...upper]))[1];
   const xLabel = report.genericYears ? say("year") : null;
-  return { series, title, people: true, ceiling: ceiling > 0 ? ceiling : null, yLabel: say(`${situation}People`), xLabel };
+  return { series, title, people: true, ceiling: ceiling > 0 ? ceiling : null, yLabel: yLabel ?? say(`${situation}People`), xLabel };
 }
 
 function unitColumns(curves) {

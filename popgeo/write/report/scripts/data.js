@@ -37,14 +37,22 @@ function readVarints(at, count) {
   return values;
 }
 
+function accumulate(stored, width, differences) {
+  const rows = stored.length / width;
+  for (let pass = differences; pass > 0; pass--) {
+    for (let i = pass * rows; i < stored.length; i++) stored[i] += stored[i - rows];
+  }
+  if (rows <= 1) return stored;
+  const values = new Float64Array(stored.length);
+  for (let row = 0; row < rows; row++) {
+    for (let i = 0; i < width; i++) values[row * width + i] = stored[i * rows + row];
+  }
+  return values;
+}
+
 function decode({ plain, at, count, width, differences, decimals, missing, text }) {
   if (plain) return Float64Array.from(plain, (value) => value ?? NaN);
-  const values = readVarints(at, count);
-  for (let pass = 0; pass < differences; pass++) {
-    for (let start = 0; start < count; start += width) {
-      for (let i = start + 1; i < start + width; i++) values[i] += values[i - 1];
-    }
-  }
+  const values = accumulate(readVarints(at, count), width, differences);
   if (text) return Array.from(values, (position) => report.strings[position]);
   if (decimals) for (let i = 0, scale = 10 ** decimals; i < count; i++) values[i] /= scale;
   if (missing) decode(missing).forEach((gap, i) => gap && (values[i] = NaN));

@@ -67,7 +67,7 @@ class Explorer {
       fill(byId("theme"), layer.themes.map(({ key, label }) => html("option", { value: key }, label)));
     }
     this.layer = layer;
-    this.theme = layer.themes.find(({ key }) => key === themeKey) ?? layer.themes[0];
+    this.theme = layer.themes.find(({ key }) => key === themeKey) ?? layer.themes.find(({ key }) => key === layer.opensOn);
   }
 
   show(layerKey, themeKey) {

@@ -18,7 +18,7 @@ function followLinks(explorer) {
 }
 
 function goTo(id) {
-  const target = id && byId(id);
+  const target = byId(id);
   target?.scrollIntoView();
   target?.focus({ preventScroll: true });
 }

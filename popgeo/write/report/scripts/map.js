@@ -111,7 +111,7 @@ class MapView {
     if (!shapesOf(layer)) return painter;
     const visible = painter.choropleth(layer, theme, classOf);
     painter.selection(layer, selected);
-    painter.names(layer, visible);
+    painter.names(layer, visible, (feature) => theme.colours[classOf(feature)]);
     return painter;
   }
 

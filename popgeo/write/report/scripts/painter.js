@@ -3,7 +3,7 @@
 
 const EQUATOR_M = 40_075_017;
 const MOST_FEATURES_NAMED = 250;
-const MAP_FONT = "system-ui, sans-serif";
+const MAP_FONT = getComputedStyle(document.body).fontFamily;
 
 function frameAround([left, top, right, bottom], width, height, margin) {
   const scale = Math.min((width - 2 * margin) / (right - left), (height - 2 * margin) / (bottom - top));
@@ -80,6 +80,7 @@ class Painter {
     }
     // Lines fade as features shrink, or they would hide the colours.
     const strength = Math.min(1, typicalPixels / 30);
+    if (typicalPixels > 25) this.arcs(shapes, false, "rgba(255,255,255,0.55)", 1.5); // shows on dark fills
     if (typicalPixels > 6) this.arcs(shapes, false, `rgba(60,60,60,${0.5 * strength})`, 0.6);
     if (typicalPixels > 2 || layer.states) this.arcs(shapes, true, `rgba(50,50,50,${layer.states ? 0.7 : 0.7 * strength})`, 0.8);
     const over = shapesOf(layerNamed(layer.outlinedBy));
@@ -111,7 +112,7 @@ class Painter {
   }
 
   // Names where they fit inside their features' boxes and clear of each other.
-  names(layer, visible) {
+  names(layer, visible, colourOf) {
     if (visible.length > MOST_FEATURES_NAMED) return;
     const [shapes, context, names] = [shapesOf(layer), this.context, unpack(layer.names)];
     const [left, top, size] = this.placing(shapes);
@@ -124,12 +125,15 @@ class Painter {
       const fits = 2 * half < 1.15 * widthOf(feature) && x > half && x < this.frame.width - half;
       if (!fits || taken.some(([atX, atY, room]) => Math.abs(x - atX) < half + room && Math.abs(y - atY) < 16)) continue;
       taken.push([x, y, half]);
-      this.haloed(names[feature], x, y);
+      this.haloed(names[feature], x, y, colourOf(feature));
     }
   }
 
-  haloed(text, x, y) {
-    Object.assign(this.context, { strokeStyle: "rgba(255,255,255,0.85)", lineWidth: 3, fillStyle: INK });
+  // The halo is of the ground's own colour, so it shows only where a name strays off it.
+  haloed(text, x, y, ground = "#ffffff") {
+    const [red, green, blue] = [1, 3, 5].map((at) => parseInt(ground.slice(at, at + 2), 16));
+    const dark = 0.3 * red + 0.59 * green + 0.11 * blue < 120;
+    Object.assign(this.context, { strokeStyle: ground, lineWidth: 3.5, fillStyle: dark ? "#fff" : "#111" });
     this.context.strokeText(text, x, y);
     this.context.fillText(text, x, y);
   }
@@ -176,7 +180,8 @@ function drawStillMap(canvas, width = canvas.parentElement.clientWidth) {
   const height = Math.round(Math.min(width * Math.max(0.5, (bottom - top) / (right - left)), 1.15 * width, 500));
   const frame = { ...frameAround(shapes.inWorld(shapes.box), width, height, 6), height: height + 24 };
   const painter = new Painter(canvas, frame, 2);
-  painter.names(layer, painter.choropleth(layer, theme, reading(theme, Infinity).classOf));
+  const { classOf } = reading(theme, Infinity);
+  painter.names(layer, painter.choropleth(layer, theme, classOf), (feature) => theme.colours[classOf(feature)]);
   painter.scaleBar();
   canvas.dataset.drawnAt = width;
 }

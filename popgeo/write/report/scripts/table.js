@@ -138,7 +138,7 @@ class DataTable {
       if (position === 0 && this.opens?.(row)) {
         content = html("button", { type: "button", class: "link", onclick: () => this.onOpen(row) }, content);
       }
-      const style = column.bar && `--share:${((100 * (value || 0)) / column.bar).toFixed(0)}%`;
+      const style = column.bar && `--share:${((100 * (value || 0)) / column.bar).toFixed(0)}`;
       return html(position ? "td" : "th", { scope: !position && "row", class: column.style, style }, content);
     });
     return html("tr", { class: this.marked?.[row] ? "marked" : null }, cells);
