@@ -101,7 +101,7 @@ def _with_places(results: Results, inputs: Inputs, log: Log) -> Results:
     study = results.study
     state = study.census.state if study.census else None
     if inputs.census:
-        places = place_layer(inputs.census, inputs.places, log)
+        places = place_layer(inputs.census, inputs.places, log, results.zoned_place)
     elif inputs.basins:
         places = places_without_census(state, inputs.places, inputs.basins, log)
     else:

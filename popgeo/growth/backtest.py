@@ -139,7 +139,7 @@ def _known_before(target: int, settings: Settings, log: Log) -> Settings:
     context = settings.context
     if context is not None:
         context = context.at(context.years < target)
-    return replace(settings, context=context, parent=None, parent_as=None)
+    return replace(settings, context=context, parent=None, parent_as=None, with_equations=False)
 
 
 def _observed(panel: Panel, past: Panel, target: int, settings: Settings, log: Log) -> Floats:

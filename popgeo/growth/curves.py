@@ -8,6 +8,7 @@ import pandas as pd
 from popgeo.arrays import Floats, Integers, Mask, Population, Years
 from popgeo.growth.ceiling import given_saturation, held
 from popgeo.growth.diagnostics import diagnostics
+from popgeo.growth.equations import equations
 from popgeo.growth.fits import report_fits
 from popgeo.growth.fitting import Fit, Fitted, fit_curves
 from popgeo.growth.forecast import Forecast, Settings
@@ -45,6 +46,8 @@ def by_curve(form: Form, panel: Panel, years: Years, settings: Settings, log: Lo
     past[past_years < fitted.curves.t0[:, None]] = np.nan
     notes |= fitted.curves.notes | split_notes[places]
     columns = fitted.columns()
+    if settings.with_equations:
+        columns["equation"] = equations(fitted.curves)
     population = _by_situation(people, situation, apart)
 
     if (single := history.count == 1).any():

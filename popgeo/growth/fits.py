@@ -28,11 +28,10 @@ def report_fits(
 ) -> pd.DataFrame:
     """Tabulate a row per series, and warn of its notes. By default a series is a place's total."""
     places = np.arange(len(panel)) if places is None else places
-    by_place = np.zeros(len(panel), dtype=np.int64)
-    np.bitwise_or.at(by_place, places, notes)
-    announce(method, panel.names, by_place, log)
     given = {"id": panel.ids[places], "situation": "total", "method": method, "used": method}
     given |= {"note": sentences(notes), **columns}
+    situations = np.broadcast_to(np.asarray(given["situation"], dtype=object), len(places))
+    announce(method, panel.names[places], situations, notes, log)
     rows, kinds = pd.RangeIndex(len(places)), _WORDS | _TEXTS
     table = {
         name: pd.Series(

@@ -6,7 +6,6 @@ from enum import IntEnum
 import numpy as np
 
 from popgeo.arrays import Floats, Integers, Mask, Objects, Population, Years
-from popgeo.growth.equations import equations
 from popgeo.growth.forms import Curves, Form, follow
 from popgeo.growth.history import History
 from popgeo.growth.notes import Note, noted
@@ -42,7 +41,6 @@ class Fitted:
         return {
             "used": used,
             "fit": self.names,
-            "equation": equations(curves),
             "inflection_year": curves.inflection_year,
             **{name: getattr(self, name) for name in ("sse", "rmse", "r2")},
             **{name: getattr(curves, name) for name in ("saturation", "t0", "p0", "k", "c", "s")},

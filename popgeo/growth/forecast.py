@@ -26,6 +26,8 @@ class Settings:
     context: Panel | None = None
     similar: tuple[str, ...] = ()  # ids of the towns for `comparison`; none: it picks them
     indicator: pd.DataFrame | None = None  # id, year, value: past and forecast
+    # Writing them out takes longer than fitting, so it is skipped where nobody will read them.
+    with_equations: bool = True
 
 
 @dataclass(frozen=True)

@@ -46,12 +46,16 @@ class Note(IntFlag):
     ONE_RATIO = auto()
 
 
-# These describe the method as it is published, so they need no warning.
-_ROUTINE = Note.NOBODY | Note.TWO_CENSUSES
+# These hold for a place's urban and rural series alike, and are told once.
+_OF_BOTH = Note.SPLIT_IS_SHORTER | Note.TWO_CENSUSES
+_PARTS = {"urban": Text("urban"), "rural": Text("rural")}
 
 _WORDS = {
     Note.NOBODY: Text("Nobody at any census, so it stays at zero."),
-    Note.TWO_CENSUSES: Text("Ps comes from the rule for two censuses."),
+    Note.TWO_CENSUSES: Text(
+        "Two censuses cannot show a Ps, so it was set by rule: their sum for logistic, and twice "
+        "the last for decreasing."
+    ),
     Note.EMPTIED: Text("Nobody at the last census, so it stays at zero."),
     Note.FLAT: Text("The censuses show no change to fit, so it stays constant."),
     Note.FROM_ZERO: Text(
@@ -141,17 +145,30 @@ def sentences(notes: Integers) -> Objects:
     return words[kind]
 
 
-def announce(method: str, names: Objects, notes: Integers, log: Log) -> None:
-    """One warning for each kind of note, however many places it concerns."""
-    for note in Note(int(np.bitwise_or.reduce(notes))) & ~_ROUTINE:
-        concerned = names[notes & note.value != 0]
-        log.warn(
-            plural(
-                "{method}, for {names}: {note}",
-                "{method}, for {count:,} places ({names}): {note}",
-                len(concerned),
-                method=method,
-                names=listing(concerned, most=3),
-                note=_WORDS[note],
-            )
+def announce(method: str, names: Objects, situations: Objects, notes: Integers, log: Log) -> None:
+    """One warning for each kind of note and situation, however many series it concerns."""
+    for note in Note(int(np.bitwise_or.reduce(notes))) & ~Note.NOBODY:
+        has_it = notes & note.value != 0
+        if note == Note.EMPTIED:  # many towns have no countryside left
+            has_it &= situations != "rural"
+        if note in _OF_BOTH:
+            follows_its_urban = (situations == "rural") & np.roll(has_it, 1)
+            _warn(method, names[has_it & ~follows_its_urban], note, log)
+            continue
+        for situation in np.unique(situations[has_it]):
+            part = _PARTS.get(situation)
+            subject = Text("{method} ({part})", method=method, part=part) if part else method
+            _warn(subject, names[has_it & (situations == situation)], note, log)
+
+
+def _warn(subject: str, names: Objects, note: Note, log: Log) -> None:
+    log.warn(
+        plural(
+            "{method}, for {names}: {note}",
+            "{method}, for {count:,} places ({names}): {note}",
+            len(names),
+            method=subject,
+            names=listing(names, most=3),
+            note=_WORDS[note],
         )
+    )

@@ -17,6 +17,7 @@ from popgeo.growth.regions import Regions, quotient
 from popgeo.log import Log
 
 _MEAN_OF_YEARS = 3
+_EQUATION = "U(t+1) = U(t)·[P(t+1) {d:+.5f}·R(t)]/P(t)"
 
 
 def split_censuses(panel: Panel) -> Mask:
@@ -51,7 +52,7 @@ def split_by_un(panel: Panel, forecast: Forecast, settings: Settings, log: Log) 
         situation="urban",
         used="un",
         saturation=saturation[rows],
-        equation=formulas("U(t+1) = U(t)·[P(t+1) {d:+.5f}·R(t)]/P(t)", d=difference[rows]),
+        equation=formulas(_EQUATION, d=difference[rows]) if settings.with_equations else "",
         t0=np.full(len(notes), float(forecast.years[0])),
         p0=urban[rows, 0],
         k=difference[rows],

@@ -61,7 +61,7 @@ def allocate(
             "year_100": _year_reached(population, saturation, years),
         }
     )
-    _announce_limits(sectors, over, unplaced, unplaced_from, int(years[-1]), log)
+    _announce_limits(sectors, over, unplaced_from, log)
     return Allocation(population, unplaced, unplaced_from, table)
 
 
@@ -147,9 +147,7 @@ def _announce_scaling(counted: float, count_year: int, city: float, year: int, l
         )
 
 
-def _announce_limits(
-    sectors: pd.DataFrame, over: Mask, unplaced: Floats, since: int | None, horizon: int, log: Log
-) -> None:
+def _announce_limits(sectors: pd.DataFrame, over: Mask, since: int | None, log: Log) -> None:
     if over.any():
         log.warn(
             "These sectors already hold more people than their saturation population; they keep "
@@ -158,9 +156,6 @@ def _announce_limits(
         )
     if since is not None:
         log.warn(
-            "From {year} the sectors are full, and some people fit in none: {people:,.0f} in "
-            "{horizon}.",
+            "From {year} the sectors are full; people who fit in none are counted as unplaced.",
             year=since,
-            people=unplaced[-1],
-            horizon=horizon,
         )

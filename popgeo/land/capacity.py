@@ -81,6 +81,7 @@ def capacity(
     with ThreadPoolExecutor(1) as other_core:
         zoned = other_core.submit(_usable_land, zoning, exclusions, log)
         if sectors:
+            cover = other_core.submit(lambda: _cover(zoning, zoned.result()[1], sectors))
             with sector_faults.gathering():
                 units = named_units(
                     sectors.layer, sectors.id_field, sector_log, where=sectors.where
@@ -93,7 +94,7 @@ def capacity(
     Faults(faults + sector_faults).raise_any()
 
     if sectors:
-        pieces, excluded_ha = _cut_by_sectors(zoning, land, sectors, units, log)
+        pieces, excluded_ha = _cut_by_sectors(zoning, land, cover.result(), sectors, units, log)
     else:
         units, pieces, excluded_ha = _as_one_sector(land)
         names = np.array([Text("Whole zoning")], dtype=object)
@@ -154,23 +155,25 @@ def _usable_land(zoning: Zoning, exclusions: Sequence[Exclusion], log: Log) -> t
     return zones, _Land(single, usable, usable_ha, excluded, single_ha - usable_ha, overlapped_ha)
 
 
+def _cover(zoning: Zoning, land: _Land, sectors: Sectors) -> Objects:
+    """The usable land, then the excluded, in the CRS of the sectors: those come by the million."""
+    crs = sectors.layer.crs
+    if crs != zoning.layer.crs:  # one CRS may be meaningless as far away as the other layer
+        require_overlap(zoning.layer, sectors.layer, zoning.where, sectors.where)
+    excluded = land.excluded[~shapely.is_empty(land.excluded)]
+    return polygons_in(np.concatenate([land.usable, excluded]), zoning.layer.crs, crs)
+
+
 def _cut_by_sectors(
-    zoning: Zoning, land: _Land, sectors: Sectors, units: Units, log: Log
+    zoning: Zoning, land: _Land, cover: Objects, sectors: Sectors, units: Units, log: Log
 ) -> tuple[Common, float]:
     """The usable land of each sector and zone, and the hectares excluded within sectors."""
-    layers = (zoning.layer, sectors.layer, zoning.where, sectors.where)
-    # The zones go to the sectors' CRS, since it is sectors that come by the million.
-    crs = sectors.layer.crs
-    if crs != zoning.layer.crs:
-        require_overlap(*layers)  # one CRS may be meaningless as far away as the other layer
-    excluded = land.excluded[~shapely.is_empty(land.excluded)]
-    cover = polygons_in(np.concatenate([land.usable, excluded]), zoning.layer.crs, crs)
-    task = Text("Cutting the zoning by sectors")
+    task, ground = Text("Cutting the zoning by sectors"), ground_of(sectors.layer.crs)
     found = common_areas(
-        units.polygons, cover, ground_of(crs), lambda done, total: log.progress(task, done, total)
+        units.polygons, cover, ground, lambda done, total: log.progress(task, done, total)
     )
     if not len(found.area_ha):
-        raise apart(*layers)
+        raise apart(zoning.layer, sectors.layer, zoning.where, sectors.where)
     usable = found.second < len(land.usable)
     pieces = Common(found.first[usable], found.second[usable], found.area_ha[usable])
     return pieces, float(found.area_ha[~usable].sum())

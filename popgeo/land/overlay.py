@@ -1,5 +1,6 @@
 """The overlay engine: the land that two sets of valid polygons in one CRS have in common."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -37,12 +38,15 @@ def common_areas(
     small = (spans(bounds) <= SMALL_SPAN_M * ground.metre) & (planar > 0)
     small &= shapely.get_num_coordinates(first) <= _MOST_POINTS
 
-    summed, doubtful = _by_trapezoids(first, bounds, np.flatnonzero(small), zones, ground, progress)
-    others = np.concatenate([np.flatnonzero(~small), doubtful])
-    row, zone, pieces = intersections(first[others], zones)
-    built = Common(others[row], zone, ground.hectares(pieces))
+    def built(rows: Integers) -> Common:
+        row, zone, pieces = intersections(first[rows], zones)
+        return Common(rows[row], zone, ground.hectares(pieces))
 
-    found = _joined([summed, built])
+    with ThreadPoolExecutor(1) as other_core:
+        large = other_core.submit(built, np.flatnonzero(~small))
+        lots = np.flatnonzero(small)
+        summed, doubtful = _by_trapezoids(first, bounds, lots, zones, ground, progress)
+        found = _joined([summed, large.result(), built(doubtful)])
     smaller = np.minimum(planar[found.first], shapely.area(zones)[found.second])
     real = found.area_ha > _ROUNDING * smaller / ground.metre**2 / M2_PER_HA
     return Common(found.first[real], drawn[found.second[real]], found.area_ha[real])
@@ -50,7 +54,9 @@ def common_areas(
 
 def intersections(small: Objects, large: Objects) -> tuple[Integers, Integers, Objects]:
     """The rows of each pair that shares land, and that land as a polygon."""
-    of_large, of_small = shapely.STRtree(small).query(large, predicate="intersects")
+    # A query prepares its polygons for a moment, so it gets copies.
+    tree, copies = shapely.STRtree(small), shapely.force_2d(large)
+    of_large, of_small = tree.query(copies, predicate="intersects")
 
     def holds(large_rows: Integers, polygons: Objects) -> Mask:
         return np.asarray(shapely.contains_properly(prepared_copies(large, large_rows), polygons))

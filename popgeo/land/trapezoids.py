@@ -55,8 +55,8 @@ class Cover:
         self._west, self._south = np.ascontiguousarray(low.T)
         self._east, self._north = np.ascontiguousarray(high.T)
         # Edges are looked up in short runs, since a geometry for each would take longer to make.
-        run_of_edge = np.cumsum((high - low).max(axis=1)) // (_RUN_M * metre)
-        apart = (low[1:] > high[:-1]).any(axis=1) | (high[1:] < low[:-1]).any(axis=1)
+        run_of_edge = np.cumsum(np.maximum(*(high - low).T)) // (_RUN_M * metre)
+        apart = np.logical_or(*((low[1:] > high[:-1]) | (high[1:] < low[:-1])).T)
         self._run_first = np.flatnonzero(np.append(True, apart | (np.diff(run_of_edge) > 0)))
         self._run_count = np.diff(self._run_first, append=len(low))
         self._run_boxes = self._reach(

@@ -169,7 +169,9 @@ def _settings(
 def _references(results: Results, inputs: Inputs, main: Projected) -> list[Paths]:
     assert inputs.census is not None
     asked = {paths.method for paths in results.paths if paths.scenario == BASE}
-    settings = Settings(fit=main.settings.fit, saturation=main.settings.saturation)
+    settings = Settings(
+        fit=main.settings.fit, saturation=main.settings.saturation, with_equations=False
+    )
     sums = sums_of(results, main)
     references: list[Paths] = []
     for method in TEXTBOOK:

@@ -24,15 +24,15 @@ _ID_FIELDS = ("id", "code", "codigo")
 _NAME_FIELDS = ("name", "nome")
 
 
-def place_layer(census: Census, own: Features | None, log: Log) -> Layer:
-    """A row for each selected place, in order of id."""
+def place_layer(census: Census, own: Features | None, log: Log, zoned: str | None = None) -> Layer:
+    """A row for each selected place, in order of id. The `zoned` one has a map of its own."""
     places = Directory.of(census.selected).places.sort_values("id", ignore_index=True)
     if own is None:
         shapes, attributes = _from_mesh(census, places, log), None
     else:
         shapes, attributes = _from_layer(own, census.directory, log)
     features = gpd.GeoDataFrame(places.join(shapes, on="id"), geometry="geometry", crs=shapes.crs)
-    if (unmapped := features.geometry.isna()).any():
+    if (unmapped := features.geometry.isna() & (features["id"] != zoned)).any():
         _warn_unmapped(list(features["name"][unmapped]), own, log)
     if attributes is not None:
         attributes = attributes.reindex(features["id"]).reset_index(drop=True)

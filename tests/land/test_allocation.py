@@ -42,7 +42,7 @@ def test_sectors_grow_alike_overflow_by_room_and_then_leave_people_unplaced():
     assert list(found.table["year_100"]) == [2012, 2013, 2013]
     assert list(found.table["remaining"]) == pytest.approx([50, 250, 400])
     assert log.warnings == [
-        "From 2014 the sectors are full, and some people fit in none: 100 in 2014."
+        "From 2014 the sectors are full; people who fit in none are counted as unplaced."
     ]
 
 

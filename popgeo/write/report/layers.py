@@ -16,7 +16,14 @@ from popgeo.write.report.blocks import Gallery, StillMap
 from popgeo.write.report.packing import Json, Pack
 from popgeo.write.report.table import Cells, Field, fields, number_format
 from popgeo.write.report.topology import Topology, topology
-from popgeo.write.themes import LEVELS, Theme, by_feature, mapped_paths, themes
+from popgeo.write.themes import (
+    LEVELS,
+    Theme,
+    by_feature,
+    has_urban_saturation,
+    mapped_paths,
+    themes,
+)
 
 _ORDER = ("sectors", "zones", "places", "committees")
 _OUTLINED_BY = {"places": "committees", "zones": "sectors"}
@@ -81,17 +88,6 @@ def still_maps(results: Results, layers: Layers, *wanted: tuple[str, str]) -> Ga
 
 def year_name(results: Results, year: int) -> str:
     return Text("year {year}", year=int(year)) if results.generic_years else str(year)
-
-
-def urban_saturation(results: Results, ids: "pd.Index[str]") -> Mask:
-    """Where a place's Ps bounds its urban people alone."""
-    fits = results.fits
-    if fits is None:
-        return np.zeros(len(ids), dtype=bool)
-    own = fits[(fits["method"] == results.method) & (fits["scenario"] == results.scenario)]
-    own = own[own["saturation"].notna()]
-    urban, whole = (ids.isin(own["id"][own["situation"] == part]) for part in ("urban", "total"))
-    return urban & ~whole
 
 
 def packed_layers(results: Results, layers: Layers, pack: Pack) -> list[Json]:
@@ -189,10 +185,10 @@ def _saturation(results: Results, layer: MapLayer, pack: Pack) -> Json:
     packed = {"saturation": pack.numbers(features["saturation"])}
     occupancy, paths = layer.theme("occupancy"), mapped_paths(results, layer.key)
     if layer.key == "sectors":
-        packed["area"] = pack.numbers(features["area_ha"], 6)
+        packed["habitableArea"] = pack.numbers(features["habitable_ha"], 6)
     urban = np.zeros(len(features), dtype=bool)
-    if layer.key == "places":
-        urban = urban_saturation(results, layer.ids)
+    if layer.key == "places" and paths:
+        urban = layer.ids.isin(paths.ids[has_urban_saturation(results, paths)])
         packed["urbanSaturation"] = pack.integers(urban)
     if occupancy and paths and results.classes is not None:
         people = by_feature(features, paths, paths.total)

@@ -14,9 +14,10 @@ from popgeo.write.columns import PEOPLE, YEAR
 from popgeo.write.headline import own_paths
 from popgeo.write.report.blocks import Block, Chart, Gallery, Heading, Paragraph, Section
 from popgeo.write.report.curves import scenario_name
-from popgeo.write.report.layers import Layers, still_maps, urban_saturation, year_name
+from popgeo.write.report.layers import Layers, still_maps, year_name
 from popgeo.write.report.packing import Json
 from popgeo.write.report.table import Field, Table, field, fields, named, varying
+from popgeo.write.themes import has_urban_saturation
 
 _YEARS_ACROSS = 5
 _YEARS_DOWN = 10
@@ -111,7 +112,7 @@ def _whole_unit(results: Results, show: str = "methods") -> Json:
     unit = {"level": "place", "id": places.ids[0], "show": show}
     if results.fits is None:
         return unit
-    situation = "urban" if urban_saturation(results, pd.Index(places.ids))[0] else "total"
+    situation = "urban" if has_urban_saturation(results, places)[0] else "total"
     fits = results.fits[results.fits["situation"] == situation]
     if show == "methods":
         fits = fits[(fits["method"] == results.method) & (fits["scenario"] == results.scenario)]

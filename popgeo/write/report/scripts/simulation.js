@@ -58,12 +58,12 @@ class Simulation {
   }
 
   // Polygons with densities of their own keep their proportions within the class.
-  changeOf({ feature, zoneClass, area, density }, count) {
+  changeOf({ feature, zoneClass, area, density }, count, perHectare = (people) => people) {
     const change = new Float64Array(count);
     const [features, areas, own] = [feature, area, density].map(unpack);
     unpack(zoneClass).forEach((position, piece) => {
       if (!this.densities.has(position)) return;
-      change[features[piece]] += areas[piece] * (this.densityOf(position, own[piece]) - own[piece]);
+      change[features[piece]] += areas[piece] * (perHectare(this.densityOf(position, own[piece])) - perHectare(own[piece]));
     });
     return change;
   }
@@ -90,6 +90,8 @@ class Simulation {
     for (const [key, pieces] of Object.entries(this.active ? model.pieces : {})) {
       if (layerNamed(key)) this.changes[key] = this.changeOf(pieces, layerNamed(key).count);
     }
+    const inhabited = (people) => Number(people > 0);
+    this.habitableChange = this.changes.sectors && this.changeOf(model.pieces.sectors, layerNamed("sectors").count, inhabited);
     if (this.active && model.place >= 0 && layerNamed("places")) {
       this.changes.places = new Float64Array(layerNamed("places").count);
       this.changes.places[model.place] = this.totalChange;
@@ -132,7 +134,9 @@ class Simulation {
       const saturation = this.saturation(layer, feature);
       if (theme.key === "saturation") return saturation;
       if (people) return saturation > 0 ? (100 * people(feature)) / saturation : NaN;
-      if (layer.key !== "zones") return saturation / unpack(layer.area)[feature];
+      if (layer.key === "sectors") {
+        return saturation > 0 ? saturation / (unpack(layer.habitableArea)[feature] + this.habitableChange[feature]) : NaN;
+      }
       return this.densityOf(unpack(pieces.zoneClass)[feature], unpack(pieces.density)[feature]);
     };
     const changed = (feature) => this.changes[layer.key][feature] !== 0;

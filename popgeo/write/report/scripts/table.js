@@ -155,12 +155,15 @@ function newTable(name, title, columns) {
 function startTables(explorer) {
   return report.tables.map(({ name, columns, marked, layer, features }) => {
     const linked = explorer && features && unpack(features);
-    return new DataTable(byId(`table-${name}`), {
+    const table = new DataTable(byId(`table-${name}`), {
       name,
       columns: columns.map((column) => ({ ...column, cells: unpack(column.values) })),
       marked: marked && unpack(marked),
       opens: (row) => linked && linked[row] >= 0,
       onOpen: (row) => explorer.open(layer, linked[row]),
     });
+    // Sectors come in the order of their layer, in which nobody can find one among several pages.
+    if (layer === "sectors" && !table.whole) table.sort(0);
+    return table;
   });
 }
