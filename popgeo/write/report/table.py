@@ -20,7 +20,7 @@ _MOST_ROWS_WRITTEN = 1000
 _MOST_ROWS_WRITTEN_IF_FOLDED = 200
 _FIRST_ROWS = 50
 _SPEC = re.compile(r"(,?)\.(\d+)([f%])")
-_LONG_TEXT = 45  # characters
+_PHRASE, _PROSE = 28, 45  # characters, beyond which a column is given more room
 
 
 @dataclass(frozen=True)
@@ -124,8 +124,9 @@ class Cells:
     def style(self) -> str:
         if self.field.spec:
             return "number bar" if self.field.bar else "number"
-        wordy = max(map(len, self.values), default=0) > _LONG_TEXT
-        return self.field.style or ("prose" if wordy else "")
+        longest = max(map(len, self.values), default=0)
+        by_length = "prose" if longest > _PROSE else "phrase" if longest > _PHRASE else ""
+        return self.field.style or by_length
 
     @property
     def longest_bar(self) -> float:

@@ -105,6 +105,6 @@ function drawChart(holder, chart, width = holder.clientWidth || 320) {
     xLabel && text((left + right) / 2, height - 4, "middle", xLabel),
     svg("g", { "clip-path": `url(#${clip})` }, marks),
   );
-  const runsOff = series.some(({ kind, y }) => kind === "dashed" && extent(y)[1] > yMost);
+  const runsOff = series.some(({ kind, y }) => (kind === "dashed" || kind === "line") && extent(y)[1] > yMost);
   fill(holder, picture, chartKey(series), people && runsOff && html("p", { class: "note" }, say("runsOff")));
 }

@@ -1,6 +1,7 @@
 // One unit through the years: its censuses, each method's curve, the interval and Ps.
 
 const INK = "#222222";
+const HEADROOM = 1.6;
 const KINDS = { main: "main", method: "line", scenario: "line", reference: "dashed", census: "points", estimates: "rings" };
 
 // The unit's numbers on every curve that has some for this situation.
@@ -45,9 +46,9 @@ function unitChart({ level, id, situation = "total", title, show, saturation, yL
     const label = say("saturation", { people: formatNumber(saturation.people) });
     series.push({ kind: "level", label, colour: INK, y: [saturation.people] });
   }
-  // A runaway textbook curve may leave the chart, rather than flatten what was asked for.
-  const asked = series.filter(({ kind }) => kind !== "dashed" && kind !== "level");
-  const ceiling = 2.5 * extent(asked.flatMap(({ y, upper = [] }) => [...y, ...upper]))[1];
+  // A runaway rival may leave the chart, rather than flatten the study's own curve.
+  const own = curves.filter(({ role }) => role !== "method" && role !== "reference");
+  const ceiling = HEADROOM * extent(own.flatMap(({ y, high }) => [...y, ...(high || [])]))[1];
   const xLabel = report.genericYears ? say("year") : null;
   return { series, title, people: true, ceiling: ceiling > 0 ? ceiling : null, yLabel: yLabel ?? say(`${situation}People`), xLabel };
 }

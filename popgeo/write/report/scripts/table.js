@@ -81,7 +81,8 @@ class DataTable {
     this.headers.forEach((header) => header.removeAttribute("aria-sort"));
     this.headers[position].setAttribute("aria-sort", ascending ? "ascending" : "descending");
     const compare = text ? new Intl.Collator(report.language, { numeric: true }).compare : (a, b) => a - b;
-    const blank = (row) => cells[row] === "" || Number.isNaN(cells[row]);
+    const unplaced = (row) => position === 0 && this.opens?.(row) === false;
+    const blank = (row) => cells[row] === "" || Number.isNaN(cells[row]) || unplaced(row);
     const known = this.order.filter((row) => !blank(row));
     known.sort((a, b) => (ascending ? 1 : -1) * compare(cells[a], cells[b]));
     this.order = known.concat(this.order.filter(blank));
