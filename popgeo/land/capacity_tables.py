@@ -81,13 +81,14 @@ def sector_features(
     def per_sector(per_ha: Floats) -> Floats:
         return totals(pieces.first, pieces.area_ha * per_ha[pieces.second], len(units.ids))
 
+    habitable_ha = per_sector((zones.density > 0).astype(np.float64))
     street_m = per_sector(np.nan_to_num(zones.street_m_ha))
     unknown_ha = per_sector(np.isnan(zones.street_m_ha).astype(np.float64))
     columns = {
         "id": pd.array(units.ids, dtype="str"),
         "name": pd.Series(names, dtype=object),
         "area_ha": units.area_ha,
-        "habitable_ha": per_sector((zones.density > 0).astype(np.float64)),
+        "habitable_ha": np.minimum(habitable_ha, units.area_ha),  # they are measured apart
         "saturation": per_sector(zones.density),
         "street_m": np.where((street_m == 0) & (unknown_ha > 0), np.nan, street_m),
     }

@@ -52,7 +52,7 @@ def _check_together(study: Study, inputs: Inputs, log: Log, faults: Faults) -> N
     if inputs.census:
         inputs.census.warn_of_boundary_changes(log)
         with faults.gathering():
-            places = place_layer(inputs.census, inputs.places, log).features
+            places = place_layer(inputs.census, inputs.places, log, inputs.zoned_place).features
             if inputs.basins and places.geometry.notna().any():
                 require_overlap(
                     places, inputs.basins.layer, Text("the study's places"), inputs.basins.where

@@ -12,9 +12,10 @@ function csvCell(column, row, separator) {
   return formatNumber(value, { decimals: column.decimals, grouped: false }).replace("−", "-");
 }
 
-// A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
+// A spreadsheet runs text that starts like a formula, unless an apostrophe comes first. One in
+// another language splits cells at another separator, so a formula can also start after one.
 function csvText(text, separator) {
-  const safe = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(text) ? `'${text}` : text;
+  const safe = text.replace(/^(?=\s*[=+\-@＝＋－＠]|[\t\r\n])|([,;\t\r\n])(?="*[=+\-@])/g, "$1'");
   return /[",;\t\r\n]/.test(safe) || safe.includes(separator) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 

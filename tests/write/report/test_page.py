@@ -1,0 +1,109 @@
+"""The report's tables, layout and accessibility, in real Chromium."""
+
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from popgeo.stages.rounding import whole_people
+from popgeo.write.report import write_report
+from tests.stages import studies
+from tests.write import invented_maps as invented
+
+pytestmark = pytest.mark.xdist_group("page")
+A4_TEXT_WIDTH = 680  # 180 mm
+
+
+def downloaded(page, table, separator=","):
+    with page.expect_download() as download:
+        page.click(f"#table-{table} .download")
+    with download.value.path().open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file, delimiter=separator))
+
+
+def test_the_findings_come_first_and_every_warning_is_there(visit, town):
+    page = visit(town)
+    sections = page.eval_on_selector_all("main > section", "all => all.map(one => one.id)")
+    assert sections[:2] == ["findings", "map"]
+    assert {"capacity", "allocation", "scenarios", "flows", "accuracy", "methods"} < set(sections)
+    expect(page.locator("#warnings li")).to_have_text(list(town.warnings))
+    expect(page.locator("#table-years tbody tr", has_text="2020")).to_contain_text("61,534")
+
+
+def test_a_table_sorts_filters_and_downloads_every_number(visit, ceara):
+    page = visit(ceara)
+    names = page.locator("#table-places tbody th")
+    page.locator("#table-places thead").get_by_role("button", name="2010").click()
+    expect(names.first).to_have_text("Canindé")  # the largest at the census
+    rows = {row["Place"]: row for row in downloaded(page, "places")}
+    places = ceara.mapped("place")
+    assert [float(rows[name]["2050"]) for name in places.names] == list(places.total[:, -1])
+    page.fill("#table-places input[type=search]", "ipue")
+    expect(names).to_have_text(["Ipueiras"])
+    expect(page.locator("#table-places tfoot")).to_be_hidden()
+
+
+def test_a_download_runs_no_formula(visit):
+    names = np.array(["=1+1", "@A1", "x;=B1", 'a "b", c'], object)
+    page = visit(invented.results(paths=[replace(invented.paths(), names=names)]))
+    assert [row["Place"] for row in downloaded(page, "places")] == [
+        *("'=1+1", "'@A1", "x;'=B1", 'a "b", c')
+    ]
+
+
+def test_portuguese_has_its_own_words_and_numbers(visit, town):
+    page = visit(replace(town, language="pt-BR"))
+    assert page.get_attribute("html", "lang") == "pt-BR"
+    text = page.inner_text("main")
+    for words in ("população de saturação", "Taxa decrescente", "vazão", "61.534"):
+        assert words in text
+    assert downloaded(page, "classes", ";")[0]["Área (ha)"] == "28,70"
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+@pytest.mark.parametrize(
+    ("study", "address"), [("ceara", "#id=2302800"), ("town", "#density.ZC=5")]
+)
+def test_no_serious_barrier_and_no_sideways_scroll(visit, request, study, address, width):
+    page = visit(request.getfixturevalue(study), address, width)
+    page.evaluate("document.querySelectorAll('details').forEach(one => one.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    found = Axe().run(page).response["violations"]
+    assert [one["id"] for one in found if one["impact"] in ("serious", "critical")] == []
+
+
+@pytest.mark.parametrize("study", ["ceara", "town"])
+def test_on_a4_every_row_is_printed_and_nothing_is_cut(visit, request, study):
+    results = replace(request.getfixturevalue(study), language="pt-BR")  # the wordier
+    page = visit(results, width=A4_TEXT_WIDTH)
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    edges = page.eval_on_selector_all(
+        "table, canvas, svg.plot", "all => all.map(one => one.getBoundingClientRect().right)"
+    )
+    assert max(edges) <= A4_TEXT_WIDTH + 1
+    expect(page.locator("#printed-map")).to_be_visible()
+    expect(page.locator(".table.partial:visible")).to_have_count(0)
+
+
+def test_a_regression_shows_its_four_diagnostics(visit, tmp_path):
+    people = {"year": [1970, 1980, 1991, 2000], "total": [3000, 10585, 24000, 40000]}
+    pd.DataFrame(people).to_csv(tmp_path / "census.csv", index=False)
+    study = studies.CENSUS + '[projection]\nmethod = "logistic"\n'
+    page = visit(whole_people(studies.computed(tmp_path, study)))
+    plots = page.locator("[data-chart^=diagnostics]")
+    expect(plots).to_have_count(4)
+    expect(plots.locator(".plot .points circle")).to_have_count(16)
+    expect(page.locator("#table-fits")).to_contain_text("65,396")
+
+
+def test_the_same_study_gives_the_same_page_with_no_path_in_it(town, tmp_path):
+    for name in ("a.html", "b.html"):
+        write_report(town, tmp_path / name)
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert page == (tmp_path / "b.html").read_text(encoding="utf-8")
+    assert str(town.sources[0].path.parent) not in page

@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+
+from popgeo.write.themes import themes
+from tests.write import invented_maps as invented
+
+
+@pytest.fixture
+def of_places():
+    return {theme.key: theme for theme in themes(invented.results())["places"]}
+
+
+def test_values_by_hand(of_places):
+    np.testing.assert_array_equal(of_places["growth"].last, [10, 0, np.nan, -50])
+    np.testing.assert_array_equal(of_places["density"].last, [1210, 5000, 0, np.nan])
+    np.testing.assert_array_equal(of_places["occupancy"].last, [50, 100, np.nan, np.nan])
+
+
+def test_growth_diverges_from_zero(of_places):
+    scale = of_places["growth"].scale
+    assert scale.breaks == tuple(-limit for limit in reversed(scale.breaks))
+    assert of_places["growth"].last_classes[1] == len(scale.colours) // 2
+
+
+def test_no_data_has_no_class(of_places):
+    assert list(of_places["occupancy"].last_classes) == [2, 5, -1, -1]
