@@ -142,6 +142,7 @@ _COLUMNS = {
     "sewage_peak_end": _flow(Text("Sewage, peak at the end of the plan")),
 }
 _IN_ONE_TABLE = {
+    ("places", "saturation"): _people(Text("Saturation population, urban if split")),
     ("flows", "population"): _COLUMNS["design_population"],
     ("comparison", "year"): Column(Text("Shifted year"), "", ".1f"),
     ("estimates", "population"): _people(Text("Estimate")),

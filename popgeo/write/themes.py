@@ -122,8 +122,7 @@ def _of_places(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
     if paths is not None:
         yield from _through_time(features, paths)
     if paths is not None and "saturation" in features:
-        yield _saturation(features)
-        yield _occupancy(features, _people_under_saturation(results, features, paths), paths.years)
+        yield from _against_saturation(results, features, paths)
     if results.method is not None:
         yield from _backtest_error(results, features)
         yield from _membership(results, features)
@@ -224,10 +223,18 @@ def _occupancy(features: pd.DataFrame, people: Population, years: Years) -> Them
     )
 
 
-def _people_under_saturation(results: Results, features: pd.DataFrame, paths: Paths) -> Population:
-    urban = paths.population.get("urban", paths.total)
-    people = np.where(has_urban_saturation(results, paths)[:, None], urban, paths.total)
-    return by_feature(features, paths, people)
+def _against_saturation(results: Results, features: pd.DataFrame, paths: Paths) -> list[Theme]:
+    """An urban Ps must say so, since the total beside it may well be larger."""
+    is_urban = has_urban_saturation(results, paths)
+    people = np.where(is_urban[:, None], paths.population.get("urban", np.nan), paths.total)
+    saturation = _saturation(features)
+    occupancy = _occupancy(features, by_feature(features, paths, people), paths.years)
+    if not is_urban.any():
+        return [saturation, occupancy]
+    return [
+        replace(saturation, label=Text("Urban saturation population")),
+        replace(occupancy, label=Text("Urban occupancy")),
+    ]
 
 
 def _year_full(features: pd.DataFrame, years: Years) -> Theme:

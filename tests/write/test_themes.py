@@ -24,3 +24,14 @@ def test_growth_diverges_from_zero(of_places):
 
 def test_no_data_has_no_class(of_places):
     assert list(of_places["occupancy"].last_classes) == [2, 5, -1, -1]
+
+
+def test_an_urban_ps_is_named_so_and_only_urban_people_fill_it(ceara):
+    by_key = {theme.key: theme for theme in themes(ceara)["places"]}
+    assert by_key["saturation"].label == "Urban saturation population"
+    # By the rule for two censuses, Tianguá's is the sum of its urban counts.
+    row = list(ceara.layers["places"].features["name"]).index("Tianguá")
+    urban = ceara.census.loc[ceara.census["name"] == "Tianguá", "urban"]
+    assert by_key["saturation"].last[row] == urban.sum()
+    occupancy = 100 * urban.iloc[-1] / urban.sum()
+    assert by_key["occupancy"].values[row, 0] == pytest.approx(occupancy, abs=0.05)

@@ -68,7 +68,8 @@ def _curves(results: Results, level: str, pack: Pack) -> Iterator[tuple[Paths, J
             as_scenario = {"label": pack.say(name), "colour": colours[paths.scenario]}
             yield paths, main | {"asScenario": as_scenario}
         else:
-            yield paths, looks("method", method, colour, "methods")
+            rival = looks("method", method, colour, "methods")
+            yield paths, rival | {"dashes": _DASHES.get(paths.method)}
     for paths in (paths for paths in results.references if paths.level == level):
         method, colour = labels.method_name(paths.method), palettes.method_colour(paths.method)
         reference = looks("reference", method, colour, "methods")

@@ -1,0 +1,69 @@
+"""Reading the national census table, and one ten times as long, beside `pandas.read_csv`.
+
+python benchmarks/reading.py
+"""
+
+import os
+import sys
+import tempfile
+import time
+import tracemalloc
+import warnings
+from pathlib import Path
+
+import pandas as pd
+
+import popgeo
+
+DATA = Path(os.environ.get("POPGEO_DATA", Path(__file__).parents[2] / "shared" / "data"))
+CENSUS = DATA / "census" / "brazil_1991_2010.csv"
+
+
+def seconds(read, path):
+    times = []
+    for _ in range(3):
+        start = time.perf_counter()
+        read(path)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def peak_bytes(path):
+    tracemalloc.start()
+    popgeo.read_census(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def more_places(census, copies):
+    """Both sizes use invented districts, as there are not ten times as many IBGE codes."""
+    counts = census[["year", "total", "urban", "rural"]]
+    return pd.concat(counts.assign(district=f"{n} of " + census["code"]) for n in range(copies))
+
+
+def more_years(census, copies):
+    return pd.concat(census.assign(year=census["year"] - 20 * n) for n in range(copies))
+
+
+def main():
+    if not CENSUS.is_file():
+        sys.exit(f"{CENSUS} is absent; set POPGEO_DATA to the folder of real data.")
+    warnings.simplefilter("ignore")
+    census = pd.read_csv(CENSUS, dtype={"code": str})
+    ours, theirs = (seconds(read, CENSUS) for read in (popgeo.read_census, pd.read_csv))
+    print(f"{len(census):,} rows: {ours:.2f} s, {ours / theirs:.0f} times pandas.read_csv")
+    with tempfile.TemporaryDirectory() as folder:
+        for enlarge in (more_places, more_years):
+            one, ten = Path(folder, "one.csv"), Path(folder, "ten.csv")
+            enlarge(census, 1).to_csv(one, index=False)
+            enlarge(census, 10).to_csv(ten, index=False)
+            longer = seconds(popgeo.read_census, ten) / seconds(popgeo.read_census, one)
+            print(
+                f"Ten times the rows, by {enlarge.__name__.replace('_', ' ')}: {longer:.1f} times "
+                f"the time, {peak_bytes(ten) / peak_bytes(one):.1f} times the memory (target 12)"
+            )
+
+
+if __name__ == "__main__":
+    main()
