@@ -19,6 +19,7 @@ _PORTUGUESE = frozenset("áàâãçéêíóôõúüÁÂÃÇÉÊÍÓÔÕÚ")
 _PUNCTUATION = frozenset("ºª°²³¹–—‘’“”…§\xa0ñèÀ")
 _ASCII = bytes(range(128))
 _ENCODED_TWICE = re.compile("[ÃÂ][\x80-\xbf‡‰ƒŠ“”•š‚]|ï»¿")
+_UTF8_ACCENT = re.compile(rb"(\xc3[\x80-\xbc])")
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
 
 
@@ -88,7 +89,7 @@ def _from_code_page(content: bytes, log: Log, where: str) -> str:
     lines = content.splitlines(keepends=True)
     as_utf8 = [_utf8_or_none(line) for line in lines]
     others = b"".join(line for line, text in zip(lines, as_utf8, strict=True) if text is None)
-    accents = others.translate(None, _ASCII)[:10_000]
+    accents = _UTF8_ACCENT.sub(b"", others).translate(None, _ASCII)[:10_000]
     encoding = max(_CODE_PAGES, key=lambda page: _likelihood(accents, page))
     if _likelihood(accents, encoding) < 0.4 and b"\0" not in content:
         raise InputError(
@@ -107,8 +108,17 @@ def _from_code_page(content: bytes, log: Log, where: str) -> str:
         )
     # Files that were pasted together have lines in each encoding.
     return "".join(
-        line.decode(encoding, "replace") if text is None else text
+        _mixed_line(line, encoding) if text is None else text
         for line, text in zip(lines, as_utf8, strict=True)
+    )
+
+
+def _mixed_line(line: bytes, encoding: str) -> str:
+    """One stray byte must not garble the accents that are in UTF-8 beside it."""
+    pieces = _UTF8_ACCENT.split(line)
+    return "".join(
+        piece.decode("utf-8" if position % 2 else encoding, "replace")
+        for position, piece in enumerate(pieces)
     )
 
 

@@ -5,13 +5,14 @@ from collections.abc import Callable, Collection
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from popgeo.arrays import Integers, Mask, Objects
 from popgeo.errors import InputError
 from popgeo.keys import fold, label
 from popgeo.log import Log
 from popgeo.read.cells import is_number, is_value
-from popgeo.read.headers import is_header_word, meaning_of, role_of, years_in
+from popgeo.read.headers import is_header_word, land_use_role, meaning_of, role_of, years_in
 from popgeo.read.sheet import Sheet
 from popgeo.read.table import Column, Table
 
@@ -24,6 +25,11 @@ _NOTE = re.compile(
 _LEGEND = re.compile(r"(?i)(notas?|notes?|legenda|legend)\W*")
 _SIDRA_TITLE = re.compile(r"Tabela \d+ - ")
 _LONGEST_NAME = 60
+_ROLES_OF_NAMES = (
+    *("name", "code", "municipality", "district", "committee", "region", "state"),
+    *("class", "use", "preset"),
+)
+_RULE = re.compile("[-–—=_]+")
 
 
 def find_tables(sheet: Sheet, stated: Collection[str], log: Log) -> list[Table]:
@@ -93,6 +99,11 @@ def _check_lengths(
 
 def _is_year(text: str) -> bool:
     return bool(re.fullmatch(r"\d{4}([.,]0+)?\s*(\(\d{1,2}\)|\*+|[¹²³])?", text) and years_in(text))
+
+
+def _heads_names(header: str) -> bool:
+    role = role_of(header) or land_use_role(header) or ""
+    return role.removesuffix("_code") in _ROLES_OF_NAMES
 
 
 class _Grid:
@@ -186,7 +197,7 @@ class _Grid:
             return False
         # An empty first cell in a row of data leaves its name or code in another.
         return not any(
-            text and text != upper and role_of(upper) in ("name", "municipality", "code", "class")
+            text and text != upper and _heads_names(upper) and role_of(text) not in ("name", "code")
             for text, upper in zip(texts, above, strict=True)
         )
 
@@ -227,9 +238,11 @@ class _Grid:
         starts = self.cells[np.arange(first, end), self.filled[first:end].argmax(axis=1)]
         last_full = np.flatnonzero(counts > 1).max(initial=-1)
         in_notes = in_legend = False
+        for at in np.flatnonzero(pd.Series(starts).isin(["-", "--", "---", "–", "—"])).tolist():
+            is_note[at] = all(map(_RULE.fullmatch, filter(None, self.texts(first + at))))
         for at in np.flatnonzero(counts <= 2).tolist():
             text = starts[at]
-            if type(text) is not str or (text.isdecimal() and not in_notes):
+            if is_note[at] or type(text) is not str or (text.isdecimal() and not in_notes):
                 continue
             marked = bool(_NOTE.match(text))
             if counts[at] == 1:

@@ -77,7 +77,8 @@ def find_naming(table: Table, taken: list[Column]) -> Naming:
         )
     if not name and not (code and (_is_municipal(code) or _is_local_code(code, state))):
         unknown = [c for c in table.columns if c.role is None and c not in [*taken, code]]
-        text = [c for c in unknown if not c.is_numeric and not meaning_of(c.title).people][:1]
+        text = [c for c in unknown if not c.is_numeric and not meaning_of(c.title).people]
+        text = [column for column in text if not _is_a_remark(column)][:1]
         wider = table.having(*_WIDER) if not code or code.role == "code" else []
         name = max([*text, *wider], key=lambda c: len(c.distinct[1]), default=None)
         code = code or (None if name else table.first(*_WIDER_CODES))
@@ -91,6 +92,15 @@ def _immediate_regions(table: Table, code: Column) -> Column | None:
         return None
     regions = [c for c in table.having("region") if {"imediata", "immediate"} & set(words(c.title))]
     return next((column for column in regions if len(column.distinct[1]) == len(codes)), None)
+
+
+def _is_a_remark(column: Column) -> bool:
+    """The same words all the way down, under a header that means nothing to us."""
+    texts = column.distinct[1]
+    if len(texts) > 1 or len(column.cells) < 2 or not column.title:
+        return False
+    label = split_label(texts[0])
+    return not (label.code or codes_named(label.name, label.state) or state_of(texts[0]))
 
 
 def _repeats(code: Column, name: Column | None) -> bool:

@@ -32,8 +32,8 @@ def read_tables(source: TableSource, log: Log, *, known: Collection[str] = ()) -
         )
         raise InputError(
             '{where}: no table was found. It needs a row of headers, such as "code, year, '
-            'population", and rows of data under it; this file starts with "{start}". Add the '
-            "headers, or state `columns` or `separator`.",
+            'population", and rows of data under it; this file starts with "{start}". Add what '
+            "is missing, or state `columns` or `separator`.",
             where=source.file.name,
             start=shorten(" | ".join(str(cell) for cell in start[:10] if cell != "")),
         )

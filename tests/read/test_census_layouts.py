@@ -7,6 +7,7 @@ import pytest
 from popgeo.errors import InputError
 from popgeo.log import Log
 from popgeo.read.census import read_census
+from popgeo.study import TableSource
 from tests.read.table_files import CRATO, SOBRAL, census, counts, said, source, totals, workbook
 
 EXPECTED = {
@@ -251,3 +252,13 @@ def test_what_cannot_be_read_is_refused(tmp_path, text, message):
 def test_a_short_row_is_told(tmp_path):
     _, log = census(tmp_path, "code,2000,2010\n2304202,500,600\n2312908,70")
     assert "from row 3" in said(log.warnings)
+
+
+def test_a_row_of_dashes_is_only_a_rule(tmp_path):
+    table, _ = census(tmp_path, "code;year;total\n;;-\n---;----;-----\n2312908;2010;500\n")
+    assert totals(table) == {(SOBRAL, 2010): 500}
+
+
+def test_a_stray_byte_leaves_the_other_accents_whole(tmp_path):
+    (tmp_path / "a.csv").write_bytes("Bairro;2010\nSão Jos".encode() + b"\xe9;500\n")
+    assert list(read_census([TableSource(file=tmp_path / "a.csv")], Log())["name"]) == ["São José"]

@@ -269,3 +269,15 @@ def test_land_use_from_a_frame():
 )
 def test_kinds(tmp_path, text, kind):
     assert table_kind(source(tmp_path, text)) == kind
+
+
+def test_a_first_row_with_no_number_and_an_empty_first_cell_is_data(rows):
+    classes = rows(read_land_use, "density,preset,class\n,popular,ZC\n80,,ZR\n")
+    assert [row[:2] for row in classes] == [["ZC", "popular"], ["ZR", ""]]
+    sectors = rows(read_regions, "obs;Bairro;Região\n;Centro;Sul\nx;Porto;Leste\n", None)
+    assert sectors == ["Sul", "Leste"]
+
+
+def test_a_column_of_remarks_names_no_place(rows):
+    text = "year,value,status\n2000,5,checked\n2010,7,checked\n"
+    assert rows(read_indicator, text) == [["", 2000, 5], ["", 2010, 7]]
