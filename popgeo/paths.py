@@ -41,6 +41,12 @@ class Paths:
         return self.population["total"]
 
 
+def by_own_methods(every: Sequence[Paths]) -> list[Paths]:
+    """Each scenario's paths by its own method, which comes before those it is compared with."""
+    method_of = {paths.scenario: paths.method for paths in reversed(every)}
+    return [paths for paths in every if paths.method == method_of[paths.scenario]]
+
+
 def long_table(every: Sequence[Paths]) -> pd.DataFrame:
     """A row per unit, situation and year, in the columns of projections.csv."""
     tables = [_rows(paths) for paths in every]

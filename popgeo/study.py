@@ -108,6 +108,10 @@ class LayerSource(LayerHints, _Source):
     pass
 
 
+class SeatsSource(TableSource, LayerHints):
+    """A table of coordinates, or a layer of points."""
+
+
 class CensusSection(TableHints):
     files: Annotated[list[TableSource], BeforeValidator(_as_list)] = Field(default_factory=list)
     fetch: Label | None = None  # a municipality, a state or "BR", downloaded from IBGE
@@ -141,7 +145,7 @@ class CommitteesSection(LayerHints):
     file: File | None = None
     name_field: Label | None = None
     rule: BasinRule = "largest"
-    seats: TableSource | None = None
+    seats: SeatsSource | None = None
     min_share: Fraction | None = None
 
     @property

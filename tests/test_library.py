@@ -71,7 +71,8 @@ def test_backtest_gives_the_published_columns():
     )
 
 
-def test_capacity_on_frames(tmp_path):
+@pytest.mark.parametrize("wrapped", [lambda one: [one], lambda one: one])
+def test_capacity_on_frames(tmp_path, wrapped):
     write_city(tmp_path)
     zoning, sectors = (gpd.read_file(tmp_path / f"{name}.gpkg") for name in ("zoning", "sectors"))
     land_use = pd.DataFrame({"class": ["A", "B"], "preset": ["luxury", "popular"]})
@@ -82,7 +83,7 @@ def test_capacity_on_frames(tmp_path):
         class_field="zone",
         sectors=sectors,
         sector_field="name",
-        exclusions=[(river, 50)],
+        exclusions=wrapped((river, 50)),
     )
     assert found.sectors.set_index("id")["saturation"].to_dict() == pytest.approx(
         {"West": 9000, "East": 15000}, rel=5e-4

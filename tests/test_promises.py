@@ -30,14 +30,14 @@ FLAGS = {
     "demo": "out",
     "run": "out",
     "check": "out",
-    "init": "out class-field place",
+    "init": "out class-field place crs year",
     "fetch": "out what",
     "read": READ,
     "project": f"{READ} {METHOD} to parent parent-as similar indicator estimates",
     "backtest": f"{READ} {METHOD} hold-back",
     "capacity": "out class-field land-use sectors sector-field occupancy default-density "
     "density-field household-size overlap order exclude buffer layer crs encoding sector-layer "
-    "sector-crs",
+    "sector-crs sheet separator decimal column",
     "basins": "out name-field state places place-field rule seats min-share members layer crs "
     "encoding",
 }

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import pandas as pd
@@ -14,12 +15,12 @@ from popgeo.land import capacity as overlaying
 from popgeo.log import Log
 from popgeo.read.land_use import land_use_from_frame, read_land_use
 from popgeo.read.layers import find_field, read_layer, with_crs
-from popgeo.read.lookups import read_seats, seats_from_frame
+from popgeo.read.lookups import seats_from_frame
 from popgeo.read.study_file import build_study
 from popgeo.stages.consistency import study_faults
-from popgeo.stages.inputs import Features, seat_points, zoning_from
+from popgeo.stages.inputs import Features, load_seats, seat_points, seats_of_layer, zoning_from
 from popgeo.stages.places import own_places
-from popgeo.study import LayerSource, TableSource
+from popgeo.study import LayerSource, SeatsSource, TableSource
 
 GeoTable: TypeAlias = gpd.GeoDataFrame | StrPath
 
@@ -48,7 +49,7 @@ def capacity(
     household_size: float | None = None,
     overlap: str | None = None,
     order: Sequence[str] = (),
-    exclusions: Sequence[GeoTable | tuple[GeoTable, float]] = (),
+    exclusions: GeoTable | Sequence[GeoTable | tuple[GeoTable, float]] = (),
 ) -> ZoningCapacity:
     """Hectares, saturation population and street length by zone, class and sector.
 
@@ -65,7 +66,7 @@ def capacity(
         overlap=overlap,
         order=list(order),
     )
-    buffered = [each if isinstance(each, tuple) else (each, 0.0) for each in exclusions]
+    buffered = _with_buffers(exclusions)
     settings = given(
         zoning=options,
         sectors=None if sectors is None else given(file="sectors", id_field=sector_field),
@@ -140,6 +141,14 @@ def _features(layer: GeoTable, field: str | None, role: str, log: Log) -> Featur
     return Features(frame, find_field(frame, field, where=where) if field else "", where)
 
 
+def _with_buffers(exclusions: object) -> list[tuple[GeoTable, float]]:
+    """Layers and their buffers, from one layer, one such pair, or a list of either."""
+    many: Sequence[Any] = [exclusions]
+    if isinstance(exclusions, list | tuple) and not any(isinstance(x, Real) for x in exclusions):
+        many = exclusions
+    return [tuple(each) if isinstance(each, list | tuple) else (each, 0.0) for each in many]
+
+
 def _land_use(table: pd.DataFrame | StrPath | None, log: Log) -> pd.DataFrame | None:
     if isinstance(table, pd.DataFrame):
         return land_use_from_frame(table, log)
@@ -148,9 +157,7 @@ def _land_use(table: pd.DataFrame | StrPath | None, log: Log) -> pd.DataFrame | 
 
 def _seats(seats: pd.DataFrame | StrPath | None, log: Log) -> gpd.GeoDataFrame | None:
     if isinstance(seats, gpd.GeoDataFrame):
-        degrees = with_crs(seats, None, log, where="seats").geometry.to_crs("EPSG:4674")
-        table = pd.DataFrame(seats.drop(columns=seats.geometry.name))
-        seats = table.assign(longitude=degrees.x, latitude=degrees.y)
+        return seats_of_layer(with_crs(seats, None, log, where="seats"), "seats", log)
     if isinstance(seats, pd.DataFrame):
         return seat_points(seats_from_frame(seats, log))
-    return None if seats is None else seat_points(read_seats(TableSource(file=Path(seats)), log))
+    return None if seats is None else load_seats(SeatsSource(file=Path(seats)), log)

@@ -113,6 +113,8 @@ def _init(parser: Parser) -> None:
     parser.add(
         "--place", metavar="NAME", help=Text("the municipality to study, if the tables have many")
     )
+    parser.add("--crs", help=Text("the CRS of layers that do not say theirs, such as EPSG:31982"))
+    parser.add("--year", type=int, help=Text("the census year, for a table that does not say it"))
     _out(parser, Text("the folder to write to (default: the current one)"))
 
 
@@ -143,20 +145,18 @@ def _read(parser: Parser) -> None:
         metavar="NAME=A,B",
         help=Text("join places into one comparable area"),
     )
-    parser.add("--sheet", help=Text("the sheet with the data"))
     parser.add("--encoding", help=Text("the text's encoding, such as cp1252"))
+    parser.add("--year", type=int, help=Text("the census year, for a table that does not say it"))
+    _table_hints(parser, Text("which column is the code, name, year, total, urban or rural"))
+
+
+def _table_hints(parser: Parser, column_help: Text) -> None:
+    parser.add("--sheet", help=Text("the sheet with the data"))
     parser.add("--separator", help=Text("the character between columns"))
     parser.add(
         "--decimal", choices=[",", "."], metavar="MARK", help=Text("the decimal mark: , or .")
     )
-    parser.add("--year", type=int, help=Text("the census year, for a table that does not say it"))
-    parser.add(
-        "--column",
-        action="append",
-        type=column,
-        metavar="ROLE=HEADER",
-        help=Text("which column is the code, name, year, total, urban or rural"),
-    )
+    parser.add("--column", action="append", type=column, metavar="ROLE=HEADER", help=column_help)
 
 
 def _method_options(parser: Parser, method_help: Text) -> None:
@@ -270,6 +270,7 @@ def _capacity(parser: Parser) -> None:
     parser.add(
         "--buffer", type=number, metavar="METRES", help=Text("a buffer around the excluded layers")
     )
+    _table_hints(parser, Text("which column of the land-use table is the class, density or other"))
     _layer_hints(parser)
     parser.add("--sector-layer", metavar="LAYER", help=Text("as --layer, for the sectors"))
     parser.add("--sector-crs", metavar="CRS", help=Text("as --crs, for the sectors"))

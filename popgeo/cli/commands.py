@@ -14,6 +14,7 @@ from popgeo.read.study_file import read_study
 from popgeo.results import Results
 from popgeo.stages.check import check_study
 from popgeo.stages.download import download
+from popgeo.stages.roles import Hints
 from popgeo.stages.rounding import whole_people
 from popgeo.stages.starter import start_study
 from popgeo.study import Study
@@ -81,7 +82,7 @@ def init(arguments: Namespace, console: Console) -> None:
         arguments.out or Path(),
         console.log,
         language=console.language,
-        class_field=arguments.class_field,
+        hints=Hints(arguments.class_field, arguments.crs, arguments.year),
         place=arguments.place,
     )
     for line in told:

@@ -39,11 +39,16 @@ def capacity_study(arguments: Namespace) -> Study:
         _needs(arguments, flag, "sectors")
     _needs(arguments, "buffer", "exclude")
     same_names = (
-        "class_field land_use occupancy default_density density_field household_size "
+        "class_field occupancy default_density density_field household_size "
         "overlap order layer crs encoding"
     )
+    hints = {key: getattr(arguments, key) for key in ("sheet", "separator", "decimal")}
+    for flag in (*hints, "column"):
+        _needs(arguments, flag, "land_use")
     zoning = _given(
-        file=arguments.zoning, **{key: getattr(arguments, key) for key in same_names.split()}
+        file=arguments.zoning,
+        land_use=_given(file=arguments.land_use, columns=dict(arguments.column or []), **hints),
+        **{key: getattr(arguments, key) for key in same_names.split()},
     )
     sectors = _given(
         file=arguments.sectors,

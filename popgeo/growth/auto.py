@@ -55,7 +55,7 @@ def auto(
     if settings.urban == "un":  # that split comes afterwards, and brings the Ps with it
         saturation = np.where(np.isnan(free["urban"][:, 0]), saturation, np.nan)
         free = {"total": total, "urban": np.nan * total, "rural": np.nan * total}
-    parent = parent_totals(panel, years, settings, log)
+    parent = parent_totals(panel, years, settings, log, total)
     population, slowed = within_limits(free, years, saturation, parent, model.decay, log)
 
     scale = 1.0 if errors is None else _scale_of_errors(territory, taught, rule, errors)

@@ -102,7 +102,7 @@ def forecast(panel: Panel, horizon: int, method: str, settings: Settings, log: L
 
 
 def _rescaled(panel: Panel, result: Forecast, settings: Settings, log: Log) -> Forecast:
-    parent = parent_totals(panel, result.years, settings, log)
+    parent = parent_totals(panel, result.years, settings, log, result.population["total"])
     if parent is None:
         return result
     saturation = given_saturation(panel, settings)

@@ -25,17 +25,6 @@ class Parent(NamedTuple):
     totals: Population  # regions × years; NaN for a region that the parent lacks
 
 
-def meet_parent(
-    panel: Panel, years: Years, total: Population, settings: Settings, log: Log
-) -> Population:
-    """Rescale the totals so that each region meets its parent."""
-    parent = parent_totals(panel, years, settings, log)
-    if parent is None:
-        return total
-    wanted = parent.totals[parent.regions.of_place]
-    return np.where(np.isnan(wanted), total, parent.regions.shares(total) * wanted)
-
-
 def meet_parent_within(
     parent: Parent, population: Mapping[str, Population], saturation: Floats, log: Log
 ) -> dict[str, Population]:
@@ -68,15 +57,23 @@ def meet_parent_within(
     return {"total": town + country, "urban": urban, "rural": rural}
 
 
-def parent_totals(panel: Panel, years: Years, settings: Settings, log: Log) -> Parent | None:
-    """The parent in every year, as growth from the last census or as its own levels."""
+def parent_totals(
+    panel: Panel, years: Years, settings: Settings, log: Log, projected: Population | None = None
+) -> Parent | None:
+    """The parent in every year, as growth from the last census or as its own levels.
+
+    A place that the last census lacks counts as `projected`, so that the others keep their counts.
+    """
     if settings.parent is None:
         return None
     table = settings.parent.dropna(subset="population")
     whole = settings.regions is None or set(table["region"]) == {""}
     regions = Regions.of(panel, None if whole else settings.regions)
     given = _by_region(table, regions, whole)
-    counted = regions.sum(filled(panel, Regions.of(panel, settings.regions))[:, -1:])[:, 0]
+    last = filled(panel, Regions.of(panel, settings.regions))[:, -1:]
+    if projected is not None:
+        last = np.where(np.isnan(panel.total[:, -1:]), projected[:, :1], last)
+    counted = regions.sum(last)[:, 0]
     history = History.of(given.columns.to_numpy(np.int64), given.to_numpy(np.float64))
     present = history.last.year > years[0]
     _check_reach(history, regions.names, years, log)

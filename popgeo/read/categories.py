@@ -1,8 +1,9 @@
 """What the labels beside a count say of it: situation, sex, age and variable."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from pathlib import PurePath
 
 from popgeo.errors import InputError
 from popgeo.keys import fold
@@ -14,6 +15,11 @@ from popgeo.read.table import Table
 from popgeo.text import listing
 
 CATEGORIES = ("situation", "sex", "age", "breakdown", "variable", "unit")
+_MOST_CATEGORIES = 60
+_OTHER_THINGS = re.compile(
+    r"\b(domicilios|households|nascidos|nascimentos|births|obitos|deaths|matriculas|eleitores"
+    r"|eleitorado|pib|gdp|empregos|vinculos|ligacoes|frota|veiculos|internacoes|densidade)\b"
+)
 
 
 def is_whole(text: str) -> bool:
@@ -27,12 +33,13 @@ def with_categories(table: Table) -> Table:
         if column.stated or column.role in CATEGORIES or column.is_numeric:
             continue
         texts = [text for text in column.distinct[1] if text]
-        if not 0 < len(texts) <= 12:
-            continue
-        meanings = [meaning_of(text) for text in texts]
-        if all(m.is_count and m.year is None and not m.age for m in meanings) and any(
-            m.situation or m.sex or m.people or m.estimated for m in meanings
-        ):
+        meanings = [meaning_of(text) for text in texts] if len(texts) <= _MOST_CATEGORIES else []
+        counts = [m for m in meanings if m.is_count and m.year is None and not m.age]
+        are_all_counts = len(counts) == len(meanings) and any(
+            m.situation or m.sex or m.people or m.estimated for m in counts
+        )
+        # A town's profile has its population among its households, rates and areas.
+        if are_all_counts or (column.role is None and any(m.people for m in counts)):
             table = table.swap(column, replace(column, stated="situation"))
     return table
 
@@ -111,6 +118,20 @@ def context_of(table: Table) -> Context:
     if sheet.is_count or sheet.ratio:
         meaning = replace(sheet, year=None, unknown=()) | meaning
     return Context(meaning, variable, place, is_sidra or bool(table.first("variable")))
+
+
+def warn_of_titles(table: Table, meanings: Collection[Meaning], log: Log) -> None:
+    """Where the headers are bare years, only the titles or the file's name say what is counted."""
+    if table.is_frame or table.first(*CATEGORIES):
+        return
+    stem = PurePath(table.file).stem
+    if _in_prose(stem).situation and not any(m.situation or m.whole for m in meanings):
+        warn_doubtful([stem], log, table.where)
+    said = [*table.titles, table.sheet, stem]
+    if not any(m.people for m in (*meanings, *map(meaning_of, said))) and (
+        others := [text for text in said if _OTHER_THINGS.search(" ".join(words(text)))]
+    ):
+        warn_doubtful(others[:1], log, table.where)
 
 
 def _in_prose(title: str) -> Meaning:

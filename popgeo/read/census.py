@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import PurePath
 
 import numpy as np
@@ -38,6 +39,7 @@ _CENSUS_YEARS = (
     2022,
 )
 NEXT_CENSUS = 2030
+_GREATEST_JUMP = 300
 
 
 def read_census(sources: Sequence[TableSource], log: Log) -> pd.DataFrame:
@@ -114,12 +116,29 @@ def _warn_doubts(
 ) -> None:
     year = census["year"].to_numpy()
     _warn_estimates(year, is_municipality, estimated, log, where)
+    _warn_jumps(census, log, where)
     if (empty := is_municipality & (census["total"].to_numpy() == 0)).any():
         log.warn(
             "{where}: these municipalities have a population of zero: {names}. If they did not "
             "exist yet, leave those cells empty.",
             where=where,
             names=listing(census["name"][empty] + " " + census["year"][empty].astype(str)),
+        )
+
+
+def _warn_jumps(census: pd.DataFrame, log: Log, where: str) -> None:
+    """A spreadsheet in English keeps "10.000" as the number 10."""
+    total = census["total"].to_numpy()
+    smaller, larger = np.minimum(total[:-1], total[1:]), np.maximum(total[:-1], total[1:])
+    steps = np.flatnonzero((smaller > 0) & (larger > _GREATEST_JUMP * smaller))
+    before, after = census.iloc[steps], census.iloc[steps + 1]
+    jumps = after[before["id"].to_numpy() == after["id"].to_numpy()]
+    if len(jumps):
+        log.warn(
+            "{where}: these counts are hundreds of times larger or smaller than the one before: "
+            "{names}. Check that no thousands separator was lost.",
+            where=where,
+            names=listing(jumps["name"] + " " + jumps["year"].astype(str)),
         )
 
 
@@ -132,6 +151,7 @@ def _warn_estimates(
     if any({y + 1, y + 2} <= years for y in between):
         estimates |= between
     estimates |= between.intersection(pd.unique(year[is_municipality]).tolist())
+    estimates |= {y for y in years if y > date.today().year}
     counted = set(pd.unique(year[~estimated]).tolist()) - (estimates - set(_CENSUS_YEARS))
     if estimates and counted:
         log.warn(

@@ -50,6 +50,7 @@ def count_columns(table: Table, log: Log, *, any_measure: bool = False) -> dict[
     chosen = {column: meaning for column, meaning in meanings.items() if meaning.is_count}
     chosen = chosen or _doubtful(table, meanings, log)
     chosen = _dated(table, chosen)
+    _refuse_rivals(table, chosen)
     years = {meaning.year for meaning in chosen.values()} | {None}
     lost = [c.title for c, m in meanings.items() if m.year not in years and not m.ratio]
     if chosen and lost:
@@ -60,6 +61,25 @@ def count_columns(table: Table, log: Log, *, any_measure: bool = False) -> dict[
             columns=listing(f'"{title}"' for title in lost),
         )
     return chosen
+
+
+def _refuse_rivals(table: Table, chosen: dict[Column, Meaning]) -> None:
+    first_of: dict[tuple[object, ...], Column] = {}
+    for column, meaning in chosen.items():
+        first = first_of.setdefault(
+            (meaning.year, meaning.situation, meaning.sex, meaning.age), column
+        )
+        if first is column or first.title == column.title:
+            continue
+        one, other = table.numbers([first, column], "people").values.reshape(2, -1)
+        if (np.abs(one - other) > 0).any():
+            raise InputError(
+                '{where}: several columns could be "{role}": {headers}. State which, as in '
+                'columns = {{ {role} = "..." }}.',
+                where=table.where,
+                role=(meaning.situation or "total") + (f"_{meaning.year}" if meaning.year else ""),
+                headers=[f'"{first.title}"', f'"{column.title}"'],
+            )
 
 
 def _doubtful(table: Table, meanings: dict[Column, Meaning], log: Log) -> dict[Column, Meaning]:
@@ -128,6 +148,8 @@ def places_across(table: Table, log: Log) -> Table | None:
     names = [column.levels[-1] if column.levels else "" for column in others]
     if not year or not others or not all(names) or not all(c.is_numeric for c in others):
         return None
+    if all(len(c.levels) > 1 and _is_place(c.levels[-2]) for c in others):
+        return _stacked(table, year, others, [c.levels[-2] for c in others], names, log)
     places = [bool(_is_place(name)) for name in names]
     meanings = [column_meaning(column) for column in others]
     if any(c.stated for c in others) or any(
@@ -137,14 +159,22 @@ def places_across(table: Table, log: Log) -> Table | None:
         return None
     if not any(places) and sum(bool(meaning.unknown) for meaning in meanings) < 2:
         return None
+    return _stacked(table, year, others, names, [""] * len(names), log)
+
+
+def _stacked(
+    table: Table, year: Column, others: list[Column], names: list[str], parts: list[str], log: Log
+) -> Table:
+    """Each of `others` is of one place, and perhaps of one part of its people."""
     log.warn(
         "{where}: each column was read as the population of a place: {names}.",
         where=table.where,
-        names=listing(names),
+        names=listing(dict.fromkeys(names)),
     )
     height = len(table.rows)
     columns = [
         Column(("name",), np.repeat(np.array(names, dtype=object), height)),
+        Column(("situation",), np.repeat(np.array(parts, dtype=object), height)),
         replace(year, cells=np.tile(year.cells, len(others))),
         Column(("population",), np.concatenate([column.cells for column in others])),
     ]

@@ -14,6 +14,7 @@ from popgeo.read.categories import (
     Context,
     category_meaning,
     context_of,
+    warn_of_titles,
     with_categories,
 )
 from popgeo.read.count_columns import count_columns, places_across
@@ -25,7 +26,7 @@ from popgeo.read.row_kinds import row_kinds
 from popgeo.read.row_places import row_places
 from popgeo.read.states import is_country, is_great_region, state_of
 from popgeo.read.table import Column, Table
-from popgeo.read.years import count_years
+from popgeo.read.years import count_years, estimated_rows
 
 Purpose = Literal["census", "estimates", "parent", "indicator", "sectors"]
 SITUATIONS = ("total", "urban", "rural")
@@ -99,6 +100,8 @@ def table_counts(
     kinds, row_kind = row_kinds(table, naming, columns, of_row, log, of_people=of_people)
 
     meanings = [context.meaning | own | kind for own in columns.values() for kind in kinds]
+    if of_people:
+        warn_of_titles(table, meanings, log)
     height = len(table.rows)
     part = (np.arange(len(columns))[:, None] * len(kinds) + row_kind).ravel()
     is_used = np.array([not m.unknown and not (m.ratio and of_people) for m in meanings])
@@ -116,7 +119,8 @@ def table_counts(
         "situation": np.array([_SITUATION_NUMBER[m.situation] for m in meanings], np.int8)[part],
         "value": np.where(scale[part] > 1, (numbers.values * scale[part]).round(6), numbers.values),
         "dash": numbers.dashes,
-        "estimated": np.array([meaning.estimated for meaning in meanings])[part],
+        "estimated": np.array([meaning.estimated for meaning in meanings])[part]
+        | np.tile(estimated_rows(table), len(columns)),
         "table": np.zeros(len(part), dtype=np.int32),
         "row": np.tile(np.arange(height), len(columns)),
         "part": part,

@@ -157,7 +157,7 @@ def _occupancy(table: Table, column: Column, log: Log) -> Floats:
     labels = column.labels
     is_percent = np.array([text.endswith("%") for text in labels], dtype=bool)
     bare = np.where(is_percent, [text.rstrip("% ") for text in labels], column.cells.astype(object))
-    if "taxa" in words(column.title) and not column.stated:
+    if not column.stated and not {"occupancy", "grau", "fator"} & set(words(column.title)):
         log.warn(
             '{where}: "{column}" was read as the part of the density that will be reached. If it '
             "is the part of a lot that may be built on, as in zoning laws, remove the column.",

@@ -11,7 +11,7 @@ from popgeo.errors import InputError
 from popgeo.keys import match_labels, suggestion
 from popgeo.log import Log
 from popgeo.read.gis import archives, common, databases, shapefile
-from popgeo.read.gis.common import LayerFile
+from popgeo.read.gis.common import LayerFile, SeveralLayers
 from popgeo.read.gis.crs import with_crs
 from popgeo.read.gis.dxf import read_dxf
 from popgeo.read.gis.encodings import codec, mend_double_encoding
@@ -21,7 +21,7 @@ from popgeo.read.gis.kml import read_kml
 from popgeo.study import LayerSource
 from popgeo.text import listing
 
-__all__ = ["LAYER_SUFFIXES", "find_field", "layer_files", "read_layer", "with_crs"]
+__all__ = ["SeveralLayers", "find_field", "is_layer", "layer_files", "read_layer", "with_crs"]
 
 _READERS = {
     "database": databases.read_database,
@@ -53,6 +53,14 @@ def read_layer(source: LayerSource, log: Log) -> GeoDataFrame:
     if not source.encoding:
         frame = mend_double_encoding(frame, where, log)
     return with_crs(frame, source.crs, log, where=where)
+
+
+def is_layer(path: Path) -> bool:
+    """Whether a file is a layer rather than a table."""
+    if path.suffix.lower() == ".json" and path.is_file():  # GeoJSON, or a saved reply of IBGE's
+        with path.open("rb") as file:
+            return not file.read(200).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"[")
+    return path.suffix.lower() in LAYER_SUFFIXES
 
 
 def find_field(frame: GeoDataFrame, wanted: str, *, where: str) -> str:

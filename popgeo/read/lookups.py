@@ -1,5 +1,6 @@
 """Tables that say one thing of each place: its committees, its region or its seat."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from popgeo.errors import Faults, InputError
 from popgeo.keys import fold
 from popgeo.log import Log
 from popgeo.read.cells import cell_listing
+from popgeo.read.municipalities import codes_named, split_label
 from popgeo.read.naming import find_naming
 from popgeo.read.row_places import MUNICIPALITY, OTHER, row_places
 from popgeo.read.states import is_total
@@ -19,6 +21,7 @@ from popgeo.study import TableSource
 from popgeo.text import Text, listing
 
 _PLACE_ROLES = ("code", "name", "uf")
+_NO_COMMITTEE = ("", "na", "nd", "nenhum", "none", "semcomite")  # folded, so a dash is empty
 _DEGREES = {"longitude": 180, "latitude": 90}
 _BRAZIL = {"longitude": (-75, -28), "latitude": (-35, 6)}
 
@@ -28,8 +31,10 @@ def read_members(source: TableSource, log: Log) -> pd.DataFrame:
     check_roles(source, ("committee", *_PLACE_ROLES))
     table = one_table(read_tables(source, log), lambda t: bool(committee_column(t)), log)
     table = table.filled_down(_required(table, committee_column(table), "committee"), log)
+    table = _one_member_a_row(table)
     column = _required(table, committee_column(table), "committee")
     rows = _with_places(table, {"committee": column}, log)
+    rows = rows[~rows["committee"].map(fold).isin(_NO_COMMITTEE) | (rows["committee"] == "")]
     if (blank := rows["committee"] == "").any():
         raise InputError(
             "{where}: these rows have no committee: {rows}. Name it, or remove the row.",
@@ -45,6 +50,26 @@ def read_members(source: TableSource, log: Log) -> pd.DataFrame:
             rows=listing(rows["row"][repeated]),
         )
     return members[~repeated].reset_index(drop=True)
+
+
+def _one_member_a_row(table: Table) -> Table:
+    """A committee's members may be listed in one cell, as in "Crato, Iguatu e Icó"."""
+    if table.first("code", "municipality_code") or not (column := table.first("municipality")):
+        return table
+    listed = [_members_in(text) for text in column.labels]
+    rows = np.repeat(np.arange(len(listed)), [len(names) for names in listed])
+    names = np.array([name for names in listed for name in names], dtype=object)
+    spread = table.take(rows)
+    return spread.swap(spread.columns[table.columns.index(column)], replace(column, cells=names))
+
+
+def _members_in(cell: str) -> list[str]:
+    def is_town(text: str) -> bool:
+        return bool(codes_named(split_label(text).name))
+
+    *firsts, last = (name.strip() for name in re.split("[,;]", cell.rstrip(".;")))
+    names = [*firsts, *([last] if is_town(last) else last.rsplit(" e ", 1))]
+    return names if not is_town(cell) and sum(map(is_town, names)) > 1 else [cell]
 
 
 def committee_column(table: Table) -> Column | None:
@@ -90,8 +115,9 @@ def read_seats(source: TableSource, log: Log) -> pd.DataFrame:
     return _seats(one_table(read_tables(source, log), has_coordinates, log), log)
 
 
-def seats_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
-    return _seats(Table.from_frame(frame, Text("the table of seats")), log)
+def seats_from_frame(frame: pd.DataFrame, log: Log, where: str = "") -> pd.DataFrame:
+    table = Table.from_frame(frame, where or Text("the table of seats"))
+    return _seats(table.stating({axis: axis for axis in _DEGREES if axis in frame}), log)
 
 
 def has_coordinates(table: Table) -> bool:

@@ -59,7 +59,8 @@ def find_naming(table: Table, taken: list[Column]) -> Naming:
     states = table.having("state", "state_code")
     state = next((c for c in states if _share(c, state_of) >= 0.5), None)
     stated = [column for column in table.having("name", "code") if column.stated]
-    if not stated and (district := table.first("district", "district_code")):
+    district = table.first("district", "district_code")
+    if district and not stated and not _varies_by_year(table, district):
         code = table.first("district_code")
         name = table.first("district", "name")
         within = table.first("municipality", "municipality_code")
@@ -78,7 +79,7 @@ def find_naming(table: Table, taken: list[Column]) -> Naming:
     if not name and not (code and (_is_municipal(code) or _is_local_code(code, state))):
         unknown = [c for c in table.columns if c.role is None and c not in [*taken, code]]
         text = [c for c in unknown if not c.is_numeric and not meaning_of(c.title).people]
-        text = [column for column in text if not _is_a_remark(column)][:1]
+        text = [c for c in text if not (_is_a_remark(c) or _varies_by_year(table, c))][:1]
         wider = table.having(*_WIDER) if not code or code.role == "code" else []
         name = max([*text, *wider], key=lambda c: len(c.distinct[1]), default=None)
         code = code or (None if name else table.first(*_WIDER_CODES))
@@ -92,6 +93,14 @@ def _immediate_regions(table: Table, code: Column) -> Column | None:
         return None
     regions = [c for c in table.having("region") if {"imediata", "immediate"} & set(words(c.title))]
     return next((column for column in regions if len(column.distinct[1]) == len(codes)), None)
+
+
+def _varies_by_year(table: Table, column: Column) -> bool:
+    """A table with each year once is of one place, so what changes down it names no place."""
+    if not table.first("year") or len(column.distinct[1]) < 2:
+        return False
+    keys = pd.DataFrame(dict(enumerate(c.distinct[0] for c in table.having("year", *CATEGORIES))))
+    return not keys.duplicated().any()
 
 
 def _is_a_remark(column: Column) -> bool:

@@ -30,13 +30,14 @@ def one_level(counts: Counts, purpose: Purpose, log: Log, where: str) -> Counts:
     places = counts.places
     counted = np.zeros(len(places), dtype=bool)
     counted[counts.cells["place"].to_numpy()] = True
-    present = set(places["kind"][counted])
-    wanted = next(kinds for kinds in _WANTED_KINDS.get(purpose, _FINEST_FIRST) if kinds & present)
+    kinds = places["kind"]
+    if (kinds == STATE).any():  # "Norte" alone may be a district; beside states it is not
+        kinds = kinds.mask((kinds == OTHER) & places["name"].map(is_great_region), GROUP)
+    present = set(kinds[counted])
+    wanted = next(level for level in _WANTED_KINDS.get(purpose, _FINEST_FIRST) if level & present)
     if purpose == "parent" and STATE not in present:
         wanted = present - {TOTAL, PART} or present
-    kept = places["kind"].isin(wanted).to_numpy()
-    if STATE in wanted & present:
-        kept = kept & ~places["name"].map(is_great_region).to_numpy(bool)
+    kept = kinds.isin(wanted).to_numpy()
     if (skipped := counted & ~kept).any():
         log.remark(
             "{where}: rows of another level were skipped, so that nobody is counted twice: "
@@ -121,26 +122,42 @@ def without_sums(counts: Counts, log: Log, where: str) -> Counts:
     """Drop a row that is the sum of all the others in every year, whatever it is called."""
     unnamed = (counts.places["is_named"] & (counts.places["id"] == "")).to_numpy()
     counts = _without_nameless_totals(counts, unnamed, log)
-    places, cells = counts.places, counts.cells
-    if (places["kind"] == OTHER).any():
-        totals = cells[(cells["situation"] == 0) & (cells["value"] > 0)]
-        by_year = totals.groupby("year")["value"]
-        fewest = np.where(unnamed[totals["place"]], 3, 4)
-        is_sum = (2 * totals["value"] - by_year.transform("sum")).abs() <= 0.5
-        is_sum &= by_year.transform("size") >= fewest
-        always = is_sum.groupby(totals["place"]).all()
-        if len(sums := always.index[always.to_numpy()]) and not counts.tables[0].is_frame:
-            log.warn(
-                "{where}: a row that adds up all the others was skipped: {names}.",
-                where=where,
-                names=listing(f'"{name}"' for name in places["name"].iloc[sums]),
-            )
-            counts = counts.keep(~cells["place"].isin(sums).to_numpy())
+    if not counts.tables[0].is_frame:
+        counts = _without_sum_of_all(counts, unnamed, log, where)
     if (nameless := unnamed[counts.cells["place"].to_numpy()]).any():
         raise InputError(
             "These rows have numbers, but no place: {rows}. Name the place, or remove the row.",
             rows=listing(dict.fromkeys(origins(counts, counts.cells[nameless].head(1000)))),
         )
+    return counts
+
+
+def _without_sum_of_all(counts: Counts, unnamed: Mask, log: Log, where: str) -> Counts:
+    places, cells = counts.places, counts.cells
+    totals = cells[(cells["situation"] == 0) & (cells["value"] > 0)]
+    by_year = totals.groupby("year")["value"]
+    others = by_year.transform("size") - 1
+    is_sum = ((2 * totals["value"] - by_year.transform("sum")).abs() <= 0.5) & (others >= 2)
+    always = is_sum.groupby(totals["place"]).all()
+    if not always.any():
+        return counts
+    place = int(always.index[always].to_numpy()[0])
+    name = places["name"].iloc[place]
+    # Of two round numbers, or of municipalities, a third may be the sum by chance.
+    is_sure = unnamed[place] or others[totals["place"] == place].min() >= 3
+    if is_sure and (places["kind"] == OTHER).any():
+        log.warn(
+            "{where}: a row that adds up all the others was skipped: {names}.",
+            where=where,
+            names=f'"{name}"',
+        )
+        return counts.keep((cells["place"] != place).to_numpy())
+    log.warn(
+        '{where}: "{name}" equals the sum of all the other rows. If it is their total, remove it, '
+        "or its people count twice.",
+        where=where,
+        name=name,
+    )
     return counts
 
 

@@ -80,11 +80,8 @@ def _report_categories(table: Table, column: Column, skipped: list[str], log: Lo
             column=column.title,
             names=listing(skipped),
         )
-    report = (
-        log.remark
-        if any(map(is_whole, column.distinct[1])) or column.role == "variable"
-        else log.warn
-    )
+    is_routine = any(map(is_whole, column.distinct[1])) or column.role == "variable"
+    report = log.remark if is_routine and not column.stated else log.warn
     report(
         Text(
             '{where}: rows were skipped where "{column}" is: {names}.',

@@ -11,7 +11,7 @@ class Sheet:
     file: str
     cells: Objects  # rows × columns of trimmed text or floats; "" where empty
     rows: Integers  # each row's number, as the user sees it
-    name: str = ""  # given only when the workbook has several sheets
+    name: str = ""  # given only where it matters, as among several
     lengths: Integers | None = None  # how many cells each line of a text file had
 
     @property

@@ -20,6 +20,7 @@ from popgeo.errors import InputError
 from popgeo.keys import match_labels, suggestion
 from popgeo.log import Log
 from popgeo.read import limits
+from popgeo.read.headers import meaning_of
 from popgeo.read.sheet import INVISIBLE, Sheet, in_sheet
 from popgeo.read.workbook_size import check_ods, check_xls, check_xlsx
 from popgeo.text import listing
@@ -35,9 +36,16 @@ def read_workbook(path: Path, sheet: str | None, log: Log) -> list[Sheet]:
         with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
             several = len(book.sheet_names) > 1
             return [
-                _grid(book.get_sheet_by_name(name), path.name, name if several else "")
+                _grid(
+                    book.get_sheet_by_name(name), path.name, name if several or _tells(name) else ""
+                )
                 for name in _chosen(book, sheet, log, path.name)
             ]
+
+
+def _tells(sheet: str) -> bool:
+    """Whether a name such as "População urbana" says what the sheet's numbers are."""
+    return bool(meaning_of(sheet).situation)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from popgeo.errors import InputError
 from popgeo.log import Log
 from popgeo.read.categories import CATEGORIES, Context
 from popgeo.read.cells import cell_listing, year_of
-from popgeo.read.headers import FIRST_YEAR, Meaning, years_in
+from popgeo.read.headers import FIRST_YEAR, Meaning, meaning_of, years_in
 from popgeo.read.states import is_total
 from popgeo.read.table import Column, Table
 
@@ -18,6 +18,7 @@ _TABLE_NUMBER = re.compile(r"(?i)(tabela|table|tab|sidra|quadro|lei|n[º°])[\W_
 _TIMESTAMP = re.compile(
     r"(?i).*\b(export|gerad|generat|acess|baixad|download|emiti|impress|creat|print|atualiz|updat)"
 )
+_SEVERAL_PERIODS = re.compile(r"Período:\d{4}(-|, ?)\d{4}")
 _CALENDAR = range(1872, 2101)
 
 
@@ -45,6 +46,14 @@ def count_years(
             rows=table.row_listing(~is_dated),
         )
     return np.tile(_row_years(table, column, needed & is_dated), len(columns)), is_dated
+
+
+def estimated_rows(table: Table) -> Mask:
+    """The rows whose year is written as in "2030 (projeção)"."""
+    if not (column := table.first("year")):
+        return np.zeros(len(table.rows), dtype=bool)
+    which, texts = column.distinct
+    return np.array([meaning_of(text).estimated for text in texts], dtype=bool)[which]
 
 
 def _not_totals(table: Table, year: Column, needed: Mask) -> Mask:
@@ -81,6 +90,13 @@ def _row_years(table: Table, column: Column, needed: Mask) -> Integers:
 
 def _table_year(table: Table, context: Context, log: Log) -> int:
     """The year of a table that has none in its headers or rows."""
+    if period := next(filter(_SEVERAL_PERIODS.match, table.titles), None):
+        raise InputError(
+            '{where}: "{title}" has several years, which TabNet adds up into one column. Download '
+            'the table again, with "Ano" as its column.',
+            where=table.where,
+            title=period,
+        )
     if table.year is not None:
         return table.year
     if context.meaning.year is not None:

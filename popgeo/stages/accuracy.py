@@ -37,7 +37,7 @@ def estimates_by_level(
             "{file}: the rows name no place, so they were taken as the study's total.", file=where
         )
         return estimates.assign(level=STUDY, id=STUDY)[_COLUMNS]
-    places = by_place(estimates, census, where)
+    places = by_place(estimates, census, where, log)
     places = places[places["id"].isin(list(census.panel.ids))].assign(level="place")
     wide = places.pivot(index="id", columns="year", values="population").reindex(census.panel.ids)
     summed = [
@@ -62,11 +62,15 @@ def score_methods(paths: Sequence[Paths], estimates: pd.DataFrame, where: str) -
         for level, rows in estimates.groupby("level", sort=False)
     ]
     if not any(len(table) for table in tables):
-        raise InputError(
-            "{file}: no estimate is for a place or committee of the study, from {first} to "
-            "{last}. Check its names and years, or remove it from the study.",
-            file=where,
-            first=int(paths[0].years[1]),
-            last=int(paths[0].years[-1]),
-        )
+        raise nothing_to_score(where, int(paths[0].years[1]), int(paths[0].years[-1]))
     return pd.concat(tables, ignore_index=True)
+
+
+def nothing_to_score(where: str, first: int, last: int) -> InputError:
+    return InputError(
+        "{file}: no estimate is for a place or committee of the study, from {first} to "
+        "{last}. Check its names and years, or remove it from the study.",
+        file=where,
+        first=first,
+        last=last,
+    )

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from popgeo.errors import InputError
+from popgeo.growth.panel import Panel
 from popgeo.land.basins import basins, findings
 from popgeo.log import Log
 from popgeo.results import Layer
@@ -69,6 +71,8 @@ def _from_polygons(
     )
     if section.rule == "any":
         _announce_shared_members(joined.membership, log)
+    if inputs.census:
+        _announce_unsplit(joined.membership, inputs.census.panel, log)
     layer = Layer(_counted(joined.polygons, joined.membership), joined.attributes)
     return Committees(joined.membership, layer, findings(joined, inputs.members, log))
 
@@ -82,6 +86,17 @@ def _seats_of_groups(inputs: Inputs) -> gpd.GeoDataFrame | None:
     }
     group_of = {place: group for group, place in first_member.items()}
     return inputs.seats.assign(id=inputs.seats["id"].replace(group_of))
+
+
+def _announce_unsplit(membership: pd.DataFrame, panel: Panel, log: Log) -> None:
+    unsplit = membership["id"].isin(panel.ids[np.isnan(panel.urban).all(axis=1)])
+    spread = membership["name"][unsplit & (membership["share"] != membership["urban_share"])]
+    if len(spread):
+        log.warn(
+            "These places have no urban and rural counts, so all their people were split by area, "
+            'and none put with the seat: {names}. Add those counts, or use the rule "seat".',
+            names=listing(spread.unique()),
+        )
 
 
 def _announce_shared_members(membership: pd.DataFrame, log: Log) -> None:

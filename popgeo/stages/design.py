@@ -1,6 +1,6 @@
 """Design population and flows at each stage, for every level."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -10,8 +10,10 @@ from popgeo.errors import InputError
 from popgeo.land.capacity import Capacity
 from popgeo.land.flows import design_population, flows
 from popgeo.log import Log
-from popgeo.paths import Paths
+from popgeo.paths import Paths, by_own_methods
+from popgeo.results import Results
 from popgeo.stages.plan import Plan, urban_or_total
+from popgeo.stages.sums import Sums
 from popgeo.study import DesignSection
 
 _DESIGN_COLUMNS = [
@@ -26,15 +28,29 @@ _DESIGN_COLUMNS = [
 ]
 
 
+def served(level: Paths, results: Results) -> Population:
+    """The urban people. A sum also takes everyone in those of its places that have no split."""
+    people = urban_or_total(level.population, level.population)
+    if level.level not in ("study", "committee") or "urban" not in level.population:
+        return people
+    run = ("place", level.scenario, level.method)
+    places = next(p for p in results.paths if (p.level, p.scenario, p.method) == run)
+    sums = Sums.of_study("", len(places.ids))
+    if level.level == "committee" and results.membership is not None:
+        sums = Sums.of_committees(results.membership, places.ids)
+    rural = sums.weights @ np.nan_to_num(places.population["rural"])
+    return np.where(np.isnan(level.population["urban"]), level.total - rural, people)
+
+
 def design_tables(
     section: DesignSection,
-    paths: Sequence[Paths],
+    results: Results,
     plans: Mapping[str, Plan],
     capacities: Mapping[str, Capacity],
-    zoned_place: str | None,
     log: Log,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The design table and the flows, from each scenario's own method."""
+    paths = [level for level in by_own_methods(results.paths) if level.level != "sector"]
     one_place = all(len(level.ids) == 1 for level in paths if level.level == "place")
     tables = []
     for level in paths:
@@ -42,9 +58,13 @@ def design_tables(
             continue
         street_m = np.full(len(level.ids), np.nan)
         if level.scenario in capacities:
-            street_m[level.ids == zoned_place] = _street_of_city(level.scenario, plans, capacities)
-        high = urban_or_total(level.high, level.population) if level.high else None
-        people = urban_or_total(level.population, level.population)
+            street_m[level.ids == results.zoned_place] = _street_of_city(
+                level.scenario, plans, capacities
+            )
+        people, high = served(level, results), None
+        if level.high:
+            unserved = urban_or_total(level.population, level.population) - people
+            high = urban_or_total(level.high, level.population) - unserved
         tables.append(_at_stages(section, level, people, high, street_m))
     for plan in plans.values():
         high = plan.at_upper_bound() if section.margin == "upper" else None

@@ -10,13 +10,22 @@ from popgeo.growth.forecast import Settings
 from popgeo.land.capacity import Exclusion, Sectors, Zoning, check_classes
 from popgeo.log import Log
 from popgeo.read.land_use import read_land_use
-from popgeo.read.layers import find_field, read_layer
-from popgeo.read.lookups import read_members, read_regions, read_seats
+from popgeo.read.layers import find_field, is_layer, read_layer
+from popgeo.read.lookups import read_members, read_regions, read_seats, seats_from_frame
 from popgeo.read.series import read_estimates, read_indicator, read_parent, read_sector_census
+from popgeo.stages.accuracy import nothing_to_score
 from popgeo.stages.census import Census, load_census
 from popgeo.stages.consistency import has_census, horizon_after, method_faults, study_faults
 from popgeo.stages.settings import growth_settings
-from popgeo.study import CommitteesSection, LayerSource, Scenario, Study, ZoningSection
+from popgeo.study import (
+    CommitteesSection,
+    LayerHints,
+    LayerSource,
+    Scenario,
+    SeatsSource,
+    Study,
+    ZoningSection,
+)
 from popgeo.text import listing
 
 _SIRGAS_2000 = "EPSG:4674"
@@ -62,6 +71,9 @@ def load_inputs(study: Study, log: Log, faults: Faults, *, whole_study: bool = T
     _load_projection(inputs, study, log, faults)
     with faults.gathering():
         inputs.horizon = _horizon(study, inputs.census)
+    if study.projection.estimates and not faults:
+        with faults.gathering():
+            _require_years_to_score(inputs, study.projection.estimates.file.name)
     if study.places:
         with faults.gathering():
             inputs.places = _features(study.places, study.places.id_field, log)
@@ -101,6 +113,13 @@ def _horizon(study: Study, census: Census | None) -> int:
     return horizon
 
 
+def _require_years_to_score(inputs: Inputs, where: str) -> None:
+    if inputs.census and inputs.estimates is not None:
+        first = int(inputs.census.panel.years[-1]) + 1
+        if not inputs.estimates["year"].between(first, inputs.horizon).any():
+            raise nothing_to_score(where, first, inputs.horizon)
+
+
 def _load_projection(inputs: Inputs, study: Study, log: Log, faults: Faults) -> None:
     section, before = study.projection, len(faults)
     lookup = parent = indicator = None
@@ -132,7 +151,24 @@ def _load_committees(inputs: Inputs, section: CommitteesSection, log: Log, fault
             inputs.basins = _features(section.polygons, section.name_field, log)
     if section.seats:
         with faults.gathering():
-            inputs.seats = seat_points(read_seats(section.seats, log))
+            inputs.seats = load_seats(section.seats, log)
+
+
+def load_seats(source: SeatsSource, log: Log) -> gpd.GeoDataFrame:
+    if not is_layer(source.file):
+        return seat_points(read_seats(source, log))
+    hints = source.model_dump(include={"file", *LayerHints.model_fields})
+    return seats_of_layer(read_layer(LayerSource(**hints), log), source.file.name, log)
+
+
+def seats_of_layer(layer: gpd.GeoDataFrame, where: str, log: Log) -> gpd.GeoDataFrame:
+    if not layer.geom_type.dropna().isin(["Point", "MultiPoint"]).all():
+        raise InputError("{file}: the seats must be points. Choose another layer.", file=where)
+    points = layer.geometry.representative_point().to_crs(_SIRGAS_2000)
+    table = pd.DataFrame(layer.drop(columns=layer.geometry.name))
+    return seat_points(
+        seats_from_frame(table.assign(longitude=points.x, latitude=points.y), log, where)
+    )
 
 
 def seat_points(seats: pd.DataFrame) -> gpd.GeoDataFrame:

@@ -1,19 +1,31 @@
 """Finding the census's places by whatever another input calls them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from popgeo.errors import InputError
-from popgeo.keys import fold, label, suggestion
+from popgeo.keys import fold, label, match_labels, suggestion
 from popgeo.log import Log
-from popgeo.read.municipalities import identify
+from popgeo.read.municipalities import codes_named, identify, split_label
 from popgeo.text import listing
 
 
 def is_code(place_id: str) -> bool:
     return len(place_id) == 7 and place_id.isdecimal()
+
+
+def match_sectors(labels: Collection[str], known: Collection[str]) -> dict[str, str]:
+    """As `match_labels`, forgiving the municipality that SIDRA adds: "Centro - Sobral (CE)"."""
+    parts = {text: text.rpartition(" - ") for text in labels}
+    bare = {
+        text: own for text, (own, _, town) in parts.items() if codes_named(split_label(town).name)
+    }
+    found = match_labels(filter(None, bare.values()), known)
+    return {text: found[own] for text, own in bare.items() if own in found} | match_labels(
+        labels, known
+    )
 
 
 @dataclass(frozen=True)

@@ -97,10 +97,9 @@ def with_backtest(results: Results, inputs: Inputs, log: Log, *, required: bool)
     named = [section.method, *section.compare] if "method" in section.model_fields_set else None
     # A study asks for every method; the backtest command may name its own.
     methods = named if results.method is None else None
+    settings = _settings(results, inputs, Scenario(), results.classes)
     try:
-        tested = backtest(
-            census.panel, inputs.settings, log, methods=methods, year=section.backtest_year
-        )
+        tested = backtest(census.panel, settings, log, methods=methods, year=section.backtest_year)
     except InputError as error:
         if required:
             raise
@@ -136,7 +135,8 @@ def _runs(
     runs = []
     for done, (name, scenario, method) in enumerate(wanted):
         log.progress(Text("Projecting"), done, len(wanted))
-        settings = _settings(results, inputs, scenario, capacities.get(name))
+        classes = capacities[name].classes if name in capacities else None
+        settings = _settings(results, inputs, scenario, classes)
         if inputs.census:
             runs.append(project_census(inputs.census, settings, inputs.horizon, method, log, name))
         else:
@@ -150,15 +150,15 @@ def _runs(
 
 
 def _settings(
-    results: Results, inputs: Inputs, scenario: Scenario, capacity: Capacity | None
+    results: Results, inputs: Inputs, scenario: Scenario, classes: pd.DataFrame | None
 ) -> Settings:
     section = results.study.projection
     saturation = scenario.saturation or section.saturation
     settings = replace(inputs.settings, fit=scenario.fit or section.fit)
     if saturation != "zoning":
         return replace(settings, saturation=saturation)
-    assert capacity is not None
-    people = float(capacity.zones["saturation"].sum())
+    assert classes is not None
+    people = float(classes["saturation"].sum())
     if people <= 0:
         raise InputError(
             'The zoning holds nobody, so saturation cannot be "zoning". Check its densities.'

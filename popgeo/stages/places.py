@@ -12,7 +12,7 @@ from popgeo.land.area import hectares, require_overlap
 from popgeo.land.clean import clean_polygons, merge_by
 from popgeo.log import Log
 from popgeo.read import mesh
-from popgeo.read.municipalities import candidates, identify
+from popgeo.read.municipalities import candidates, identify, state_of
 from popgeo.results import Layer
 from popgeo.stages.census import Census, require_state
 from popgeo.stages.inputs import Features
@@ -83,7 +83,8 @@ def _from_mesh(census: Census, places: pd.DataFrame, log: Log) -> gpd.GeoDataFra
         code: group for code, group in census.directory.groups.items() if group in selected
     }
     nameless = places[~places["id"].isin(list(place_of.values()))]
-    place_of |= _homonyms_settled(nameless, set(places["uf"]) - {""}, set(place_of), log)
+    states = set(places["uf"][places["id"].isin(list(place_of))])
+    place_of |= _homonyms_settled(nameless[nameless["uf"] == ""], states, set(place_of), log)
     shapes = mesh.polygons(list(place_of))
     ids = shapes["id"].map(place_of)
     shapes = shapes[["area_ha", "geometry"]].set_index(ids)
@@ -175,7 +176,7 @@ def _warn_unmapped(names: list[str], own: Features | None, log: Log) -> None:
         return
     described = [
         Text("{name} (is it {options}?)", name=name, options=" | ".join(options))
-        if (options := candidates(name))
+        if not state_of(name) and (options := candidates(name))
         else name
         for name in names[:10]
     ]

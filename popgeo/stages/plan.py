@@ -8,13 +8,14 @@ import pandas as pd
 
 from popgeo.arrays import Floats, Population
 from popgeo.errors import InputError
-from popgeo.keys import match_labels, suggestion
+from popgeo.keys import suggestion
 from popgeo.land.allocation import Allocation, allocate
 from popgeo.land.capacity import Capacity
 from popgeo.land.interpolate import sector_population
 from popgeo.log import Log
 from popgeo.paths import BASE, UNPLACED, Paths
 from popgeo.stages.inputs import Inputs
+from popgeo.stages.naming import match_sectors
 from popgeo.study import SectorsSection
 from popgeo.text import listing
 
@@ -105,8 +106,8 @@ def sector_counts(
 def match_sector_census(counts: pd.DataFrame, sectors: pd.DataFrame, where: str) -> pd.DataFrame:
     labels = counts["id"].unique()
     id_of_name = dict(sectors.drop_duplicates("name", keep=False)[["name", "id"]].to_numpy())
-    by_name = {text: id_of_name[name] for text, name in match_labels(labels, id_of_name).items()}
-    found = by_name | match_labels(labels, sectors["id"])
+    by_name = {text: id_of_name[name] for text, name in match_sectors(labels, id_of_name).items()}
+    found = by_name | match_sectors(labels, sectors["id"])
     if strangers := [text for text in labels if text not in found]:
         raise InputError(
             "{file}: these rows are not sectors of the layer: {names}.{hint} Correct or remove "

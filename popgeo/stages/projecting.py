@@ -17,6 +17,8 @@ from popgeo.paths import BASE, Paths
 from popgeo.stages.census import Census
 from popgeo.stages.sums import Sums
 
+_NOTABLE_MISS = 0.1
+
 
 @dataclass(frozen=True)
 class Projected:
@@ -101,7 +103,20 @@ def project_assumed(
     table = pd.DataFrame({"year": list(populations), "total": list(populations.values())})
     panel = Panel.from_table(table.assign(id=title, name=title, urban=np.nan, rural=np.nan))
     projected = forecast(panel, horizon, method, settings, log)
-    return Projected(scenario, panel, settings, projected, assumed=True)
+    run = Projected(scenario, panel, settings, projected, assumed=True)
+    on_curve = run.central.total[0, panel.years - panel.years[0]]
+    for year, assumed, people in zip(panel.years.tolist(), panel.total[0], on_curve, strict=True):
+        if abs(people - assumed) > max(_NOTABLE_MISS * assumed, 1):
+            log.warn(
+                'Scenario "{name}": the {method} curve gives {people:,.0f} in year {year}, where '
+                "{assumed:,.0f} was assumed. Try another fit, or leave the saturation free.",
+                name=scenario,
+                method=method,
+                people=people,
+                year=year,
+                assumed=assumed,
+            )
+    return run
 
 
 def observed(panel: Panel, scenario: str, sums: Sequence[Sums]) -> list[Paths]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from popgeo.read.layers import layer_files
 from popgeo.results import Source
-from popgeo.study import DesignSection, LayerSource, Study, TableSource, ZoningSection
+from popgeo.study import DesignSection, LayerHints, LayerSource, Study, TableSource, ZoningSection
 from popgeo.text import Text
 
 
@@ -148,7 +148,7 @@ def _files(study: Study) -> Iterator[tuple[Text, Path]]:
     ]
     for role, named in by_role:
         for source in filter(None, named):
-            paths = layer_files(source.file) if isinstance(source, LayerSource) else [source.file]
+            paths = layer_files(source.file) if isinstance(source, LayerHints) else [source.file]
             yield from ((role, path) for path in paths)
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from popgeo.arrays import Floats, Integers, Population
-from popgeo.paths import Paths
+from popgeo.paths import Paths, by_own_methods
 from popgeo.results import Results
-from popgeo.stages.apportion import apportion
-from popgeo.stages.plan import urban_or_total
+from popgeo.stages.apportion import apportion, nearest
+from popgeo.stages.design import served
 
 _SAME = 1e-6  # people
 
@@ -97,14 +97,14 @@ def whole_design(results: Results) -> Results:
         return results
     design = results.design
     projected = np.zeros(len(design))
-    for paths in results.paths:
+    for paths in by_own_methods(results.paths):
         rows = (
             (design["level"] == paths.level) & (design["scenario"] == paths.scenario)
         ).to_numpy()
-        if rows.any() and (paths.scenario != results.scenario or paths.method == results.method):
+        if rows.any():
             unit = pd.Index(paths.ids).get_indexer(pd.Index(design["id"][rows]))
             year = np.searchsorted(paths.years, design["year"][rows])
-            projected[rows] = urban_or_total(paths.population, paths.population)[unit, year]
+            projected[rows] = nearest(served(paths, results)[unit, year])
     margin = (design["design_population"] - design["projected"]).to_numpy()
     stage = design.groupby(["level", "scenario", "year"], sort=False).ngroup().to_numpy()
     people = projected + apportion(margin, stage.astype(np.int64))

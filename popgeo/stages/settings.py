@@ -1,5 +1,6 @@
 """What the growth methods need beside the census, keyed by the census's own ids."""
 
+import numpy as np
 import pandas as pd
 
 from popgeo.errors import InputError
@@ -42,11 +43,11 @@ def growth_settings(
         similar=tuple(
             census.directory.require(section.similar, "similar") if section.similar else ()
         ),
-        indicator=None if indicator is None else by_place(indicator, census, "indicator"),
+        indicator=None if indicator is None else by_place(indicator, census, "indicator", log),
     )
 
 
-def by_place(series: pd.DataFrame, census: Census, where: str) -> pd.DataFrame:
+def by_place(series: pd.DataFrame, census: Census, where: str, log: Log) -> pd.DataFrame:
     """A yearly table under the census's ids. Unnamed rows are those of the only place."""
     places = census.selected["id"].unique()
     if (series["id"] == "").all():
@@ -63,7 +64,19 @@ def by_place(series: pd.DataFrame, census: Census, where: str) -> pd.DataFrame:
     ids = series["id"].map(dict(zip(units["id"], found, strict=True)))
     value = "value" if "value" in series else "population"
     # Members of a comparable area add up.
-    return series.assign(id=ids).groupby(["id", "year"], as_index=False)[[value]].sum(min_count=1)
+    members = pd.Series(census.directory.groups, dtype="str").value_counts()
+    part = (1 / ids.map(members)).where(series["id"].map(fold) != ids.map(fold)).fillna(1)
+    sums = series.assign(id=ids, part=part).groupby(["id", "year"], as_index=False)
+    summed = sums[[value, "part"]].sum(min_count=1)
+    whole = np.isclose(summed.pop("part"), 1) | ~summed["id"].isin(members.index)
+    if not whole.all():
+        log.warn(
+            "{where}: these years of comparable areas were left out, since they need one figure "
+            "for each member: {gaps}.",
+            where=where,
+            gaps=listing(summed["id"][~whole] + " " + summed["year"][~whole].astype(str)),
+        )
+    return summed[whole]
 
 
 def _regions(

@@ -8,7 +8,7 @@ import pandas as pd
 from popgeo.land.capacity import Capacity, capacity
 from popgeo.land.coherence import coherence
 from popgeo.log import Log
-from popgeo.paths import Paths
+from popgeo.paths import Paths, by_own_methods
 from popgeo.results import Layer, Results
 from popgeo.stages.design import design_tables
 from popgeo.stages.inputs import Inputs
@@ -62,16 +62,9 @@ def with_sectors(
             },
         )
     if section := results.study.design:
-        own = [paths for paths in _own_methods(results) if paths.level != "sector"]
-        design, flows = design_tables(section, own, plans, capacities, results.zoned_place, log)
+        design, flows = design_tables(section, results, plans, capacities, log)
         results = replace(results, design=design, flows=flows)
     return results
-
-
-def _own_methods(results: Results) -> list[Paths]:
-    """Each scenario's paths by its own method, which comes before those it is compared with."""
-    method_of = {paths.scenario: paths.method for paths in reversed(results.paths)}
-    return [paths for paths in results.paths if paths.method == method_of[paths.scenario]]
 
 
 def _plans(
@@ -82,7 +75,7 @@ def _plans(
     log: Log,
 ) -> dict[str, Plan]:
     place = results.zoned_place
-    cities = [paths for paths in _own_methods(results) if paths.level == "place"]
+    cities = [paths for paths in by_own_methods(results.paths) if paths.level == "place"]
     if place is None or not cities:
         return {}
     if counts is None and inputs.census:

@@ -13,15 +13,31 @@ from popgeo.land.land_use import PRESETS
 from popgeo.log import Log
 from popgeo.read import mesh
 from popgeo.read.census import read_census
+from popgeo.read.series import read_estimates
 from popgeo.stages.consistency import horizon_after
 from popgeo.stages.naming import Directory, is_code
-from popgeo.stages.roles import Guess, guess_roles
+from popgeo.stages.roles import Guess, Hints, guess_roles
 from popgeo.study import FORMAT, TableSource
 from popgeo.text import Language, Text, listing, translate
 from popgeo.write.starter_files import Line, Setting, create_files, write_land_use, write_study
 
 STUDY_FILE = "study.toml"
 LAND_USE_FILE = "land_use.csv"
+_ROLE_WORDS = {
+    "census": Text("a census table"),
+    "estimates": Text("yearly estimates to score the methods on"),
+    "parent": Text("the region's own projection"),
+    "places": Text("your own municipal polygons"),
+    "members": Text("the committees' members"),
+    "basins": Text("the basin polygons"),
+    "seats": Text("each municipal seat's coordinates"),
+    "zoning": Text("the zoning polygons"),
+    "land_use": Text("each class's density or preset"),
+    "exclusions": Text("land where nobody may live"),
+    "sectors": Text("polygons to add the capacity up by"),
+    "sector_census": Text("the people of each sector"),
+    "tracts": Text("census tracts with their people"),
+}
 
 
 def start_study(
@@ -30,13 +46,13 @@ def start_study(
     log: Log,
     *,
     language: Language,
-    class_field: str | None,
+    hints: Hints,
     place: str | None,
 ) -> list[Text]:
     """Write the files, and return what to tell the user."""
     study_file = folder if folder.suffix.lower() == ".toml" else folder / STUDY_FILE
-    guesses = guess_roles(paths, class_field, log)
-    if unused := [guess.path.name for guess in guesses if not guess.role]:
+    guesses = guess_roles(paths, hints, log)
+    if unused := [guess.name for guess in guesses if not guess.role]:
         if len(unused) == len(guesses):
             raise InputError(
                 'Not recognised as a census table, a zoning or basins: {files}. "popgeo read" '
@@ -49,10 +65,15 @@ def start_study(
         )
     draft = _Draft(guesses, study_file.parent, place, log)
     writers = {study_file: partial(write_study, list(draft.lines(language)), language)}
-    told = [Text("Wrote {path}", path=str(study_file))]
+    told = [
+        Text("{file} was taken as: {role}", file=guess.name, role=_ROLE_WORDS[guess.role])
+        for guess in guesses
+        if guess.role
+    ]
+    told.append(Text("Wrote {path}", path=str(study_file)))
     zoning = draft.first("zoning")
     if zoning and not draft.first("land_use"):
-        hectares = class_areas(zoning.layer, zoning.field, log, where=zoning.path.name)
+        hectares = class_areas(zoning.layer, zoning.field, log, where=zoning.name)
         table = study_file.with_name(LAND_USE_FILE)
         writers[table] = partial(write_land_use, hectares, language)
         told.append(
@@ -78,7 +99,9 @@ def start_study(
 class _Draft:
     def __init__(self, guesses: list[Guess], folder: Path, place: str | None, log: Log) -> None:
         self.guesses, self.folder = guesses, folder
-        censuses = [TableSource(file=guess.path) for guess in guesses if guess.role == "census"]
+        censuses = [
+            g.source for g in guesses if g.role == "census" and isinstance(g.source, TableSource)
+        ]
         self.census = read_census(censuses, log) if censuses else None
         self.place = None if self.census is None else self._place(self.census, place, log)
         if place and self.census is None:
@@ -123,7 +146,7 @@ class _Draft:
     def _census(self) -> Iterator[Line]:
         yield "[census]"
         yield Setting(
-            "files", [self._path(guess) for guess in self.guesses if guess.role == "census"]
+            "files", [self._table(guess) for guess in self.guesses if guess.role == "census"]
         )
         if self.place is not None:
             yield Setting("places", [self.place["id"]], self.place["name"])
@@ -143,11 +166,15 @@ class _Draft:
             yield Setting(
                 "saturation", "zoning", Text("the zoning bounds the urban population"), used=False
             )
-        for role in ("estimates", "parent"):
-            if guess := self.first(role):
-                yield Setting(role, self._path(guess))
+        if estimates := self.first("estimates"):
+            used = self._follows_the_census(estimates)
+            note = "" if used else Text("it has no year after the last census")
+            yield Setting("estimates", self._table(estimates), note, used=used)
+        if parent := self.first("parent"):
+            yield Setting("parent", self._table(parent))
         if places := self.first("places"):
-            yield from ("[places]", Setting("file", self._path(places)))
+            yield "[places]"
+            yield from self._file(places)
 
     def _committees(self) -> Iterator[Line]:
         members, basins, seats = map(self.first, ("members", "basins", "seats"))
@@ -156,7 +183,7 @@ class _Draft:
         if members:
             yield Setting("members", self._path(members))
         if basins:
-            yield from (Setting("file", self._path(basins)), _field("name_field", basins))
+            yield from [*self._file(basins), _field("name_field", basins)]
             yield Setting(
                 "rule",
                 "seat" if seats else "largest",
@@ -167,7 +194,8 @@ class _Draft:
 
     def _zoning(self, zoning: Guess) -> Iterator[Line]:
         land_use = self.first("land_use")
-        yield from ("[zoning]", Setting("file", self._path(zoning)), _field("class_field", zoning))
+        yield "[zoning]"
+        yield from [*self._file(zoning), _field("class_field", zoning)]
         presets = Text("each class needs a density or a preset: {presets}", presets=list(PRESETS))
         yield Setting("land_use", self._path(land_use) if land_use else LAND_USE_FILE, presets)
         yield Setting(
@@ -176,7 +204,8 @@ class _Draft:
         for guess in self.guesses:
             if guess.role == "exclusions" and guess.layer is not None:
                 has_area = guess.layer.geom_type.str.contains("Polygon").all()
-                yield from ("[[exclusions]]", Setting("file", self._path(guess)))
+                yield "[[exclusions]]"
+                yield from self._file(guess)
                 yield Setting(
                     "buffer_m",
                     0 if has_area else 30,
@@ -186,21 +215,37 @@ class _Draft:
     def _sectors(self) -> Iterator[Line]:
         if not (sectors := self.first("sectors")):
             return
-        yield from ("[sectors]", Setting("file", self._path(sectors)), _field("id_field", sectors))
+        yield "[sectors]"
+        yield from [*self._file(sectors), _field("id_field", sectors)]
         if counts := self.first("sector_census"):
-            yield Setting("census", self._path(counts))
+            yield Setting("census", self._table(counts))
         elif tracts := self.first("tracts"):
-            yield from (
-                "[sectors.tracts]",
-                Setting("file", self._path(tracts)),
-                _field("population_field", tracts),
-            )
+            yield "[sectors.tracts]"
+            yield from [*self._file(tracts), _field("population_field", tracts)]
+
+    def _follows_the_census(self, estimates: Guess) -> bool:
+        assert self.census is not None and isinstance(estimates.source, TableSource)
+        return bool(
+            read_estimates(estimates.source, Log())["year"].max() > self.census["year"].max()
+        )
 
     def _path(self, guess: Guess) -> str:
+        path = guess.source.file.resolve()
         try:
-            return Path(os.path.relpath(guess.path.resolve(), self.folder.resolve())).as_posix()
+            return Path(os.path.relpath(path, self.folder.resolve())).as_posix()
         except ValueError:  # another Windows drive
-            return guess.path.resolve().as_posix()
+            return path.as_posix()
+
+    def _keys(self, guess: Guess) -> dict[str, object]:
+        hints = guess.source.model_dump(exclude_defaults=True, exclude={"file"})
+        return {"file": self._path(guess), **hints}
+
+    def _file(self, guess: Guess) -> list[Setting]:
+        return [Setting(key, value) for key, value in self._keys(guess).items()]
+
+    def _table(self, guess: Guess) -> object:
+        keys = self._keys(guess)
+        return keys if len(keys) > 1 else keys["file"]
 
     def _place(self, census: pd.DataFrame, asked: str | None, log: Log) -> "pd.Series[str] | None":
         """The place that was asked for, the only one, or the one that the zoning lies in."""

@@ -51,10 +51,17 @@ def _toml(line: Line, language: Language) -> str:
         return _comment(line, language)
     if isinstance(line, str):
         return "\n" + line
-    # JSON's strings, numbers and lists are TOML's too.
-    setting = f"{line.key} = {json.dumps(line.value, ensure_ascii=False)}"
+    setting = f"{line.key} = {_value(line.value)}"
     commented = f"{setting}   {_comment(line.comment, language)}" if line.comment else setting
     return commented if line.used else f"# {commented}"
+
+
+def _value(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_value(one)}" for key, one in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)  # its strings and numbers are TOML's too
 
 
 def _comment(text: str, language: Language) -> str:

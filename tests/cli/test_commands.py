@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import geopandas as gpd
@@ -10,7 +11,7 @@ import shapely
 
 from popgeo.bundled import EXAMPLES
 from popgeo.growth.methods import METHODS
-from tests.stages.studies import CRS, PLAN, write_city, write_study
+from tests.stages.studies import CRS, PLAN, write_boxes, write_city, write_study
 
 CEARA = EXAMPLES / "ceara" / "census.csv"
 TOWN = EXAMPLES / "town"
@@ -190,3 +191,30 @@ def test_init_overwrites_nothing(popgeo):
 def test_a_name_cannot_drive_the_terminal(popgeo):
     Path("t.csv").write_text("name,2000,2010\nVila\x1b[2J,10,20\nOutra,5,6\n")
     assert "\x1b" not in "".join(popgeo("project", "t.csv", "--method", "arithmetic")[1:])
+
+
+def test_init_takes_each_layer_of_a_file_and_says_what_for(popgeo):
+    for name, layer in {"zoning": "zoneamento", "sectors": "bairros"}.items():
+        gpd.read_file(TOWN / f"{name}.geojson").to_file("city.gpkg", layer=layer)
+    told = popgeo("init", "city.gpkg").out
+    assert "city.gpkg (zoneamento) was taken as: the zoning polygons" in told
+    study = tomllib.loads(Path("study.toml").read_text(encoding="utf-8"))
+    assert (study["zoning"]["layer"], study["sectors"]["layer"]) == ("zoneamento", "bairros")
+
+
+def test_init_writes_down_the_crs_and_the_year_that_it_was_told(popgeo):
+    write_boxes("zoning.shp", "zone", {"A": (0, 0, 1, 1), "B": (1, 0, 2, 1)})
+    Path("zoning.prj").unlink()
+    Path("people.csv").write_text("name,population\nVila,900\n")
+    popgeo("init", "zoning.shp", "people.csv", "--crs", CRS, "--year", 2010)
+    study = tomllib.loads(Path("study.toml").read_text(encoding="utf-8"))
+    assert study["census"]["files"] == [{"file": "people.csv", "year": 2010}]
+    assert study["zoning"]["crs"] == CRS
+    assert pd.read_csv("land_use.csv")["area_ha"].tolist() == pytest.approx([100, 100])
+
+
+def test_capacity_is_told_the_columns_of_its_table(popgeo):
+    write_boxes("zoning.gpkg", "zone", {"A": (0, 0, 1, 1)})
+    Path("uses.csv").write_text("class,old,new\nA,10,20\n")
+    words = "capacity zoning.gpkg --class-field zone --land-use uses.csv --column density=new"
+    assert "2,000" in popgeo(*words.split()).out

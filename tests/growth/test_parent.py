@@ -1,13 +1,9 @@
-import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 from popgeo.errors import InputError
-from popgeo.growth.forecast import Settings
-from popgeo.growth.parent import meet_parent
-from popgeo.log import Log
-from tests.growth.given import Run, panel, parent
+from tests.growth.given import NAN, Run, panel, parent
 
 PLACES = panel([2000, 2010], a=[300, 400], b=[600, 600])
 REGIONS = pd.Series({"a": "x", "b": "y"})
@@ -80,8 +76,7 @@ def test_a_parent_takes_no_place_past_its_saturation():
     assert crowded.warned("no room")
 
 
-def test_meet_parent_on_bare_totals():
-    years, total = np.array([2010, 2011]), np.array([[400.0, 100], [600, 300]])
-    assert meet_parent(PLACES, years, total, Settings(), Log()) is total
-    met = meet_parent(PLACES, years, total, Settings(parent=parent({2011: 1000})), Log())
-    assert met == approx(np.array([[400, 250], [600, 750]]))
+def test_a_place_absent_from_the_last_census_takes_nobody_from_the_others():
+    places = panel([1991, 2000, 2010], a=[8000, 9000, 10000], b=[2000, 4000, NAN])
+    run = Run(places, "arithmetic", 2020, parent=parent({2010: 15000, 2020: 16500}))
+    assert run.at(2010)[0] == approx(10000)

@@ -180,7 +180,8 @@ def land_use(folder, text, **hints):
     "text",
     [
         "\ufeffclass,area_ha,preset,density,street_m_ha,occupancy\n1,3.5,,12.5,40,0.8\nZC,9,,1000,,\nRural,2,luxury,,,\n",
-        "Quadro 1\nZona;Padrão;Densidade (hab/ha);Arruamento (m/ha);Ocupação\n1;;12,5;40;80%\n"
+        "Quadro 1\nZona;Padrão;Densidade (hab/ha);Arruamento (m/ha);Grau de ocupação\n"
+        "1;;12,5;40;80%\n"
         "ZC;;1.000;-;\nRural;luxury;;;\nTotal;;;;\n",
     ],
 )
@@ -221,10 +222,9 @@ def test_land_use_by_lot_and_floor_area(tmp_path):
     ]
 
 
-def test_land_use_warnings(tmp_path):
-    table, log = land_use(
-        tmp_path, "zona;Densidade (hab/km²);Taxa de ocupação (%);Gabarito\nA;500;50;3\n"
-    )
+@pytest.mark.parametrize("header", ["Taxa de ocupação (%)", "Ocupação (%)"])
+def test_land_use_warnings(tmp_path, header):
+    table, log = land_use(tmp_path, f"zona;Densidade (hab/km²);{header};Gabarito\nA;500;50;3\n")
     assert list(table.loc["A", ["density", "occupancy"]]) == [5, 0.5]
     for warning in ("converted", "zoning laws", '"Gabarito"'):
         assert warning in said(log.warnings)
@@ -281,3 +281,10 @@ def test_a_first_row_with_no_number_and_an_empty_first_cell_is_data(rows):
 def test_a_column_of_remarks_names_no_place(rows):
     text = "year,value,status\n2000,5,checked\n2010,7,checked\n"
     assert rows(read_indicator, text) == [["", 2000, 5], ["", 2010, 7]]
+
+
+def test_members_listed_in_one_cell_and_a_dash_for_no_committee(tmp_path):
+    text = "Comitê;Municípios\nSalgado;Crato, Iguatu e Icó\n-;Sobral"
+    members = read_members(source(tmp_path, text), Log())
+    assert members["name"].tolist() == ["Crato", "Iguatu", "Icó"]
+    assert set(members["committee"]) == {"Salgado"}

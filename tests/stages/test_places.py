@@ -1,3 +1,5 @@
+import geopandas as gpd
+import pandas as pd
 import pytest
 
 from popgeo import InputError
@@ -86,18 +88,45 @@ def test_the_other_places_state_settles_a_homonym(tmp_path):
     assert len(people(results, "place")) == 3
 
 
-def test_the_area_rule_splits_rural_people_and_keeps_the_urban_with_the_seat(folder):
+def split_by_area(folder, seats_file):
     boxes = {"2312908": (0, 0, 4, 1), "2304350": (0, 1, 1, 2), "2308005": (3, 1, 4, 2)}
     write_boxes(folder / "places.gpkg", "CD_MUN", boxes)
     write_boxes(folder / "basins.gpkg", "basin", {"West": (0, 0, 1, 2), "East": (1, 0, 4, 2)})
     seats = "2312908,-39.996,-3.996\n2304350,-39.996,-3.987\n2308005,-39.968,-3.987\n"
     (folder / "seats.csv").write_text("code,longitude,latitude\n" + seats)
+    table = pd.read_csv(folder / "seats.csv")
+    points = gpd.points_from_xy(table["longitude"], table["latitude"], crs=4674)
+    gpd.GeoDataFrame(table[["code"]], geometry=points).to_crs(31984).to_file(folder / "seats.shp")
     study = (
         '[places]\nfile = "places.gpkg"\n[committees]\nfile = "basins.gpkg"\nname_field = "basin"\n'
-        'rule = "area"\nseats = "seats.csv"\n'
+        f'rule = "area"\nseats = "{seats_file}"\n'
     )
-    results = whole_people(computed(folder, CENSUS + ARITHMETIC + study))
+    return whole_people(computed(folder, CENSUS + ARITHMETIC + study))
+
+
+def test_the_area_rule_says_when_it_has_no_urban_people_to_put_with_the_seat(folder):
+    (folder / "census.csv").write_text("\n".join(row.rsplit(",", 2)[0] for row in THREE.split()))
+    warnings = split_by_area(folder, "seats.csv").warnings
+    assert any("none put with the seat: Sobral" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize("seats_file", ["seats.csv", "seats.shp"])
+def test_the_area_rule_splits_rural_people_and_keeps_the_urban_with_the_seat(folder, seats_file):
+    results = split_by_area(folder, seats_file)
     committees = people(results, "committee")
     assert committees[2010].to_dict() == {"West": 800 + 100 + 400, "East": 300 + 500}
     assert committees.sum().tolist() == people(results, "study").sum().tolist()
-    assert results.layers["places"].attributes["CD_MUN"].tolist() == sorted(boxes)
+    assert results.layers["places"].attributes["CD_MUN"].tolist() == [
+        "2304350",
+        "2308005",
+        "2312908",
+    ]
+
+
+def test_a_group_has_an_estimate_only_where_each_member_has(folder):
+    (folder / "estimates.csv").write_text(
+        "code,year,population\n2312908,2015,1300\n2304350,2015,450\n2312908,2020,1400"
+    )
+    groups = '[census.groups]\nBoth = ["2312908", "2304350"]\n'
+    results = computed(folder, CENSUS + groups + ARITHMETIC + 'estimates = "estimates.csv"')
+    assert any("one figure for each member: Both 2020" in text for text in results.warnings)

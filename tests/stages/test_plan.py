@@ -123,3 +123,24 @@ def test_a_new_district_starts_empty_and_fills_its_sectors(city, start):
 def test_sections_that_do_not_fit_together_are_refused(city, text, said):
     with pytest.raises(InputError, match=said):
         computed(city, text)
+
+
+def test_sidras_labels_of_neighbourhoods_match_their_sectors(city):
+    (city / "people.csv").write_text("name,2010\nWest - Sobral (CE),6000\nEast - Sobral (CE),4000")
+    assert people(computed(city, PLAN), "sector")[2010]["East"] == pytest.approx(4000)
+
+
+def test_the_backtest_is_bound_by_the_same_saturation(city):
+    (city / "census.csv").write_text("year,total\n1990,2000\n2000,5000\n2010,8000\n")
+    study = CENSUS + '[projection]\nmethod = "logistic"\nsaturation = 10000'
+    # The odds go 1/4, 1, 4, so the curve from the first two passes through the third.
+    scores = computed(city, study).backtest
+    assert scores.query("method == 'logistic'")["mape"].max() == pytest.approx(0, abs=0.01)
+
+
+def test_a_curve_that_misses_an_assumed_population_is_announced(tmp_path):
+    study = (
+        'horizon = 40\n[projection]\nmethod = "logistic"\nsaturation = 30000\n'
+        "[scenarios]\nodd = {0 = 500, 10 = 12000, 20 = 15000}"
+    )
+    assert any("was assumed" in warning for warning in computed(tmp_path, study).warnings)

@@ -61,18 +61,28 @@ def check_attributes(features: int, fields: int, where: str) -> None:
     )
 
 
+class SeveralLayers(InputError):
+    def __init__(self, names: Sequence[str], where: str) -> None:
+        message = Text(
+            "{file}: it holds {count} layers: {layers}. Choose one with `layer`.",
+            file=where,
+            count=len(names),
+            layers=listing(names, most=40),
+        )
+        super().__init__(message)
+        self.names = names
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError.of, (self.faults,)
+
+
 def choose_layer(names: Sequence[str], wanted: str | None, where: str) -> str:
     """The layer that the user named, or the only one."""
     if not names:
         raise InputError("{file}: it holds no layer with geometry.", file=where)
     if wanted is None:
         if len(names) > 1:
-            raise InputError(
-                "{file}: it holds {count} layers: {layers}. Choose one with `layer`.",
-                file=where,
-                count=len(names),
-                layers=listing(names, most=40),
-            )
+            raise SeveralLayers(names, where)
         return names[0]
     if match := match_labels([wanted], names):
         return match[wanted]

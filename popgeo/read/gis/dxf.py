@@ -24,6 +24,7 @@ _PREAMBLE = b"999\npopgeo\n" * 1000
 _OPTIONS = {"DXF_ENCODING": "UTF-8", "DXF_MERGE_BLOCK_GEOMETRIES": "FALSE"}
 _ESCAPED_LETTER = re.compile(r"\\U\+(?!00[0-7])([0-9A-Fa-f]{4})")
 _DRAWING = b""  # the entities that are in no block
+_FARTHEST_M = 300_000
 _ARC_VERTICES = 91  # GDAL draws a vertex every four degrees
 _CURVES = (b"ARC", b"CIRCLE", b"ELLIPSE", b"SPLINE")
 _PARTS = (b"VERTEX", b"SEQEND", b"BLOCK", b"ENDBLK", b"SECTION", b"ENDSEC", b"EOF")
@@ -43,10 +44,26 @@ def read_dxf(file: LayerFile, log: Log) -> GeoDataFrame:
     with gdal.staged({}) as folder, gdal.configured(_OPTIONS):
         (folder / "layer.dxf").write_bytes(_PREAMBLE + drawing)
         frame = gdal.read(folder / "layer.dxf", file.where, log, encoding="UTF-8")
+    if "PaperSpace" in frame:  # the frames and legends of sheets, which are no land
+        frame = frame[frame["PaperSpace"] != 1]
     if file.layer is not None:
         chosen = common.choose_layer(sorted(set(frame["Layer"].dropna())), file.layer, file.where)
         frame = frame[frame["Layer"] == chosen]
-    return _closed_as_polygons(frame, file.where, log)
+    frame = _closed_as_polygons(frame, file.where, log)
+    _warn_of_strays(frame, file.where, log)
+    return frame
+
+
+def _warn_of_strays(frame: GeoDataFrame, where: str, log: Log) -> None:
+    polygons = frame[frame.geom_type == "Polygon"]
+    corners = polygons.bounds[["minx", "miny"]]
+    if (far := (corners - corners.median()).abs().max(axis=1) > _FARTHEST_M).any():
+        log.warn(
+            "{file}: polygons of these layers lie far from the rest, and count as land: {layers}. "
+            "If they are a frame or a legend, delete them in the drawing.",
+            file=where,
+            layers=listing(polygons["Layer"][far].unique()),
+        )
 
 
 def _in_utf8(file: LayerFile, log: Log) -> bytes:

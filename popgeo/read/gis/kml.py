@@ -36,6 +36,8 @@ _MULTI = {
 _HTML_TAG = re.compile(r"<[^<>]*>")
 _HTML_ROW = re.compile(r"<tr\b", re.IGNORECASE)
 _HTML_CELL = re.compile(r"<t[dh]\b[^<>]*>", re.IGNORECASE)
+_HTML_LINE = re.compile(r"<(?:br|li|p|div)\b[^<>]*>|\n", re.IGNORECASE)
+_LABELLED = re.compile(r"(\w[\w ]{0,30}?) ?[:=](?!//) *(.*)")
 _HTML_ROW_END = re.compile(r"</tr\b", re.IGNORECASE)
 
 
@@ -88,7 +90,7 @@ class _Placemarks(ContentHandler):
                 feature=f"{len(self.shapes) + 1} {own['Name']}".strip(),
             ) from None
         self.own.append(own)
-        self.data.append(_extended_data(placemark) or _html_table(own["description"]))
+        self.data.append(_extended_data(placemark) or _balloon(own["description"]))
         self.containers.append(tuple(one for one in self.open if one.tag in _CONTAINERS))
 
 
@@ -197,6 +199,18 @@ def _text(element: Element, path: str) -> str:
 def _extended_data(placemark: Element) -> dict[str, str]:
     untyped = {one.get("name", ""): _text(one, "value") for one in placemark.iter("Data")}
     return untyped | {one.get("name", ""): _text(one, ".") for one in placemark.iter("SimpleData")}
+
+
+def _balloon(description: str) -> dict[str, str]:
+    """A table of attributes, or lines of them as GeoServer and people write.
+
+    >>> _balloon("<b>ZONA:</b> ZR-1<br>Lei: 12")
+    {'ZONA': 'ZR-1', 'Lei': '12'}
+    """
+    if table := _html_table(description):
+        return table
+    lines = (html.unescape(_HTML_TAG.sub("", one)) for one in _HTML_LINE.split(description))
+    return {found[1]: found[2] for line in lines if (found := _LABELLED.fullmatch(line.strip()))}
 
 
 def _html_table(description: str) -> dict[str, str]:

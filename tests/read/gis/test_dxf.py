@@ -44,3 +44,11 @@ def test_accents(tmp_path, encoding, version, name):
 def test_a_stated_encoding(tmp_path):
     path = save(tmp_path / "a.dxf", dxf(square("Expansão")), "cp850")
     assert read(path, crs=UTM_23S, encoding="cp850")["Layer"][0] == "Expansão"
+
+
+def test_a_sheets_frame_is_no_land(tmp_path):
+    frame, log = square("Moldura", 0, 0), Log()
+    on_paper = dxf([*square("ZC"), frame[0], (67, 1), *frame[1:]])
+    assert read(save(tmp_path / "a.dxf", on_paper), crs=UTM_23S)["Layer"].tolist() == ["ZC"]
+    read(save(tmp_path / "b.dxf", dxf(square("ZC") * 2 + frame)), log, crs=UTM_23S)
+    assert any("far from the rest, and count as land: Moldura" in text for text in log.warnings)

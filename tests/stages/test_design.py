@@ -1,0 +1,29 @@
+import pytest
+
+from popgeo.stages.rounding import whole_people
+from tests.stages.studies import ARITHMETIC, CENSUS, computed, people
+
+
+def designed(results, level):
+    table = whole_people(results).design.query("level == @level")
+    return table.set_index(["scenario", "year"])["projected"]
+
+
+def test_a_compared_method_sizes_nothing(tmp_path):
+    study = (
+        'horizon = 20\n[projection]\nmethod = "arithmetic"\ncompare = ["geometric"]\n'
+        "[design]\nstages = [20]\n[scenarios]\nslow = {0 = 500, 10 = 2000}"
+    )
+    results = computed(tmp_path, study)
+    assert people(results, "place", scenario="slow", method="geometric")[20].item() > 7999
+    assert designed(results, "place")["slow", 20] == 3500
+
+
+def test_a_sum_serves_the_urban_people_and_all_of_a_place_with_no_split(tmp_path):
+    (tmp_path / "census.csv").write_text(
+        "name,year,total,urban,rural\nVila A,2000,9000,4000,5000\nVila A,2010,10000,5000,5000\n"
+        "Vila B,2000,900,,\nVila B,2010,1000,,\n"
+    )
+    results = computed(tmp_path, CENSUS + ARITHMETIC + "[design]\nstages = [2020]")
+    assert designed(results, "place").tolist() == [6000, 1100]
+    assert designed(results, "study").item() == pytest.approx(7100)
