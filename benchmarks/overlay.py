@@ -72,7 +72,7 @@ def ours(zoning, land_use, sectors, repeats=3):
 
 
 def compare(title, zoning, land_use, sectors, target, repeats):
-    seconds, result = ours(zoning, land_use, sectors)
+    seconds, result = ours(zoning, land_use, sectors, max(repeats, 3))
     # The peers are handed valid polygons in one CRS; popgeo's time includes getting there.
     valid = gpd.GeoDataFrame(geometry=zoning.make_valid(method="structure")).assign(one=1.0)
     moved = sectors.to_crs(zoning.crs)
@@ -113,7 +113,7 @@ def main():
     zoning = gpd.read_file(CITY / "zoning_2019.geojson")
     land_use = pd.read_csv(CITY / "land_use.csv")
     tracts = gpd.read_file(CITY / "tracts_2010.gpkg").rename(columns={"tract": "id"})
-    compare("Real tracts", zoning, land_use, tracts, 1, repeats=3)
+    compare("Real tracts", zoning, land_use, tracts, 1, repeats=10)
     if options.quick:
         return
     city = zoning.make_valid().union_all()
