@@ -6,6 +6,7 @@ import numpy as np
 
 from popgeo.arrays import Integers, Mask, Objects
 from popgeo.log import Log
+from popgeo.method_words import method_words
 from popgeo.text import Text, listing, plural
 
 
@@ -147,6 +148,7 @@ def sentences(notes: Integers) -> Objects:
 
 def announce(method: str, names: Objects, situations: Objects, notes: Integers, log: Log) -> None:
     """One warning for each kind of note and situation, however many series it concerns."""
+    method = method_words(method).phrase
     for note in Note(int(np.bitwise_or.reduce(notes))) & ~Note.NOBODY:
         has_it = notes & note.value != 0
         if note == Note.EMPTIED:  # many towns have no countryside left
@@ -164,8 +166,8 @@ def announce(method: str, names: Objects, situations: Objects, notes: Integers, 
 def _warn(subject: str, names: Objects, note: Note, log: Log) -> None:
     log.warn(
         plural(
-            "{method}, for {names}: {note}",
-            "{method}, for {count:,} places ({names}): {note}",
+            "By {method}, for {names}: {note}",
+            "By {method}, for {count:,} places ({names}): {note}",
             len(names),
             method=subject,
             names=listing(names, most=3),

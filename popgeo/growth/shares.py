@@ -19,6 +19,7 @@ from popgeo.growth.panel import Panel
 from popgeo.growth.parent import Parent, parent_totals
 from popgeo.growth.regions import Regions, filled, quotient
 from popgeo.log import Log
+from popgeo.method_words import method_words
 from popgeo.text import Text
 
 
@@ -97,8 +98,8 @@ def by_share(
     if extrapolated.any():
         assumptions[Text("Projection of the region")] = extrapolation.description
         log.warn(
-            "{method}: with no parent projection, the region's was extrapolated: {how}.",
-            method=method,
+            "With no parent projection, {method} extrapolated the region's: {how}.",
+            method=method_words(method).phrase,
             how=extrapolation.description,
         )
     return Forecast(method, years, {"total": people}, fits, assumptions=assumptions)

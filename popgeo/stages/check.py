@@ -17,6 +17,7 @@ from popgeo.stages.plan import match_sector_census
 from popgeo.stages.provenance import input_files
 from popgeo.study import Study
 from popgeo.text import Language, Text, translate
+from popgeo.write.keeping import announce_kept
 from popgeo.write.output import replace_file
 from popgeo.write.plain_layer import write_plain_layer
 
@@ -39,11 +40,12 @@ def check_study(path: Path, fault_layer: Path, log: Log, language: Language) -> 
             )
         with faults.gathering():
             joined = _one_layer(found, language)
-            replace_file(
+            kept = replace_file(
                 fault_layer,
                 lambda fresh: write_plain_layer(joined, fresh, "faults"),
                 [path, *input_files(study)],
             )
+            announce_kept(kept, log)
     return faults
 
 

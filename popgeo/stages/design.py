@@ -16,6 +16,7 @@ from popgeo.stages.plan import Plan, urban_or_total
 from popgeo.stages.sums import Sums
 from popgeo.study import DesignSection
 
+_NEARLY_ALL = 0.99
 _DESIGN_COLUMNS = [
     "level",
     "id",
@@ -59,7 +60,7 @@ def design_tables(
         street_m = np.full(len(level.ids), np.nan)
         if level.scenario in capacities:
             street_m[level.ids == results.zoned_place] = _street_of_city(
-                level.scenario, plans, capacities
+                level.scenario, plans, capacities, log
             )
         people, high = served(level, results), None
         if level.high:
@@ -88,11 +89,20 @@ def design_tables(
 
 
 def _street_of_city(
-    scenario: str, plans: Mapping[str, Plan], capacities: Mapping[str, Capacity]
+    scenario: str, plans: Mapping[str, Plan], capacities: Mapping[str, Capacity], log: Log
 ) -> float:
     """That of its sectors where it has them, so that their flows add up to its own."""
     capacity = capacities[scenario]
-    return float((capacity.sectors if scenario in plans else capacity.zones)["street_m"].sum())
+    zoned_m = float(capacity.zones["street_m"].sum())
+    street_m = float(capacity.sectors["street_m"].sum()) if scenario in plans else zoned_m
+    if street_m < _NEARLY_ALL * zoned_m:
+        log.warn(
+            "The city's sewage has the infiltration of its sectors' {inside:,.1f} km of street, "
+            "not of the whole zoning's {zoned:,.1f} km. Add sectors for the rest of the city.",
+            inside=street_m / 1000,
+            zoned=zoned_m / 1000,
+        )
+    return street_m
 
 
 def _stages(section: DesignSection, years: Years) -> Years:

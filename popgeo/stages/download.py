@@ -8,6 +8,7 @@ from pathlib import Path
 from popgeo.errors import InputError
 from popgeo.keys import fold
 from popgeo.log import Log
+from popgeo.write.keeping import announce_kept, differs
 from popgeo.write.output import replace_file
 from popgeo.write.plain_layer import write_plain_layer
 from popgeo.write.tables import write_csv
@@ -20,7 +21,7 @@ def download(area: str, kinds: Sequence[str], out: Path, log: Log) -> list[Path]
     paths = _paths(area, list(dict.fromkeys(kinds)), out)
     writers = {path: _fetched(kind, area, log) for kind, path in paths.items()}
     for path, write in writers.items():
-        replace_file(path, write, [])
+        announce_kept(replace_file(path, write, [], differs), log)
     return list(writers)
 
 

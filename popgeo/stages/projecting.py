@@ -13,6 +13,7 @@ from popgeo.growth.intervals import place_bounds, sum_bounds
 from popgeo.growth.methods import forecast, needs_region
 from popgeo.growth.panel import Panel
 from popgeo.log import Log
+from popgeo.method_words import method_words
 from popgeo.paths import BASE, Paths
 from popgeo.stages.census import Census
 from popgeo.stages.sums import Sums
@@ -108,10 +109,10 @@ def project_assumed(
     for year, assumed, people in zip(panel.years.tolist(), panel.total[0], on_curve, strict=True):
         if abs(people - assumed) > max(_NOTABLE_MISS * assumed, 1):
             log.warn(
-                'Scenario "{name}": the {method} curve gives {people:,.0f} in year {year}, where '
+                'Scenario "{name}": {method} gives {people:,.0f} in year {year}, where '
                 "{assumed:,.0f} was assumed. Try another fit, or leave the saturation free.",
                 name=scenario,
-                method=method,
+                method=method_words(method).phrase,
                 people=people,
                 year=year,
                 assumed=assumed,

@@ -4,9 +4,18 @@ import hashlib
 from collections.abc import Iterator
 from pathlib import Path
 
+from popgeo.method_words import FIT_WORDS, method_words
 from popgeo.read.layers import layer_files
 from popgeo.results import Source
-from popgeo.study import DesignSection, LayerHints, LayerSource, Study, TableSource, ZoningSection
+from popgeo.study import (
+    DesignSection,
+    LayerHints,
+    LayerSource,
+    Scenario,
+    Study,
+    TableSource,
+    ZoningSection,
+)
 from popgeo.text import Text
 
 
@@ -38,12 +47,7 @@ def assumptions(study: Study) -> Iterator[tuple[Text, str]]:
     elif projection.saturation:
         yield Text("Saturation population"), Text("{people:,.0f}", people=projection.saturation)
     if projection.fit:
-        fits = {
-            "points": Text("through the census points"),
-            "regression": Text("least squares"),
-            "linearised": Text("linearised least squares"),
-        }
-        yield Text("Curve fit"), fits[projection.fit]
+        yield Text("Curve fit"), FIT_WORDS[projection.fit]
     if study.census:
         for name, members in study.census.groups.items():
             yield Text("Comparable area {name}", name=name), ", ".join(members)
@@ -59,22 +63,30 @@ def assumptions(study: Study) -> Iterator[tuple[Text, str]]:
         )
         yield Text("Land excluded"), buffer if exclusion.buffer_m else exclusion.file.name
     for name, scenario in study.scenarios.items():
-        points = [
-            Text("{year}: {people:,.0f}", year=year, people=people)
-            for year, people in sorted(scenario.populations.items())
-        ]
-        changes = [
-            Text(
-                "{key} = {value}",
-                key=key,
-                value=value.file.name if hasattr(value, "file") else value,
-            )
-            for key, value in scenario
-            if value and key != "populations"
-        ]
-        yield Text("Scenario {name}", name=name), Text("{items}", items=points + changes)
+        yield Text("Scenario {name}", name=name), Text("{items}", items=list(_changes(scenario)))
     if study.design:
         yield from _design_assumptions(study.design)
+
+
+def _changes(scenario: Scenario) -> Iterator[str]:
+    for year, people in sorted(scenario.populations.items()):
+        yield Text("{year}: {people:,.0f}", year=year, people=people)
+    if scenario.method:
+        yield method_words(scenario.method).phrase
+    if scenario.fit:
+        yield FIT_WORDS[scenario.fit]
+    if scenario.saturation == "zoning":
+        yield Text("Ps from the zoning")
+    elif scenario.saturation:
+        yield Text("Ps: {people:,.0f}", people=scenario.saturation)
+    if scenario.zoning:
+        yield Text("zoning of {file}", file=scenario.zoning.file.name)
+    if scenario.class_field:
+        yield Text('classes in "{field}"', field=scenario.class_field)
+    if scenario.land_use:
+        yield Text("densities of {file}", file=scenario.land_use.file.name)
+    if scenario.occupancy is not None:
+        yield Text("{part:.0%} of each density", part=scenario.occupancy)
 
 
 def _membership_rule(study: Study) -> Text:

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from popgeo.method_words import method_words
 from popgeo.text import Text
-from popgeo.write.method_words import method_words
 
 PEOPLE = ",.0f"
 YEAR = ".0f"
@@ -142,7 +142,7 @@ _COLUMNS = {
     "sewage_peak_end": _flow(Text("Sewage, peak at the end of the plan")),
 }
 _IN_ONE_TABLE = {
-    ("places", "saturation"): _people(Text("Saturation population, urban if split")),
+    ("places", "saturation"): _people(Text("Ps of the curve, urban if split")),
     ("flows", "population"): _COLUMNS["design_population"],
     ("comparison", "year"): Column(Text("Shifted year"), "", ".1f"),
     ("estimates", "population"): _people(Text("Estimate")),

@@ -173,8 +173,8 @@ def _add_saturation(lines: _Lines, results: Results, main: Paths, row: int, high
                 Text("Ps: {people:,.0f}", people=people),
             )
             ceilings[round(people)] = urban if urban_only else total
-    if unit == results.zoned_place and results.capacity is not None:
-        zoned = round(results.capacity["saturation"].sum())
+    if unit == results.zoned_place and results.classes is not None:
+        zoned = round(results.classes["saturation"].sum())
         ceilings[zoned] = Text("Ps of the zoning: {people:,.0f}", people=zoned)
         urban_only = urban_only or "urban" in main.population
     if urban_only and not np.array_equal(main.population["urban"][row], main.total[row]):

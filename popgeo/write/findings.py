@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from popgeo.method_words import method_words
 from popgeo.paths import Paths
 from popgeo.results import Results
 from popgeo.text import Text, listing, plural
 from popgeo.write.findings_land import land_findings
 from popgeo.write.headline import KeyFigure, key_figures, own_paths, when, whole_study
-from popgeo.write.method_words import method_words
 
 __all__ = ["KeyFigure", "findings", "key_figures"]
 

@@ -4,7 +4,7 @@ import errno
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from popgeo.errors import InputError
@@ -52,7 +52,8 @@ def in_use(path: Path) -> Text | None:
                 file=str(path),
                 marker=marker,
             )
-    return _open_elsewhere(path) if is_geopackage and is_locked(path) else None
+    is_held = is_geopackage and (is_locked(path) or _is_shown_in_qgis(path))
+    return _open_elsewhere(path) if is_held else None
 
 
 def is_locked(database: Path) -> bool:
@@ -86,6 +87,22 @@ def explaining(path: Path) -> Iterator[None]:
         if isinstance(error, OSError):
             raise InputError(_refusal(path, error)) from error
         raise
+
+
+def _is_shown_in_qgis(path: Path) -> bool:
+    """QGIS takes no lock to show a file, and would go on showing the replaced one's numbers."""
+    if os.name == "nt":  # which itself refuses to replace an open file
+        return False
+    import psutil
+
+    target = os.path.realpath(path)
+    for process in psutil.process_iter():
+        with suppress(psutil.Error, OSError):
+            if any(file.path == target for file in process.open_files()):
+                libraries = process.memory_maps() if hasattr(process, "memory_maps") else []
+                if "qgis" in process.name().lower() or any("libqgis" in x.path for x in libraries):
+                    return True
+    return False
 
 
 def _fault(target: Path, inputs: Sequence[Path]) -> Text | None:

@@ -7,11 +7,11 @@ from typing import SupportsInt
 import numpy as np
 import pandas as pd
 
+from popgeo.method_words import method_words
 from popgeo.paths import UNPLACED, Paths
 from popgeo.results import Results
 from popgeo.text import Text
 from popgeo.write.columns import PEOPLE
-from popgeo.write.method_words import method_words
 
 _MOST_FIGURES = 6
 

@@ -6,10 +6,10 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from popgeo.method_words import FIT_WORDS, METHOD_WORDS, MethodWords, method_words
 from popgeo.paths import BASE, UNPLACED
 from popgeo.text import Language, Text, format_number, translate
 from popgeo.write.columns import PARAMETER, Column, column
-from popgeo.write.method_words import METHOD_WORDS, MethodWords, method_words
 
 __all__ = [
     "ACCOUNT_ITEMS",
@@ -92,16 +92,11 @@ _FALLBACKS = {
     "logistic-two-census": Text("Logistic, from two censuses"),
     "decreasing-two-census": Text("Decreasing rate, from two censuses"),
 }
-_FITS = {
-    "points": Text("through the census points"),
-    "regression": Text("least squares"),
-    "linearised": Text("linearised least squares"),
-}
 _UNITS = {UNPLACED: Text("Unplaced")}
 _NAMES: dict[str, Mapping[str, str]] = {
     "method": METHODS,
     "used": METHODS | _FALLBACKS,
-    "fit": _FITS,
+    "fit": FIT_WORDS,
     "recommended": METHODS,
     "level": LEVELS,
     "situation": SITUATIONS,

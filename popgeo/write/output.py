@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
 from popgeo.errors import InputError
@@ -11,6 +10,7 @@ from popgeo.log import Log
 from popgeo.results import Results
 from popgeo.text import Text, listing
 from popgeo.write.guards import check_targets, explaining, in_use, is_input
+from popgeo.write.keeping import announce_kept, free_name, holds_more
 from popgeo.write.run_record import RECORD, earlier_files, sha256, write_record
 from popgeo.write.staging import Staging, staging_in
 from popgeo.write.tables import LAYER_TABLES, TABLES, table, write_csv
@@ -57,12 +57,20 @@ def write_output(results: Results, out: Path, log: Log, *, main_table: str) -> l
             ONE_FILE[out.suffix.lower()](results, path)
         log.progress(Text("Writing"), 1, 1)
 
-    replace_file(out, write, inputs)
+    announce_kept(replace_file(out, write, inputs), log)
     return [out]
 
 
-def replace_file(path: Path, write: Callable[[Path], None], inputs: Sequence[Path]) -> None:
-    """Have `write` make the file elsewhere, and put it in place only when it is whole."""
+def replace_file(
+    path: Path,
+    write: Callable[[Path], None],
+    inputs: Sequence[Path],
+    worth_keeping: Callable[[Path, Path], bool] = holds_more,
+) -> list[Path]:
+    """Have `write` make the file elsewhere, and put it in place only when it is whole.
+
+    Give the new name of the earlier file, if it was worth keeping beside the fresh one.
+    """
     check_targets([path], inputs)
     target = Path(os.path.realpath(path))  # a link stays a link
     with staging_in(target.parent) as staging:
@@ -72,7 +80,12 @@ def replace_file(path: Path, write: Callable[[Path], None], inputs: Sequence[Pat
             _flush(fresh)
         check_targets([target], inputs)  # it may have been opened meanwhile
         with explaining(path):
+            if target.exists() and worth_keeping(target, fresh):
+                kept = free_name(target)
+                staging.commit([(target, kept), (fresh, target)])
+                return [kept]
             fresh.replace(target)
+    return []
 
 
 def _is_one_file(out: Path) -> bool:
@@ -109,12 +122,7 @@ def _write_folder(results: Results, out: Path, inputs: Sequence[Path], log: Log)
         earlier = earlier_files(out)
         kept = _strangers(out, names, files, earlier)
         stale = list(_stale(out, names, earlier, inputs, log))
-        if kept:
-            log.warn(
-                "Files that popgeo has no record of writing were in the way, and were kept "
-                "under new names: {files}.",
-                files=listing(str(path) for path in kept.values()),
-            )
+        announce_kept(kept.values(), log)
         write_record(results, log, files, staging.new / RECORD)
         _flush(staging.new / RECORD)
         staging.commit(list(_moves(staging, out, names, kept, stale)))
@@ -127,18 +135,13 @@ def _write_folder(results: Results, out: Path, inputs: Sequence[Path], log: Log)
 def _strangers(
     out: Path, names: Sequence[str], files: Mapping[str, str], earlier: Mapping[str, str]
 ) -> dict[Path, Path]:
-    """A new name for each file that is in the way and that no earlier run claims."""
-    in_the_way = (name for name in names if name not in earlier and (out / name).exists())
+    """A new name for each file that is in the way and is not as an earlier run left it."""
+    in_the_way = {name for name in names if (out / name).exists()} - ({RECORD} & set(earlier))
     return {
-        out / name: _free_name(out / name)
-        for name in in_the_way
-        if sha256(out / name) != files.get(name)
+        out / name: free_name(out / name)
+        for name in sorted(in_the_way)
+        if sha256(out / name) not in (files.get(name), earlier.get(name))
     }
-
-
-def _free_name(path: Path) -> Path:
-    names = (path.with_stem(f"{path.stem}.kept-{number}") for number in count(1))
-    return next(name for name in names if not os.path.lexists(name))
 
 
 def _stale(

@@ -5,6 +5,7 @@ import json
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from popgeo.log import Log
@@ -15,6 +16,7 @@ from popgeo.version import __version__
 RECORD = "run.json"
 FORMAT = 1
 _MOST_BYTES = 50_000_000
+_HOME_DEPTH = 3  # the root, the users' folder and the user's name
 # Anyone can edit a record, so only names of the kind that popgeo writes are believed.
 _OWN_NAME = re.compile(
     r"results\.(gpkg|qgz|xlsx)|report\.html|tables/[\w-]+\.csv|figures/[\w-][\w.-]*\.(png|svg)"
@@ -74,8 +76,8 @@ def _base_folder(results: Results) -> Path:
 
 
 def _relative(path: Path, base: Path) -> str:
-    """The folder may be published, so it does not show where the user keeps their files."""
-    try:
-        return Path(os.path.relpath(path, base)).as_posix()
-    except ValueError:  # on another drive
-        return path.as_posix()
+    """The folder may be published, so it does not show the way to the user's own."""
+    with suppress(ValueError):  # on another drive
+        if len(Path(os.path.commonpath([path.absolute(), base.absolute()])).parts) >= _HOME_DEPTH:
+            return Path(os.path.relpath(path, base)).as_posix()
+    return path.name

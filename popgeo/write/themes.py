@@ -229,6 +229,13 @@ def _against_saturation(results: Results, features: pd.DataFrame, paths: Paths) 
     people = np.where(is_urban[:, None], paths.population.get("urban", np.nan), paths.total)
     saturation = _saturation(features)
     occupancy = _occupancy(features, by_feature(features, paths, people), paths.years)
+    if results.classes is not None and results.study.projection.saturation != "zoning":
+        # The zoning has another Ps, which the findings quote.
+        urban, whole = Text("Urban Ps of the curve"), Text("Ps of the curve")
+        return [
+            replace(saturation, label=urban if is_urban.any() else whole),
+            replace(occupancy, label=Text("Occupancy of the curve's Ps")),
+        ]
     if not is_urban.any():
         return [saturation, occupancy]
     return [

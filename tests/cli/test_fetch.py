@@ -35,3 +35,18 @@ def test_a_refusal_writes_nothing(popgeo, server, tmp_path):
     server.always = "forbidden"
     assert "403" in popgeo("fetch", "CE", "--what", "census", status=2).err
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_second_fetch_keeps_only_what_was_edited(popgeo, server, tmp_path):
+    popgeo("fetch", "Sobral/CE")
+    assert "kept" not in popgeo("fetch", "Sobral/CE").err
+    (tmp_path / "sobral-ce-census.csv").write_text("edited")
+    polygons = gpd.read_file("sobral-ce-polygons.gpkg")
+    polygons.assign(geometry=polygons.translate(1)).to_file(
+        "sobral-ce-polygons.gpkg", layer="places"
+    )
+    popgeo("fetch", "Sobral/CE")
+    assert {path.name for path in tmp_path.glob("*.kept-*")} == {
+        "sobral-ce-census.kept-1.csv",
+        "sobral-ce-polygons.kept-1.gpkg",
+    }

@@ -67,7 +67,7 @@ def test_regions_are_projected_apart(method):
     regions = pd.Series({"a": "x", "b": "x", "c": "y"})
     run = Run(panel(DECADE, **ours, c=[10, 900]), method, regions=regions)
     assert run.total[:2] == approx(Run(panel(DECADE, **ours), method).total)
-    assert (run.warned("alone in its region"), run.warned("was extrapolated")) == (1, 1)
+    assert (run.warned("alone in its region"), run.warned("extrapolated the region")) == (1, 1)
 
 
 @pytest.mark.parametrize("method", SHARES)

@@ -1,7 +1,7 @@
 import pytest
 
 from popgeo.stages.rounding import whole_people
-from tests.stages.studies import ARITHMETIC, CENSUS, computed, people
+from tests.stages.studies import ARITHMETIC, CENSUS, PLAN, computed, people, write_boxes, write_city
 
 
 def designed(results, level):
@@ -27,3 +27,11 @@ def test_a_sum_serves_the_urban_people_and_all_of_a_place_with_no_split(tmp_path
     results = computed(tmp_path, CENSUS + ARITHMETIC + "[design]\nstages = [2020]")
     assert designed(results, "place").tolist() == [6000, 1100]
     assert designed(results, "study").item() == pytest.approx(7100)
+
+
+def test_streets_outside_the_sectors_are_not_left_out_in_silence(tmp_path):
+    write_city(tmp_path)
+    halves = {"West": (0, 0, 0.5, 1), "East": (0.5, 0, 1, 1)}
+    write_boxes(tmp_path / "sectors.gpkg", "name", halves)
+    warnings = computed(tmp_path, PLAN + "[design]").warnings
+    assert any("15.0 km of street, not of the whole zoning's 25.0 km" in text for text in warnings)

@@ -3,8 +3,10 @@ from xml.etree import ElementTree
 import pytest
 from PIL import Image
 
+from popgeo.stages.rounding import whole_people
 from popgeo.write.figures import write_figures
 from popgeo.write.themes import themes
+from tests.stages import studies
 from tests.write import invented_maps as invented
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -48,3 +50,11 @@ def test_a_maps_scale_bar_is_true(folder):
         )
         points_per_pixel = 72 / image.info["dpi"][0]
     assert widest * points_per_pixel == pytest.approx(2 * points_per_500_m, rel=0.02)
+
+
+def test_the_zonings_ps_counts_the_land_outside_the_sectors(tmp_path):
+    studies.write_city(tmp_path)
+    studies.write_boxes(tmp_path / "sectors.gpkg", "name", {"West": (0, 0, 1, 1)})
+    study = studies.CENSUS + studies.ARITHMETIC + studies.ZONING + studies.SECTORS
+    write_figures(whole_people(studies.computed(tmp_path, study)), tmp_path)
+    assert "Ps of the zoning: 15,000" in words(tmp_path / "chart_population.svg")

@@ -28,6 +28,7 @@ from popgeo.text import Text
 from popgeo.version import __version__
 from popgeo.write import two_cores, writers
 from popgeo.write.output import check_output, replace_file, write_output
+from tests.stages.studies import write_boxes
 
 CENSUS = pd.DataFrame(
     {"id": ["A"], "name": "A", "year": 2010, "total": 9.0, "urban": 5, "rural": 4}
@@ -333,3 +334,27 @@ def test_what_the_second_process_fails_at_is_written_by_the_first(out, monkeypat
     write(SECOND, out)
     assert tried.exists()
     assert {(out / name).read_text() for name in writers.FILES} == {"second"}
+
+
+def test_an_edited_output_is_kept_under_another_name(out):
+    (out / "results.xlsx").write_text("an afternoon's work")
+    log = Log()
+    write(SECOND, out, log)
+    assert (out / "results.xlsx").read_text() == "second"
+    assert [path.read_text() for path in out.glob("*.kept-*")] == ["an afternoon's work"]
+    assert "results.kept-1.xlsx" in log.warnings[0]
+
+
+def test_a_named_geopackage_with_other_layers_is_kept(tmp_path, ceara):
+    path, log = tmp_path / "city.gpkg", Log()
+    write_boxes(path, "lot", {"a": (0, 0, 1, 1)})
+    mine = path.read_bytes()
+    for _ in ("over the user's file", "over our own"):
+        write(ceara, path, log)
+    assert [kept.read_bytes() for kept in tmp_path.glob("*.kept-*")] == [mine]
+    assert "city.kept-1.gpkg" in log.warnings[0]
+
+
+def test_the_record_does_not_show_the_way_to_a_users_folder(out):
+    write(reading(Path("/home/someone/census.csv")), out)
+    assert json.loads((out / "run.json").read_bytes())["inputs"][0]["path"] == "census.csv"

@@ -8,8 +8,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from popgeo.errors import InputError
 from popgeo.write import palettes
 from popgeo.write.geopackage import write_geopackage
+from popgeo.write.output import check_output
 from popgeo.write.qgis_project import write_project
 from popgeo.write.themes import themes
 from tests.write import invented_maps as invented
@@ -19,11 +21,15 @@ SYSTEM_PYTHON = "/usr/bin/python3"
 pytestmark = pytest.mark.xdist_group("qgis")
 
 
+def settings_in(home):
+    folders = {"HOME": str(home), "XDG_RUNTIME_DIR": str(home)}
+    return {"PATH": os.defpath, "LANG": "C.UTF-8", "QT_QPA_PLATFORM": "offscreen", **folders}
+
+
 def in_qgis(*arguments, home):
-    settings = {"QT_QPA_PLATFORM": "offscreen", "HOME": str(home), "XDG_RUNTIME_DIR": str(home)}
     return subprocess.run(
         [SYSTEM_PYTHON, *map(str, arguments)],
-        env={"PATH": os.defpath, "LANG": "C.UTF-8", **settings},
+        env=settings_in(home),
         capture_output=True,
         text=True,
         timeout=300,
@@ -128,3 +134,20 @@ def test_the_time_slider_shows_one_year_at_a_time(seen):
     for frame, column in ((first, 0), (second, 1), (last, 2)):
         year, people = invented.YEARS[column], invented.PEOPLE[:, column]
         assert frame == [[str(row + 1), year, count] for row, count in enumerate(people)]
+
+
+def test_a_geopackage_that_qgis_only_shows_is_not_replaced(seen, tmp_path):
+    path = tmp_path / "results.gpkg"
+    write_geopackage(invented.results(), path)
+    viewer = (
+        "import os, sys; from qgis.core import QgsApplication, QgsVectorLayer\n"
+        "application = QgsApplication([], False); application.initQgis()\n"
+        "layer = QgsVectorLayer(sys.argv[1] + '|layername=places'); list(layer.getFeatures())\n"
+        "print(flush=True); sys.stdin.read(); os._exit(0)"
+    )
+    words, pipe = [SYSTEM_PYTHON, "-c", viewer, path], subprocess.PIPE
+    with subprocess.Popen(words, env=settings_in(tmp_path), stdin=pipe, stdout=pipe) as qgis:
+        qgis.stdout.readline()
+        with pytest.raises(InputError, match="QGIS"):
+            check_output(tmp_path, [])
+    check_output(tmp_path, [])

@@ -35,3 +35,8 @@ def test_an_urban_ps_is_named_so_and_only_urban_people_fill_it(ceara):
     assert by_key["saturation"].last[row] == urban.sum()
     occupancy = 100 * urban.iloc[-1] / urban.sum()
     assert by_key["occupancy"].values[row, 0] == pytest.approx(occupancy, abs=0.05)
+
+
+def test_a_curves_ps_is_told_from_the_zonings(town):
+    labels = {theme.key: theme.label for theme in themes(town)["places"]}
+    assert labels["saturation"] == "Ps of the curve"

@@ -35,7 +35,7 @@ _OTHER_TABLES = (
     *("backtest_sizes", "backtest_errors", "places", "fits", "diagnostics", "comparison"),
 )
 # With one value all the way down, these columns say nothing.
-_OPTIONAL = {"scenario": "base", "situation": "total"}
+_OPTIONAL = {"sector": "all", "scenario": "base", "situation": "total"}
 
 Block = tuple[Paths, str, str, Population]  # the situation, the bound and their values
 

@@ -170,3 +170,19 @@ def test_users_text_stays_text(visit):
     expect(page.locator("#panel h3")).to_have_text(name)
     assert page.title() == page.inner_text("h1") == name
     expect(page.locator("img")).to_have_count(0)
+
+
+@pytest.mark.parametrize(
+    ("language", "shown"),
+    [
+        ("pt-BR", {"12,5": "1.250", "12.5": "1.250", "1.000": "100.000", "1,000": "100"}),
+        ("en", {"12,5": "1,250", "12.5": "1,250", "1.000": "100", "1,000": "100,000"}),
+    ],
+)
+def test_a_density_is_read_in_the_reports_language(visit, city, language, shown):
+    page = visit(replace(city, language=language))
+    page.click("#what-if summary")
+    row = page.locator("#what-if tbody tr").first
+    for typed, people in shown.items():
+        row.locator("input").fill(typed)
+        expect(row.locator(".saturation")).to_have_text(people)

@@ -39,6 +39,16 @@ function formatNumber(value, { decimals = 0, grouped = true } = {}) {
   return numberFormats.get(key).format(value).replace("-", "−");
 }
 
+// A number box reads by the browser's language, and takes "12,5" for 125 in English.
+function parseNumber(text) {
+  const grouped = report.language === "en" ? /^[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/ : /^[1-9]\d{0,2}(\.\d{3})+(,\d*)?$/;
+  let written = text.trim();
+  if (grouped.test(written)) written = written.replaceAll(report.language === "en" ? "," : ".", "");
+  return /^(\d+[.,]?\d*|[.,]\d+)$/.test(written) ? Number(written.replace(",", ".")) : NaN;
+}
+
+const typedNumber = (value) => String(value).replace(".", report.language === "en" ? "." : ",");
+
 const formatChange = (value) => (value > 0 ? "+" : "") + formatNumber(value);
 const yearName = (year) => (report.genericYears ? say("genericYear", { year }) : String(year));
 

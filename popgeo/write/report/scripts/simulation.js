@@ -33,7 +33,7 @@ class Simulation {
     this.densities.clear();
     this.inputs.forEach((input, position) => {
       const density = given.get(this.model.classes[position]);
-      input.value = this.allows(density) ? density : input.defaultValue;
+      input.value = typedNumber(this.allows(density) ? density : input.defaultValue);
       this.accept(position);
     });
     this.update();
@@ -45,9 +45,10 @@ class Simulation {
 
   accept(position) {
     const input = this.inputs[position];
-    const valid = this.allows(input.valueAsNumber);
+    const density = parseNumber(input.value);
+    const valid = this.allows(density);
     input.setAttribute("aria-invalid", !valid);
-    if (valid && input.valueAsNumber !== Number(input.defaultValue)) this.densities.set(position, input.valueAsNumber);
+    if (valid && density !== Number(input.defaultValue)) this.densities.set(position, density);
     else this.densities.delete(position);
   }
 

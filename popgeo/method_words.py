@@ -13,6 +13,11 @@ class MethodWords:
     sentence: str = ""
 
 
+FIT_WORDS = {
+    "points": Text("through the census points"),
+    "regression": Text("least squares"),
+    "linearised": Text("linearised least squares"),
+}
 METHOD_WORDS = {
     "auto": MethodWords(
         Text("Automatic"),
