@@ -11,6 +11,7 @@ from popgeo.arrays import Objects, Population, Years
 SITUATIONS = ("total", "urban", "rural")
 BASE = "base"
 UNPLACED = "unplaced"
+WHOLE_ZONING = "all"  # the one sector of a zoning that is given none
 _LABEL_COLUMNS = ["level", "id", "name", "situation", "scenario", "method"]
 PROJECTION_COLUMNS = [*_LABEL_COLUMNS, "year", "population", "low", "high"]
 
@@ -39,6 +40,13 @@ class Paths:
     @property
     def total(self) -> Population:
         return self.population["total"]
+
+
+def find_paths(
+    every: Sequence[Paths], level: str, scenario: str, method: str | None
+) -> Paths | None:
+    wanted = (level, scenario, method)
+    return next((p for p in every if (p.level, p.scenario, p.method) == wanted), None)
 
 
 def by_own_methods(every: Sequence[Paths]) -> list[Paths]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from popgeo.paths import BASE, Paths, long_table
+from popgeo.paths import BASE, Paths, find_paths, long_table
 from popgeo.study import Study
 from popgeo.text import Language, Text
 
@@ -117,5 +117,4 @@ class Results:
 
     def mapped(self, level: str) -> Paths | None:
         """A level's paths under the study's own method and scenario."""
-        wanted = (level, self.scenario, self.method)
-        return next((p for p in self.paths if (p.level, p.scenario, p.method) == wanted), None)
+        return find_paths(self.paths, level, self.scenario, self.method)

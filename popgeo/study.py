@@ -12,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from popgeo.text import Language
+from popgeo.text import LANGUAGE_SPELLINGS, Language
 
 FORMAT = 1
 MAX_YEAR = 2300
@@ -43,9 +43,7 @@ def _as_keyword(value: object) -> object:
     if not isinstance(value, str):
         return value
     word = value.strip().lower()
-    return {"pt": "pt-BR", "pt-br": "pt-BR", "pt_br": "pt-BR", "linearized": "linearised"}.get(
-        word, word
-    )
+    return {**LANGUAGE_SPELLINGS, "linearized": "linearised"}.get(word, word)
 
 
 _Word = TypeVar("_Word")

@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 
 Language = Literal["en", "pt-BR"]
 LANGUAGES: tuple[Language, ...] = ("pt-BR", "en")
+LANGUAGE_SPELLINGS = {"en": "en", "pt": "pt-BR", "pt-br": "pt-BR", "pt_br": "pt-BR"}
 
 _SWAP_SEPARATORS = str.maketrans(",.", ".,")
 
@@ -76,6 +77,11 @@ def listing(items: Iterable[object], most: int = 10) -> Text:
     if len(every) <= most:
         return Text("{items}", items=every)
     return Text("{items} and {rest:,} more", items=every[:most], rest=len(every) - most)
+
+
+def followed_by(said: str, sentence: Text) -> Text:
+    """One more sentence after what was said, which may be nothing."""
+    return Text("{a} {b}", a=said, b=sentence) if said else sentence
 
 
 def format_number(value: object, spec: str, language: Language) -> str:

@@ -14,11 +14,18 @@ from popgeo.land import basins as joining
 from popgeo.land import capacity as overlaying
 from popgeo.log import Log
 from popgeo.read.land_use import land_use_from_frame, read_land_use
-from popgeo.read.layers import find_field, read_layer, with_crs
+from popgeo.read.layers import find_field, with_crs
 from popgeo.read.lookups import seats_from_frame
 from popgeo.read.study_file import build_study
 from popgeo.stages.consistency import study_faults
-from popgeo.stages.inputs import Features, load_seats, seat_points, seats_of_layer, zoning_from
+from popgeo.stages.inputs import (
+    Features,
+    load_seats,
+    read_features,
+    seat_points,
+    seats_of_layer,
+    zoning_from,
+)
 from popgeo.stages.places import own_places
 from popgeo.study import LayerSource, SeatsSource, TableSource
 
@@ -134,11 +141,10 @@ def basins(
 
 
 def _features(layer: GeoTable, field: str | None, role: str, log: Log) -> Features:
-    if isinstance(layer, gpd.GeoDataFrame):
-        frame, where = with_crs(layer, None, log, where=role), role
-    else:
-        frame, where = read_layer(LayerSource(file=Path(layer)), log), Path(layer).name
-    return Features(frame, find_field(frame, field, where=where) if field else "", where)
+    if not isinstance(layer, gpd.GeoDataFrame):
+        return read_features(LayerSource(file=Path(layer)), field, log)
+    frame = with_crs(layer, None, log, where=role)
+    return Features(frame, find_field(frame, field, where=role) if field else "", role)
 
 
 def _with_buffers(exclusions: object) -> list[tuple[GeoTable, float]]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from popgeo.cli.parser import Parser
-from popgeo.text import Language, Text
+from popgeo.text import LANGUAGE_SPELLINGS, LANGUAGES, Language, Text
 from popgeo.version import __version__
 
 
@@ -82,15 +82,14 @@ def column(text: str) -> tuple[str, str]:
 
 
 def language(text: str) -> str:
-    spellings = {"en": "en", "pt": "pt-BR", "pt-br": "pt-BR", "pt_br": "pt-BR"}
-    return spellings.get(text.lower(), text)
+    return LANGUAGE_SPELLINGS.get(text.lower(), text)
 
 
 def _language(parser: Parser) -> None:
     parser.add(
         "--lang",
         type=language,
-        choices=["pt-BR", "en"],
+        choices=LANGUAGES,
         default=argparse.SUPPRESS,
         help=Text("language of messages and results (default: your system's)"),
     )

@@ -20,11 +20,12 @@ from popgeo.stages.starter import start_study
 from popgeo.study import Study
 from popgeo.text import Text
 from popgeo.write.findings import findings
+from popgeo.write.output import is_one_file
 
 
 def demo(arguments: Namespace, console: Console) -> None:
     out = arguments.out or Path("popgeo-demo")
-    if out.suffix.lower() in (".csv", ".xlsx", ".gpkg", ".html"):
+    if is_one_file(out):
         raise InputError(
             "The demo writes two studies, so -o must be a folder, not {file}.", file=out.name
         )

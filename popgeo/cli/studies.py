@@ -5,6 +5,7 @@ from typing import Any
 
 from popgeo.errors import InputError
 from popgeo.read.study_file import build_study
+from popgeo.stages.consistency import lacking
 from popgeo.study import Study
 
 
@@ -82,11 +83,7 @@ def _given(**values: object) -> dict[str, Any]:
 
 def _needs(arguments: Namespace, flag: str, other: str) -> None:
     if getattr(arguments, flag) is not None and getattr(arguments, other) is None:
-        raise InputError(
-            "{setting} needs {needed}. Add that, or remove this setting.",
-            setting="--" + flag.replace("_", "-"),
-            needed="--" + other.replace("_", "-"),
-        )
+        raise InputError(lacking(*("--" + name.replace("_", "-") for name in (flag, other))))
 
 
 def _area_to_fetch(places: list[str], state: str | None) -> str:

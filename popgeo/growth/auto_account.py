@@ -16,7 +16,7 @@ from popgeo.growth.equations import formulas
 from popgeo.growth.fits import report_fits
 from popgeo.growth.parent import Parent
 from popgeo.log import Log
-from popgeo.text import Text, listing
+from popgeo.text import Text, followed_by, listing
 
 _FAST = 3.0  # % a year: a place doubles within a generation
 _FLATTENED = 0.75  # the part of its past rate below which a fast place's forecast is pointed out
@@ -146,9 +146,9 @@ def assumptions(
 def _rate_around(territory: Territory, growth: Evidence) -> Floats:
     known = np.isfinite(growth.pace.rate)
     others = sum_by(territory.region, known)[territory.region] - known
-    accompanied = (others > 0) | (territory.adjacency.sum(known) > 0)
-    rate = np.nan_to_num(growth.pace.rate)
     beside = territory.adjacency.sum(known)
+    accompanied = (others > 0) | (beside > 0)
+    rate = np.nan_to_num(growth.pace.rate)
     of_region = (sum_by(territory.region, rate)[territory.region] - rate) / np.maximum(others, 1)
     mean = np.where(beside > 0, territory.adjacency.sum(rate) / np.maximum(beside, 1), of_region)
     return np.where(accompanied, mean, np.nan)
@@ -202,6 +202,5 @@ def _joined(notes: Sequence[tuple[Mask, Text]]) -> Objects:
     _, example, kind = np.unique(held @ 2 ** np.arange(len(notes)), True, True)
     words = np.full(len(example), "", dtype=object)
     for position, note in np.argwhere(held[example]):
-        said, more = words[position], notes[note][1]
-        words[position] = Text("{one} {other}", one=said, other=more) if said else more
+        words[position] = followed_by(words[position], notes[note][1])
     return words[kind]

@@ -9,7 +9,7 @@ import pandas as pd
 from popgeo.arrays import Floats, Integers, Mask, Objects
 from popgeo.growth.adjacency import Adjacency, sum_by
 from popgeo.growth.panel import Panel
-from popgeo.text import Text, listing
+from popgeo.text import Text, followed_by, listing
 
 # How far short of its state's typical change a place must fall (in logarithms) to be suspected,
 # and to be suspected whatever the size of the new place.
@@ -83,7 +83,7 @@ def boundary_flags(panel: Panel, neighbours: pd.DataFrame | None) -> Objects:
             flag = Text(
                 "Probable false fall in {year}, when new places were first counted.", year=year
             )
-        flags[place] = Text("{one} {other}", one=flags[place], other=flag) if flags[place] else flag
+        flags[place] = followed_by(flags[place], flag)
     return flags
 
 

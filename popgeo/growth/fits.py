@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from popgeo.arrays import Floats, Integers, Objects
-from popgeo.growth.notes import announce, joined, sentences
+from popgeo.growth.notes import announce, sentences
 from popgeo.growth.panel import Panel
 from popgeo.log import Log
-from popgeo.text import Text
+from popgeo.text import Text, followed_by
 
 FIT_COLUMNS = [
     *("id", "situation", "method", "used", "saturation", "sse", "rmse", "note"),
@@ -47,7 +47,7 @@ def with_note(fits: pd.DataFrame, ids: Objects, sentence: Text) -> pd.DataFrame:
     notes = fits["note"].to_numpy(object, copy=True)
     rows = fits["id"].isin(list(ids)).to_numpy()
     kind, said = pd.factorize(notes[rows])
-    notes[rows] = np.fromiter((joined(note, sentence) for note in said), object)[kind]
+    notes[rows] = np.fromiter((followed_by(note, sentence) for note in said), object)[kind]
     return fits.assign(note=pd.Series(notes, fits.index, object))
 
 

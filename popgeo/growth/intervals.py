@@ -17,6 +17,7 @@ from popgeo.growth.coefficients import ERRORS
 from popgeo.growth.error_scale import error_scale, traits, with_size
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.panel import Panel
+from popgeo.growth.regions import quotient
 
 Bounds = tuple[dict[str, Population], dict[str, Population]]  # low and high, by situation
 _BOUNDED_BY_SATURATION = ("auto", "decreasing", "logistic")
@@ -73,8 +74,8 @@ def sum_bounds(
             counted, swing, panel, adjacency if mapped else None, errors.correlations
         )
         size = counted @ people
-        scatter = _ratio(np.sqrt(variance), size, 0)
-        lean = np.log(_ratio(counted @ np.nan_to_num(people * np.exp(doubt.lean)), size, 1))
+        scatter = quotient(np.sqrt(variance), size, 0)
+        lean = np.log(quotient(counted @ np.nan_to_num(people * np.exp(doubt.lean)), size, 1))
         low[situation], high[situation] = _around(_Doubt(central, doubt.band, scatter, lean))
     return _parts_within_total(low, high)
 
@@ -169,7 +170,3 @@ def _variance(
         + correlations.state * (by_state - alone)
         + correlations.neighbours * beside
     )
-
-
-def _ratio(part: Floats, whole: Floats, of_nobody: float) -> Floats:
-    return np.asarray(np.divide(part, whole, out=np.full_like(part, of_nobody), where=whole > 0))

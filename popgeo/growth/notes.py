@@ -7,7 +7,7 @@ import numpy as np
 from popgeo.arrays import Integers, Mask, Objects
 from popgeo.log import Log
 from popgeo.method_words import method_words
-from popgeo.text import Text, listing, plural
+from popgeo.text import Text, followed_by, listing, plural
 
 
 class Note(IntFlag):
@@ -132,17 +132,13 @@ def noted(where: Mask, note: Note) -> Integers:
     return np.where(where, note.value, 0)
 
 
-def joined(said: str, sentence: Text) -> Text:
-    return Text("{a} {b}", a=said, b=sentence) if said else sentence
-
-
 def sentences(notes: Integers) -> Objects:
     """Each series' notes in words, or an empty string."""
     kinds, kind = np.unique(notes, return_inverse=True)
     words = np.full(len(kinds), "", dtype=object)
     for position, bits in enumerate(kinds.tolist()):
         for note in Note(bits):
-            words[position] = joined(words[position], _WORDS[note])
+            words[position] = followed_by(words[position], _WORDS[note])
     return words[kind]
 
 

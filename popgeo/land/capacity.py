@@ -26,11 +26,11 @@ from popgeo.land.overlay import Common, common_areas, totals
 from popgeo.land.units import Units, named_units
 from popgeo.land.zoning import Zones, Zoning, class_names, classify
 from popgeo.log import Log
+from popgeo.paths import WHOLE_ZONING
 from popgeo.text import Text, listing
 
 __all__ = ["Capacity", "Exclusion", "Sectors", "Zoning", "capacity", "check_classes", "class_areas"]
 
-WHOLE_ZONING = "all"
 _NOTABLE_SHARE = 0.01
 _MEASURING_ERROR = 1e-6  # between two sums of the same land, cut in different ways
 

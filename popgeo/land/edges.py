@@ -41,20 +41,20 @@ class Edges:
         count = np.bincount(owner, minlength=len(polygons))
         return cls(x[tail], y[tail], x[head], y[head], owner, np.cumsum(count) - count, count)
 
-    def spread(self, polygons: Integers) -> tuple[Integers, Integers, Integers]:
-        """Each edge of each of `polygons`: its row there, the edge, and where each row starts."""
+    def spread(self, polygons: Integers) -> tuple[Integers, Integers]:
+        """Each edge of each of `polygons`: its row there, and the edge."""
         return spread(self.first[polygons], self.count[polygons])
 
 
-def spread(first: Integers, count: Integers) -> tuple[Integers, Integers, Integers]:
-    """Ranges laid end to end: the range of each item, its value, and where each range starts.
+def spread(first: Integers, count: Integers) -> tuple[Integers, Integers]:
+    """Ranges laid end to end: the range of each item, and its value.
 
     >>> [part.tolist() for part in spread(np.array([7, 2]), np.array([2, 3]))]
-    [[0, 0, 1, 1, 1], [7, 8, 2, 3, 4], [0, 2]]
+    [[0, 0, 1, 1, 1], [7, 8, 2, 3, 4]]
     """
     starts = np.cumsum(count) - count
     row = np.repeat(np.arange(len(count)), count)
-    return row, np.arange(len(row)) + (first - starts)[row], starts
+    return row, np.arange(len(row)) + (first - starts)[row]
 
 
 def blocks(work: Integers) -> Iterator[slice]:

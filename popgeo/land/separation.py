@@ -37,7 +37,7 @@ class _Sides:
 
     def separate(self, one: Integers, other: Integers) -> Mask:
         """Whether some edge of `one` has all of `other` beyond it, and none of its own polygon."""
-        row, side, _ = self.edges.spread(one)
+        row, side = self.edges.spread(one)
         centre_x, centre_y = self._centre_x[other][row], self._centre_y[other][row]
         facing = self._out_x[side] * centre_x + self._out_y[side] * centre_y > self._offset[side]
         row, side = row[facing], side[facing]
@@ -48,7 +48,7 @@ class _Sides:
         return apart
 
     def _every_point(self, polygons: Integers, side: Integers, *, beyond: bool) -> Mask:
-        row, point, _ = self.edges.spread(polygons)
+        row, point = self.edges.spread(polygons)
         outward: Floats = self._out_x[side][row] * self.edges.x0[point]
         outward += self._out_y[side][row] * self.edges.y0[point]
         outward -= self._offset[side][row]

@@ -77,7 +77,7 @@ class Cover:
         whole_zone, whole_lot = zone[inside], lot[inside]
 
         run, lot = tree.query(self._run_boxes[:])
-        row, edge, _ = spread(self._run_first[run], self._run_count[run])
+        row, edge = spread(self._run_first[run], self._run_count[run])
         lot = lot[row]
         near = (self._west[edge] <= right[lot]) & (self._east[edge] >= left[lot])
         edge, lot = edge[near], lot[near]
@@ -142,7 +142,7 @@ def _areas_below(segments: _Segments, lot: Integers, lots: Edges) -> Floats:
     areas = np.zeros(len(lot))
     west, east = np.minimum(lots.x0, lots.x1), np.maximum(lots.x0, lots.x1)
     for block in blocks(lots.count[lot]):
-        row, edge, _ = lots.spread(lot[block])
+        row, edge = lots.spread(lot[block])
         low = np.maximum(segments.left[block][row], west[edge])
         high = np.minimum(segments.right[block][row], east[edge])
         facing = np.flatnonzero(high > low)

@@ -73,13 +73,8 @@ def _refuse_rivals(table: Table, chosen: dict[Column, Meaning]) -> None:
             continue
         one, other = table.numbers([first, column], "people").values.reshape(2, -1)
         if (np.abs(one - other) > 0).any():
-            raise InputError(
-                '{where}: several columns could be "{role}": {headers}. State which, as in '
-                'columns = {{ {role} = "..." }}.',
-                where=table.where,
-                role=(meaning.situation or "total") + (f"_{meaning.year}" if meaning.year else ""),
-                headers=[f'"{first.title}"', f'"{column.title}"'],
-            )
+            role = (meaning.situation or "total") + (f"_{meaning.year}" if meaning.year else "")
+            raise InputError(table.rivals(role, [first, column]))
 
 
 def _doubtful(table: Table, meanings: dict[Column, Meaning], log: Log) -> dict[Column, Meaning]:

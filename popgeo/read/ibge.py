@@ -18,6 +18,7 @@ from popgeo.log import Log
 from popgeo.read import ibge_cache, ibge_tables, mesh
 from popgeo.read.ibge_client import Client, Failure, unexpected
 from popgeo.read.municipalities import candidates, codes_named, identify, official_names, with_state
+from popgeo.read.populations import ROUNDING
 from popgeo.read.states import CODE_OF_STATE, STATE_OF_CODE, is_country, state_of
 from popgeo.text import Text, listing
 
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
 _LAGOONS = ("4300001", "4300002")
 _MESH_OPTIONS = "formato=application/vnd.geo%2Bjson&qualidade=maxima&periodo=2022"
 _REBASED_IN = 2024
-_ROUNDING_PEOPLE = 2
 _STATE_AFTER_NAME = re.compile(r"\s*(- [A-Z]{2}|\([A-Z]{2}\))$")
 
 
@@ -36,7 +36,7 @@ def fetch_census(area: str, log: Log) -> pd.DataFrame:
     tables = (ibge_tables.CENSUSES, ibge_tables.CENSUS_2022)
     census = _fetch_tables(tables, area, "total", Text("Downloading censuses from IBGE"), log)
     census["uf"] = census["id"].str[:2].map(STATE_OF_CODE)
-    is_off = (census["urban"] + census["rural"] - census["total"]).abs() > _ROUNDING_PEOPLE
+    is_off = (census["urban"] + census["rural"] - census["total"]).abs() > ROUNDING
     if is_off.any():
         log.warn(
             "IBGE: urban and rural do not add up to the total, and are left out, in: {places}.",
@@ -173,11 +173,12 @@ def _fetch_tables(
             for table in tables
         ]
     rows: pd.DataFrame = pd.concat(parts)
+    latest = rows["year"].max()
     # No one is counted in a municipality before it exists.
     rows = rows[rows["id"].str.startswith(tuple(codes)) & (rows[count] > 0)]
     if rows.empty:
         raise InputError('IBGE has no figures for "{area}". Check the code.', area=area)
-    _warn_of_missing(rows["id"][rows["year"] == pd.concat(parts)["year"].max()], codes, log)
+    _warn_of_missing(rows["id"][rows["year"] == latest], codes, log)
     written = rows["name"].str.replace(_STATE_AFTER_NAME, "", regex=True)
     rows = rows.assign(name=rows["id"].map(official_names()).fillna(written).astype("str"))
     return rows.sort_values(["id", "year"], ignore_index=True)

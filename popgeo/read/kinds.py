@@ -14,7 +14,6 @@ from popgeo.read.table import Table
 from popgeo.read.table_files import read_tables
 from popgeo.study import TableSource
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json")
 TableKind = Literal["census", "land_use", "members", "seats", "estimates", "parent"]
 
 

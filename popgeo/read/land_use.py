@@ -103,13 +103,7 @@ def _columns(table: Table, log: Log) -> dict[str, Column]:
         raise missing_column(table, "density")
     for role, found in roles.items():
         if len(found) > 1:
-            raise InputError(
-                '{where}: several columns could be "{role}": {headers}. State which, as in '
-                'columns = {{ {role} = "..." }}.',
-                where=table.where,
-                role=role,
-                headers=listing(f'"{column.title}"' for column in found),
-            )
+            raise InputError(table.rivals(role, found))
     columns = {role: found[0] for role, found in roles.items()}
     unused = [column for column in table.columns if column not in columns.values()]
     doubtful = [c for c in unused if c.title and c.is_numeric and fold(c.title) not in _FOR_PEOPLE]

@@ -14,7 +14,7 @@ from popgeo.read.gis import archives, common, databases, shapefile
 from popgeo.read.gis.common import LayerFile, SeveralLayers
 from popgeo.read.gis.crs import with_crs
 from popgeo.read.gis.dxf import read_dxf
-from popgeo.read.gis.encodings import codec, mend_double_encoding
+from popgeo.read.gis.encodings import codec, mend_double_encoding, wrong_encoding
 from popgeo.read.gis.formats import LAYER_SUFFIXES, layer_format
 from popgeo.read.gis.geojson import read_geojson
 from popgeo.read.gis.kml import read_kml
@@ -36,16 +36,11 @@ _MOST_ARCHIVE_DEPTH = 2  # a KMZ in a zip
 def read_layer(source: LayerSource, log: Log) -> GeoDataFrame:
     """A layer with all its attributes and a CRS, in two dimensions and otherwise as drawn."""
     where = source.file.name
+    file = LayerFile(source.file, where, source.layer, source.encoding)
     if source.encoding and not codec(source.encoding):
-        raise InputError(
-            '{file}: the text cannot be read as "{encoding}". Set `encoding` to "utf-8" or '
-            '"cp1252", or leave it out.',
-            file=where,
-            encoding=source.encoding,
-        )
+        raise wrong_encoding(file)
     # Or a change of datum could download a grid, and give other areas than it does offline.
     pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
-    file = LayerFile(source.file, where, source.layer, source.encoding)
     frame = _read(file, log, crs_is_stated=source.crs is not None)
     if frame.empty:
         raise InputError("{file}: the layer has no features.", file=where)

@@ -152,6 +152,15 @@ class Table:
             headers=self.headers,
         )
 
+    def rivals(self, role: str, columns: list[Column]) -> Text:
+        return Text(
+            '{where}: several columns could be "{role}": {headers}. State which, as in '
+            'columns = {{ {role} = "..." }}.',
+            where=self.where,
+            role=role,
+            headers=listing(f'"{column.title}"' for column in columns),
+        )
+
     def cell(self, row: int, column: Column) -> Text:
         return Text(
             'row {row}, column "{column}"', row=str(self.rows[row]), column=shorten(column.title)

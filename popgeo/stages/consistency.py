@@ -149,11 +149,15 @@ def _scenario_faults(study: Study, name: str, scenario: Scenario) -> Iterator[Te
     )
 
 
+def lacking(setting: str, needed: str) -> Text:
+    return Text(
+        "{setting} needs {needed}. Add that, or remove this setting.",
+        setting=setting,
+        needed=needed,
+    )
+
+
 def _unmet(needs: list[Need]) -> Iterator[Text]:
     for setting, is_used, needed, is_there in needs:
         if is_used and not is_there:
-            yield Text(
-                "{setting} needs {needed}. Add that, or remove this setting.",
-                setting=setting,
-                needed=needed,
-            )
+            yield lacking(setting, needed)

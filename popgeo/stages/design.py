@@ -10,7 +10,7 @@ from popgeo.errors import InputError
 from popgeo.land.capacity import Capacity
 from popgeo.land.flows import design_population, flows
 from popgeo.log import Log
-from popgeo.paths import Paths, by_own_methods
+from popgeo.paths import Paths, by_own_methods, find_paths
 from popgeo.results import Results
 from popgeo.stages.plan import Plan, urban_or_total
 from popgeo.stages.sums import Sums
@@ -34,8 +34,8 @@ def served(level: Paths, results: Results) -> Population:
     people = urban_or_total(level.population, level.population)
     if level.level not in ("study", "committee") or "urban" not in level.population:
         return people
-    run = ("place", level.scenario, level.method)
-    places = next(p for p in results.paths if (p.level, p.scenario, p.method) == run)
+    places = find_paths(results.paths, "place", level.scenario, level.method)
+    assert places is not None
     sums = Sums.of_study("", len(places.ids))
     if level.level == "committee" and results.membership is not None:
         sums = Sums.of_committees(results.membership, places.ids)

@@ -9,7 +9,7 @@ from popgeo.errors import InputError
 from popgeo.keys import fold
 from popgeo.log import Log
 from popgeo.write.keeping import announce_kept, differs
-from popgeo.write.output import replace_file
+from popgeo.write.output import is_one_file, replace_file
 from popgeo.write.plain_layer import write_plain_layer
 from popgeo.write.tables import write_csv
 
@@ -27,7 +27,7 @@ def download(area: str, kinds: Sequence[str], out: Path, log: Log) -> list[Path]
 
 def _paths(area: str, kinds: list[str], out: Path) -> dict[str, Path]:
     suffix = out.suffix.lower()
-    if suffix not in (".csv", ".gpkg", ".xlsx", ".html"):
+    if not is_one_file(out):
         stem = "-".join(filter(None, map(fold, re.split(r"\W+", area))))
         return {kind: out / f"{stem}-{kind}{_SUFFIXES[kind]}" for kind in kinds}
     for kind in kinds:

@@ -12,6 +12,7 @@ from popgeo.log import Log
 from popgeo.read.land_use import read_land_use
 from popgeo.read.layers import find_field, is_layer, read_layer
 from popgeo.read.lookups import read_members, read_regions, read_seats, seats_from_frame
+from popgeo.read.mesh import SIRGAS_2000
 from popgeo.read.series import read_estimates, read_indicator, read_parent, read_sector_census
 from popgeo.stages.accuracy import nothing_to_score
 from popgeo.stages.census import Census, load_census
@@ -27,8 +28,6 @@ from popgeo.study import (
     ZoningSection,
 )
 from popgeo.text import listing
-
-_SIRGAS_2000 = "EPSG:4674"
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ def load_inputs(study: Study, log: Log, faults: Faults, *, whole_study: bool = T
             _require_years_to_score(inputs, study.projection.estimates.file.name)
     if study.places:
         with faults.gathering():
-            inputs.places = _features(study.places, study.places.id_field, log)
+            inputs.places = read_features(study.places, study.places.id_field, log)
     if study.committees:
         _load_committees(inputs, study.committees, log, faults)
     if study.zoning:
@@ -89,7 +88,7 @@ def load_inputs(study: Study, log: Log, faults: Faults, *, whole_study: bool = T
     return inputs
 
 
-def _features(source: LayerSource, wanted: str | None, log: Log) -> Features:
+def read_features(source: LayerSource, wanted: str | None, log: Log) -> Features:
     layer, where = read_layer(source, log), source.file.name
     return Features(layer, find_field(layer, wanted, where=where) if wanted else "", where)
 
@@ -148,7 +147,7 @@ def _load_committees(inputs: Inputs, section: CommitteesSection, log: Log, fault
                 )
     if section.polygons:
         with faults.gathering():
-            inputs.basins = _features(section.polygons, section.name_field, log)
+            inputs.basins = read_features(section.polygons, section.name_field, log)
     if section.seats:
         with faults.gathering():
             inputs.seats = load_seats(section.seats, log)
@@ -164,7 +163,7 @@ def load_seats(source: SeatsSource, log: Log) -> gpd.GeoDataFrame:
 def seats_of_layer(layer: gpd.GeoDataFrame, where: str, log: Log) -> gpd.GeoDataFrame:
     if not layer.geom_type.dropna().isin(["Point", "MultiPoint"]).all():
         raise InputError("{file}: the seats must be points. Choose another layer.", file=where)
-    points = layer.geometry.representative_point().to_crs(_SIRGAS_2000)
+    points = layer.geometry.representative_point().to_crs(SIRGAS_2000)
     table = pd.DataFrame(layer.drop(columns=layer.geometry.name))
     return seat_points(
         seats_from_frame(table.assign(longitude=points.x, latitude=points.y), log, where)
@@ -172,7 +171,7 @@ def seats_of_layer(layer: gpd.GeoDataFrame, where: str, log: Log) -> gpd.GeoData
 
 
 def seat_points(seats: pd.DataFrame) -> gpd.GeoDataFrame:
-    points = gpd.points_from_xy(seats["longitude"], seats["latitude"], crs=_SIRGAS_2000)
+    points = gpd.points_from_xy(seats["longitude"], seats["latitude"], crs=SIRGAS_2000)
     return gpd.GeoDataFrame(seats[["id"]], geometry=points)
 
 
@@ -219,7 +218,7 @@ def _zoning_of(scenario: Scenario, base: ZoningSection) -> ZoningSection:
 def _zoning(section: ZoningSection, log: Log) -> Zoning:
     faults = Faults()
     with faults.gathering():
-        zones = _features(section, section.class_field, log)
+        zones = read_features(section, section.class_field, log)
     with faults.gathering():
         land_use = read_land_use(section.land_use, log) if section.land_use else None
     faults.raise_any()
@@ -273,7 +272,7 @@ def _load_sectors(inputs: Inputs, study: Study, log: Log, faults: Faults) -> Non
     if not (section := study.sectors):
         return
     with faults.gathering():
-        found = _features(section, section.id_field, log)
+        found = read_features(section, section.id_field, log)
         name_field = section.name_field and find_field(
             found.layer, section.name_field, where=found.where
         )
@@ -283,4 +282,4 @@ def _load_sectors(inputs: Inputs, study: Study, log: Log, faults: Faults) -> Non
             inputs.sector_census = read_sector_census(section.census, section.id_field, log)
     if section.tracts:
         with faults.gathering():
-            inputs.tracts = _features(section.tracts, section.tracts.population_field, log)
+            inputs.tracts = read_features(section.tracts, section.tracts.population_field, log)

@@ -1,6 +1,5 @@
 """What a result rests on: its files, its credits and its assumptions."""
 
-import hashlib
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from popgeo.study import (
     ZoningSection,
 )
 from popgeo.text import Text
+from popgeo.write.run_record import sha256
 
 
 def input_files(study: Study) -> list[Path]:
@@ -27,7 +27,7 @@ def input_files(study: Study) -> list[Path]:
 def sources(study: Study, study_file: Path | None) -> list[Source]:
     files = [(Text("Study file"), study_file)] if study_file else []
     first_role = {path: role for role, path in reversed(files + list(_files(study)))}
-    return [Source(role, path, _sha256(path)) for path, role in reversed(first_role.items())]
+    return [Source(role, path, sha256(path)) for path, role in reversed(first_role.items())]
 
 
 def credits(study: Study, uses_mesh: bool) -> list[str]:
@@ -162,8 +162,3 @@ def _files(study: Study) -> Iterator[tuple[Text, Path]]:
         for source in filter(None, named):
             paths = layer_files(source.file) if isinstance(source, LayerHints) else [source.file]
             yield from ((role, path) for path in paths)
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -9,13 +9,13 @@ from popgeo.growth.panel import Panel
 from popgeo.keys import fold, match_labels, suggestion
 from popgeo.log import Log
 from popgeo.read.municipalities import state_of
+from popgeo.read.states import COUNTRY
 from popgeo.stages.census import Census
 from popgeo.study import ProjectionSection
 from popgeo.text import listing
 
 _WHOLE_TABLE = {"all", "table", "todos", "tudo"}
 _STATE = {"state", "uf", "estado"}
-_COUNTRY = "BR"
 
 
 def growth_settings(
@@ -121,7 +121,7 @@ def _regions(
 
 
 def _is_by_state(parent: pd.DataFrame, census: Census) -> bool:
-    named = set(parent["region"]) - {_COUNTRY}
+    named = set(parent["region"]) - {COUNTRY}
     states_known = (census.table["uf"] != "").any()
     return bool(named and states_known and all(state_of(region) for region in named))
 
@@ -130,13 +130,13 @@ def _parent_by_region(
     parent: pd.DataFrame, regions: "pd.Series[str] | None", census: Census, log: Log
 ) -> pd.DataFrame:
     named = list(parent["region"].unique())
-    if regions is not None and named not in ([""], [_COUNTRY]):
+    if regions is not None and named not in ([""], [COUNTRY]):
         spelled = match_labels(named, regions.unique())
         return parent.assign(region=parent["region"].replace(spelled))
     if len(named) == 1:
         return parent.assign(region="")
     states = set(census.table["uf"])
-    region = states.pop() if len(states) == 1 else _COUNTRY
+    region = states.pop() if len(states) == 1 else COUNTRY
     if region not in named:
         raise InputError(
             "The parent projection has several regions ({names}), and the places are in none. "

@@ -14,7 +14,7 @@ from popgeo.log import Log
 from popgeo.read import mesh
 from popgeo.read.census import read_census
 from popgeo.read.series import read_estimates
-from popgeo.stages.consistency import horizon_after
+from popgeo.stages.consistency import horizon_after, lacking
 from popgeo.stages.naming import Directory, is_code
 from popgeo.stages.roles import Guess, Hints, guess_roles
 from popgeo.study import FORMAT, TableSource
@@ -105,11 +105,7 @@ class _Draft:
         self.census = read_census(censuses, log) if censuses else None
         self.place = None if self.census is None else self._place(self.census, place, log)
         if place and self.census is None:
-            raise InputError(
-                "{setting} needs {needed}. Add that, or remove this setting.",
-                setting="--place",
-                needed=Text("a census table"),
-            )
+            raise InputError(lacking("--place", _ROLE_WORDS["census"]))
 
     def first(self, role: str) -> Guess | None:
         return next((guess for guess in self.guesses if guess.role == role), None)

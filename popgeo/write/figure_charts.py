@@ -9,13 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator
 
 from popgeo.arrays import Floats
-from popgeo.paths import Paths
+from popgeo.paths import Paths, find_paths
 from popgeo.results import Results
 from popgeo.text import Text
 from popgeo.write import palettes
 from popgeo.write.figure_bars import backtest_chart, parts_chart
 from popgeo.write.figure_diagnostics import diagnostic_charts
 from popgeo.write.figure_page import GREY, Key, Page, file_part
+from popgeo.write.headline import own_paths
 from popgeo.write.labels import method_name, value_name
 from popgeo.write.themes import LEVELS, has_urban_saturation
 
@@ -213,15 +214,11 @@ def _add_counts(
 
 
 def _scenarios(results: Results, level: str) -> Iterator[tuple[str, Page]]:
-    """Each by its own method, which comes before those that it is compared with."""
-    own: dict[str, Paths] = {}
-    for paths in results.paths:
-        if paths.level == level:
-            own.setdefault(paths.scenario, paths)
-    if len({paths.total.tobytes() for paths in own.values()}) < 2:
+    own = own_paths(results, level)
+    if len({paths.total.tobytes() for paths in own}) < 2:
         return
     lines, assumed = _Lines(), results.census is None
-    for paths, colour, dashes in zip(own.values(), cycle(palettes.LINES), cycle(["-", *_DASHES])):
+    for paths, colour, dashes in zip(own, cycle(palettes.LINES), cycle(["-", *_DASHES])):
         _add_counts(
             lines,
             results,
@@ -244,14 +241,7 @@ def _scenarios(results: Results, level: str) -> Iterator[tuple[str, Page]]:
 
 def _comparisons(results: Results) -> Iterator[tuple[str, Page]]:
     table = results.comparison
-    main = next(
-        (
-            p
-            for p in results.paths
-            if (p.level, p.scenario, p.method) == ("place", results.scenario, "comparison")
-        ),
-        None,
-    )
+    main = find_paths(results.paths, "place", results.scenario, "comparison")
     if table is None or main is None:
         return
     for number, unit in enumerate(table["id"].unique()[:_MOST_OWN_CHARTS], start=1):

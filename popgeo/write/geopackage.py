@@ -22,11 +22,10 @@ from popgeo.write.gis_layers import (
     translated,
     values_table,
 )
+from popgeo.write.plain_layer import DATASET_OPTIONS
 from popgeo.write.qgis_style import qml
 from popgeo.write.sqlite_tables import create_table, register, register_view
 
-# QGIS 3.22 warns of version 1.4, which is GDAL's default.
-_DATASET_OPTIONS = {"VERSION": "1.3"}
 _GEOMETRY = "geom"
 
 
@@ -69,7 +68,7 @@ def _write(
         driver="GPKG",
         geometry_type=geometry_type,
         promote_to_multi=True,
-        dataset_options=_DATASET_OPTIONS,
+        dataset_options=DATASET_OPTIONS,
         layer_options=options,
     )
 

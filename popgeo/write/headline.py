@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from popgeo.method_words import method_words
-from popgeo.paths import UNPLACED, Paths
+from popgeo.paths import UNPLACED, Paths, by_own_methods
 from popgeo.results import Results
 from popgeo.text import Text
 from popgeo.write.columns import PEOPLE
@@ -42,12 +42,7 @@ def whole_study(results: Results) -> Paths | None:
 
 
 def own_paths(results: Results, level: str = "study") -> list[Paths]:
-    """Each scenario's paths by its own method, which comes before those it is compared with."""
-    first: dict[str, Paths] = {}
-    for paths in results.paths:
-        if paths.level == level:
-            first.setdefault(paths.scenario, paths)
-    return list(first.values())
+    return [paths for paths in by_own_methods(results.paths) if paths.level == level]
 
 
 def when(results: Results, year: SupportsInt) -> Text:

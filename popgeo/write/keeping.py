@@ -10,6 +10,7 @@ from pathlib import Path
 from popgeo.log import Log
 from popgeo.text import listing
 from popgeo.write.run_record import sha256
+from popgeo.write.sqlite_tables import quoted
 
 _FIELDS = "SELECT table_name, name FROM gpkg_contents, pragma_table_info(table_name)"
 
@@ -31,8 +32,7 @@ def differs(earlier: Path, fresh: Path) -> bool:
     """A GeoPackage is compared by its rows, since it records when it was written."""
     if fresh.suffix.lower() != ".gpkg":
         return sha256(earlier) != sha256(fresh)
-    layers = {str(layer).replace('"', '""') for layer, _ in _rows(fresh, _FIELDS)}
-    queries = [f'SELECT * FROM "{layer}"' for layer in layers]
+    queries = {f"SELECT * FROM {quoted(str(layer))}" for layer, _ in _rows(fresh, _FIELDS)}
     try:
         return holds_more(earlier, fresh) or any(
             _rows(earlier, query) != _rows(fresh, query) for query in queries

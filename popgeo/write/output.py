@@ -26,7 +26,7 @@ _OTHER_SUFFIXES = (
 
 def check_output(out: Path, inputs: Sequence[Path]) -> None:
     """Refuse before any work is done, if it is plain that `out` cannot be written."""
-    if _is_one_file(out):
+    if is_one_file(out):
         check_targets([out], inputs)
         return
     if out.suffix.lower() in _OTHER_SUFFIXES and not os.path.isdir(out):  # noqa: PTH112 - never raises
@@ -46,7 +46,7 @@ def write_output(results: Results, out: Path, log: Log, *, main_table: str) -> l
     """Write a folder, or the one file that `out` names; give the paths written."""
     inputs = [source.path for source in results.sources]
     check_output(out, inputs)
-    if not _is_one_file(out):
+    if not is_one_file(out):
         return [out / name for name in _write_folder(results, _without_detours(out), inputs, log)]
 
     def write(path: Path) -> None:
@@ -88,7 +88,7 @@ def replace_file(
     return []
 
 
-def _is_one_file(out: Path) -> bool:
+def is_one_file(out: Path) -> bool:
     return out.suffix.lower() in (".csv", *ONE_FILE)
 
 

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import geopandas as gpd
 
+# QGIS 3.22 warns of version 1.4, which is GDAL's default.
+DATASET_OPTIONS = {"VERSION": "1.3"}
+
 
 def write_plain_layer(frame: gpd.GeoDataFrame, path: Path, name: str) -> None:
-    # QGIS 3.22 warns of anything newer than GeoPackage 1.3.
-    frame.to_file(path, layer=name, driver="GPKG", index=False, dataset_options={"VERSION": "1.3"})
+    frame.to_file(path, layer=name, driver="GPKG", index=False, dataset_options=DATASET_OPTIONS)

@@ -78,7 +78,7 @@ class _Project:
             child(child(properties, scope), key, value, type=kind)
 
     def group(self, title: str, *, visible: bool) -> Element:
-        return child(self.tree, "layer-tree-group", **self._node(title, visible, visible))
+        return child(self.tree, "layer-tree-group", **self._node(title, visible))
 
     def add_maps(self, layer: GisLayer, *, visible: bool) -> None:
         group = self.group(layer.title, visible=visible)
@@ -89,7 +89,7 @@ class _Project:
     def add(
         self, group: Element, layer: GisLayer, view: View | None, title: str, *, visible: bool
     ) -> None:
-        node = self._node(title, visible, visible)
+        node = self._node(title, visible)
         identifier = f"popgeo_{len(self.layers):03d}_{layer.name}"
         source = f"{self.source}|layername={layer.name}"
         child(group, "layer-tree-layer", id=identifier, source=source, providerKey="ogr", **node)
@@ -132,11 +132,11 @@ class _Project:
         child(span, "start", f"{first:04d}-01-01T00:00:00Z")
         child(span, "end", f"{last:04d}-12-31T00:00:00Z")
 
-    def _node(self, title: str, checked: bool, expanded: bool) -> dict[str, str]:
+    def _node(self, title: str, visible: bool) -> dict[str, str]:
         return {
             "name": translate(title, self.results.language),
-            "checked": "Qt::Checked" if checked else "Qt::Unchecked",
-            "expanded": str(int(expanded)),
+            "checked": "Qt::Checked" if visible else "Qt::Unchecked",
+            "expanded": str(int(visible)),
         }
 
 

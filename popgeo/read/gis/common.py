@@ -37,6 +37,22 @@ def damaged(where: str) -> InputError:
     )
 
 
+def damaged_at(line: int | None, where: str) -> InputError:
+    return InputError(
+        "{file}: the file is damaged or was cut short, at line {line}. Download or save it again.",
+        file=where,
+        line=line,
+    )
+
+
+def bad_geometry(feature: str, where: str) -> InputError:
+    return InputError(
+        "{file}: the geometry of the feature {feature} cannot be read. Export the layer again.",
+        file=where,
+        feature=feature,
+    )
+
+
 def points_outside(where: str, reference: str) -> InputError:
     return InputError(
         "{file}: it refers to something outside itself ({reference}), which popgeo never follows. "

@@ -136,12 +136,16 @@ def _decode_as_stated(raw: bytes, file: LayerFile) -> str:
     try:
         return raw.decode(codec(file.encoding or "") or "unknown")
     except (LookupError, UnicodeError):
-        raise InputError(
-            '{file}: the text cannot be read as "{encoding}". Set `encoding` to "utf-8" or '
-            '"cp1252", or leave it out.',
-            file=file.where,
-            encoding=file.encoding,
-        ) from None
+        raise wrong_encoding(file) from None
+
+
+def wrong_encoding(file: LayerFile) -> InputError:
+    return InputError(
+        '{file}: the text cannot be read as "{encoding}". Set `encoding` to "utf-8" or '
+        '"cp1252", or leave it out.',
+        file=file.where,
+        encoding=file.encoding,
+    )
 
 
 def _text_fields(frame: GeoDataFrame) -> list[str]:

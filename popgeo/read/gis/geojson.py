@@ -70,19 +70,11 @@ def _load(text: str, where: str) -> object:
     except RecursionError:
         raise limits.too_deep(where) from None
     except json.JSONDecodeError as error:
-        raise _broken_at(error.lineno, where) from None
+        raise common.damaged_at(error.lineno, where) from None
     except InputError:
         raise
     except ValueError:
         raise common.damaged(where) from None
-
-
-def _broken_at(line: int, where: str) -> InputError:
-    return InputError(
-        "{file}: the file is damaged or was cut short, at line {line}. Download or save it again.",
-        file=where,
-        line=line,
-    )
 
 
 def _feature(member: dict[str, Any], where: str) -> _Feature:
@@ -96,11 +88,7 @@ def _feature(member: dict[str, Any], where: str) -> _Feature:
     except InputError:
         raise
     except (*_MALFORMED, shapely.errors.ShapelyError):
-        raise InputError(
-            "{file}: the geometry of the feature {feature} cannot be read. Export the layer again.",
-            file=where,
-            feature=str(member.get("properties"))[:100],
-        ) from None
+        raise common.bad_geometry(str(member.get("properties"))[:100], where) from None
 
 
 def _features(document: object, where: str) -> list[_Feature]:

@@ -83,12 +83,8 @@ class _Placemarks(ContentHandler):
         try:
             self.shapes.append(_shape(placemark))
         except (ValueError, shapely.errors.ShapelyError):
-            raise InputError(
-                "{file}: the geometry of the feature {feature} cannot be read. "
-                "Export the layer again.",
-                file=self.where,
-                feature=f"{len(self.shapes) + 1} {own['Name']}".strip(),
-            ) from None
+            feature = f"{len(self.shapes) + 1} {own['Name']}".strip()
+            raise common.bad_geometry(feature, self.where) from None
         self.own.append(own)
         self.data.append(_extended_data(placemark) or _balloon(own["description"]))
         self.containers.append(tuple(one for one in self.open if one.tag in _CONTAINERS))
@@ -138,12 +134,7 @@ def _parse(file: LayerFile, found: _Placemarks, log: Log) -> None:
     except DefusedXmlException:
         raise common.points_outside(file.where, "XML DOCTYPE, ENTITY") from None
     except SAXParseException as error:
-        raise InputError(
-            "{file}: the file is damaged or was cut short, at line {line}. "
-            "Download or save it again.",
-            file=file.where,
-            line=error.getLineNumber(),
-        ) from None
+        raise common.damaged_at(error.getLineNumber(), file.where) from None
 
 
 def _not_kml(root: str, where: str) -> InputError:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from popgeo.arrays import Mask
+from popgeo.paths import WHOLE_ZONING
 from popgeo.results import Results
 from popgeo.text import Text
 from popgeo.write import labels
@@ -65,7 +66,9 @@ def map_layers(results: Results) -> Layers:
         if every.get(key) and len(features := results.layers[key].features)
     ]
     # With no sector layer, the one sector only repeats the zoning's outline.
-    layers = [layer for layer in layers if layer.key != "sectors" or list(layer.ids) != ["all"]]
+    layers = [
+        layer for layer in layers if layer.key != "sectors" or list(layer.ids) != [WHOLE_ZONING]
+    ]
     layers.sort(key=lambda layer: (layer.topology is None, len(layer.ids) == 1))
     worth_exploring = any(layer.topology or len(layer.ids) > 1 for layer in layers)
     return {layer.key: layer for layer in layers if worth_exploring}

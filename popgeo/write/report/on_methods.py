@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from popgeo.paths import find_paths
 from popgeo.results import Results
 from popgeo.text import Text
 from popgeo.write import labels, palettes
@@ -250,8 +251,7 @@ def _cooks_contours(rows: pd.DataFrame) -> Iterator[Series]:
 
 def _comparison(results: Results) -> Iterator[Block]:
     shifted = results.comparison
-    wanted = ("place", results.scenario, "comparison")
-    paths = next((p for p in results.paths if (p.level, p.scenario, p.method) == wanted), None)
+    paths = find_paths(results.paths, "place", results.scenario, "comparison")
     if shifted is None or paths is None:
         return
     yield Heading(labels.TABLE_TITLES["comparison"])

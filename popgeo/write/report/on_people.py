@@ -1,6 +1,7 @@
 """The sections on the projection and on its scenarios."""
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from popgeo.arrays import Floats, Integers, Population
 from popgeo.paths import Paths
 from popgeo.results import Results
-from popgeo.text import Text
+from popgeo.text import Text, followed_by
 from popgeo.write import labels
 from popgeo.write.columns import PEOPLE, YEAR
 from popgeo.write.headline import own_paths
@@ -128,10 +129,7 @@ def _reading_note(results: Results, whole: Paths) -> Text:
         notes.append(Text("Judging by past errors, 8 counts in 10 fall within the shaded band."))
     if _rivals(results.references, results):
         notes.append(Text("The dashed lines are the textbook curves, for comparison."))
-    joined = notes[0]
-    for note in notes[1:]:
-        joined = Text("{first} {second}", first=joined, second=note)
-    return joined
+    return reduce(followed_by, notes)
 
 
 def _by_year(whole: Paths, rivals: Sequence[Paths], *, split: bool) -> Table:

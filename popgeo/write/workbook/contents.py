@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from popgeo.arrays import Mask, Population, Years
-from popgeo.paths import SITUATIONS, Paths
+from popgeo.paths import BASE, SITUATIONS, WHOLE_ZONING, Paths
 from popgeo.results import Results
 from popgeo.text import Text
 from popgeo.write.labels import TABLE_TITLES
@@ -35,7 +35,7 @@ _OTHER_TABLES = (
     *("backtest_sizes", "backtest_errors", "places", "fits", "diagnostics", "comparison"),
 )
 # With one value all the way down, these columns say nothing.
-_OPTIONAL = {"sector": "all", "scenario": "base", "situation": "total"}
+_OPTIONAL = {"sector": WHOLE_ZONING, "scenario": BASE, "situation": "total"}
 
 Block = tuple[Paths, str, str, Population]  # the situation, the bound and their values
 
