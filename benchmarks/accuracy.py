@@ -13,14 +13,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from popgeo.growth.auto import auto
-from popgeo.growth.backtest import NO_CHANGE, backtest, score, size_class, size_label
+from popgeo.growth.auto.coefficients import ERRORS, MODEL
+from popgeo.growth.auto.method import auto
 from popgeo.growth.boundaries import false_falls
-from popgeo.growth.coefficients import ERRORS, MODEL
 from popgeo.growth.forecast import Settings
-from popgeo.growth.intervals import place_bounds, sum_bounds
 from popgeo.growth.methods import TEXTBOOK
-from popgeo.log import Log
+from popgeo.growth.uncertainty.backtest import NO_CHANGE, backtest, score, size_class, size_label
+from popgeo.growth.uncertainty.intervals import place_bounds, sum_bounds
+from popgeo.language.log import Log
 from scripts.calibration.censuses import Censuses, data_folder
 from scripts.calibration.errors import at_years, derive_errors, membership, project
 from scripts.calibration.model import derive_model

@@ -35,7 +35,7 @@ files = [{census}]
 """
 PEER = """
 import sys, time
-from popgeo.read import mesh
+from popgeo.read.places import mesh
 
 places = mesh.polygons()
 for _ in range(2):

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from popgeo.errors import DataWarning, InputError
+from popgeo.language.errors import DataWarning, InputError
 from popgeo.version import __version__
 
 if TYPE_CHECKING:

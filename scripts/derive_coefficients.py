@@ -1,4 +1,4 @@
-"""Write popgeo/growth/coefficients.py from Brazil's censuses of 1970 to 2010.
+"""Write popgeo/growth/auto/coefficients.py from Brazil's censuses of 1970 to 2010.
 
 Run it from the project's root, with the census tables under POPGEO_DATA:
 
@@ -9,17 +9,17 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 
-from popgeo.growth import coefficients
-from popgeo.growth.auto_model import Errors, Model
-from popgeo.growth.backtest import NO_CHANGE
+from popgeo.growth.auto import coefficients
+from popgeo.growth.auto.model import Errors, Model
 from popgeo.growth.methods import METHODS
+from popgeo.growth.uncertainty.backtest import NO_CHANGE
 from scripts.calibration.censuses import Censuses, data_folder
 from scripts.calibration.errors import derive_correlations, derive_errors
 from scripts.calibration.model import derive_model
 
 _HEADER = '''"""Written by scripts/derive_coefficients.py from Brazil's censuses. Do not edit."""
 
-from popgeo.growth.auto_model import (
+from popgeo.growth.auto.model import (
     Band,
     Calendar,
     Correlations,

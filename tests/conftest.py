@@ -55,10 +55,10 @@ def no_internet(tmp_path_factory):
 
 
 def example(name):
-    from popgeo.log import Log
-    from popgeo.pipeline import compute
+    from popgeo.language.log import Log
+    from popgeo.pipeline.rounding.people import whole_people
+    from popgeo.pipeline.run import compute
     from popgeo.read.study_file import read_study
-    from popgeo.stages.rounding import whole_people
 
     path = ROOT / "examples" / name / "study.toml"
     return whole_people(compute(read_study(path, Log()), Log(), study_file=path))

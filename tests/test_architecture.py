@@ -1,4 +1,4 @@
-"""Imports point one way: cli and api → pipeline and stages → read, growth, land, write → base."""
+"""Imports point one way, as docs/architecture.md draws them, and folders stay small."""
 
 import ast
 from pathlib import Path
@@ -6,8 +6,19 @@ from pathlib import Path
 import popgeo
 
 PACKAGE = Path(popgeo.__file__).parent
-RANK = {"__init__": 5, "__main__": 5, "cli": 4, "api": 4, "pipeline": 3, "stages": 2}
-RANK |= dict.fromkeys(["read", "growth", "land", "write"], 1)
+STAGES = ["read", "growth", "land", "needs", "write"]
+LAYERS = [
+    ["version", "bundled"],
+    ["language"],
+    ["model"],
+    STAGES,
+    ["pipeline"],
+    ["assist"],
+    ["cli", "api"],
+    ["__init__", "__main__"],
+]
+RANK = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}
+MOST_IN_A_FOLDER = 14
 
 
 def imported_parts(path):
@@ -24,6 +35,12 @@ def test_imports_point_one_way():
     for path in PACKAGE.rglob("*.py"):
         own = Path(path.relative_to(PACKAGE).parts[0]).stem
         for part in imported_parts(path):
-            if part != own and part in RANK and RANK[part] >= RANK.get(own, 0):
+            if part != own and RANK[part] >= RANK[own]:
                 wrong.append(f"{path.relative_to(PACKAGE)} imports {part}")
     assert wrong == []
+
+
+def test_a_folder_is_taken_in_at_a_glance():
+    for folder in (marker.parent for marker in PACKAGE.rglob("__init__.py")):
+        names = [path.name for path in folder.iterdir() if not path.name.startswith("_")]
+        assert len(names) <= MOST_IN_A_FOLDER, folder.relative_to(PACKAGE)

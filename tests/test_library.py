@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 import popgeo
-from tests.stages.studies import CRS, write_city
+from tests.pipeline.studies import CRS, write_city
 
 pytestmark = pytest.mark.filterwarnings("ignore::popgeo.DataWarning")
 

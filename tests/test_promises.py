@@ -9,8 +9,8 @@ import pytest
 
 import popgeo
 from popgeo.cli import main
-from popgeo.log import Log
-from popgeo.read.ibge import fetch_estimates
+from popgeo.language.log import Log
+from popgeo.read.ibge.fetch import fetch_estimates
 from popgeo.read.study_file import read_study
 
 # Before the star come those that may be given by position, in their order.

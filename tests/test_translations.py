@@ -8,7 +8,7 @@ from pathlib import Path
 from string import Formatter
 
 import popgeo
-from popgeo.text import catalogue
+from popgeo.language.text import catalogue
 
 PACKAGE = Path(popgeo.__file__).parent
 TEMPLATE_ARGUMENTS = {"Text": 1, "InputError": 1, "warn": 1, "remark": 1, "plural": 2}
@@ -63,7 +63,7 @@ def test_translations_keep_their_fields():
 
 def test_a_template_has_one_translation():
     translations = defaultdict(set)
-    for path in (PACKAGE / "locale" / "pt-BR").glob("*.toml"):
+    for path in (PACKAGE / "language" / "catalogues" / "pt-BR").glob("*.toml"):
         for english, portuguese in tomllib.loads(path.read_text(encoding="utf-8")).items():
             translations[english].add(portuguese)
     assert {en: pt for en, pt in translations.items() if len(pt) > 1} == {}

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from popgeo.errors import DataWarning
-from popgeo.log import Log
+from popgeo.language.errors import DataWarning
+from popgeo.language.log import Log
 
 StrPath = str | PathLike[str]
 

@@ -9,20 +9,25 @@ from typing import Any
 import pandas as pd
 
 from popgeo.api.calls import StrPath, given, warning_log
-from popgeo.errors import InputError
-from popgeo.growth import backtest as backtesting
 from popgeo.growth.forecast import Settings
 from popgeo.growth.methods import check_method
-from popgeo.log import Log
-from popgeo.paths import long_table
-from popgeo.read.census import census_from_frame
-from popgeo.read.series import indicator_from_frame, parent_from_frame, read_indicator, read_parent
+from popgeo.growth.uncertainty import backtest as backtesting
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.model.study import CensusSection, ProjectionSection, TableSource
+from popgeo.model.trajectories import long_table
+from popgeo.pipeline.inputs.census import Census, load_census, narrow
+from popgeo.pipeline.inputs.consistency import horizon_after
+from popgeo.pipeline.inputs.settings import growth_settings
+from popgeo.pipeline.people.projecting import project_census
+from popgeo.read.census.reader import census_from_frame
+from popgeo.read.census.series import (
+    indicator_from_frame,
+    parent_from_frame,
+    read_indicator,
+    read_parent,
+)
 from popgeo.read.study_file import build_study
-from popgeo.stages.census import Census, load_census, narrow
-from popgeo.stages.consistency import horizon_after
-from popgeo.stages.projecting import project_census
-from popgeo.stages.settings import growth_settings
-from popgeo.study import CensusSection, ProjectionSection, TableSource
 
 Table = pd.DataFrame | StrPath
 

@@ -10,15 +10,12 @@ import geopandas as gpd
 import pandas as pd
 
 from popgeo.api.calls import StrPath, given, warning_log
-from popgeo.land import basins as joining
-from popgeo.land import capacity as overlaying
-from popgeo.log import Log
-from popgeo.read.land_use import land_use_from_frame, read_land_use
-from popgeo.read.layers import find_field, with_crs
-from popgeo.read.lookups import seats_from_frame
-from popgeo.read.study_file import build_study
-from popgeo.stages.consistency import study_faults
-from popgeo.stages.inputs import (
+from popgeo.land.basins import membership as joining
+from popgeo.land.capacity import saturation as overlaying
+from popgeo.language.log import Log
+from popgeo.model.study import LayerSource, SeatsSource, TableSource
+from popgeo.pipeline.inputs.consistency import study_faults
+from popgeo.pipeline.inputs.loading import (
     Features,
     load_seats,
     read_features,
@@ -26,8 +23,11 @@ from popgeo.stages.inputs import (
     seats_of_layer,
     zoning_from,
 )
-from popgeo.stages.places import own_places
-from popgeo.study import LayerSource, SeatsSource, TableSource
+from popgeo.pipeline.space.places import own_places
+from popgeo.read.gis.layers import find_field, with_crs
+from popgeo.read.land_use import land_use_from_frame, read_land_use
+from popgeo.read.places.lookups import seats_from_frame
+from popgeo.read.study_file import build_study
 
 GeoTable: TypeAlias = gpd.GeoDataFrame | StrPath
 

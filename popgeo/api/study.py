@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from popgeo import pipeline
 from popgeo.api.calls import StrPath, warning_log
+from popgeo.model.results import Results
+from popgeo.pipeline import run as pipeline
 from popgeo.read.study_file import build_study, read_study
-from popgeo.results import Results
 
 
 def run(study: StrPath | Mapping[str, Any], out: StrPath | None = None) -> Results:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from popgeo.cli.arguments import parse
 from popgeo.cli.console import Console, language_of
-from popgeo.errors import InputError
-from popgeo.text import Text
+from popgeo.language.errors import InputError
+from popgeo.language.text import Text
 
 _INPUT_AT_FAULT = 2
 _INTERRUPTED = 130

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from popgeo.cli.parser import Parser
-from popgeo.text import LANGUAGE_SPELLINGS, LANGUAGES, Language, Text
+from popgeo.language.text import LANGUAGE_SPELLINGS, LANGUAGES, Language, Text
 from popgeo.version import __version__
 
 

@@ -4,23 +4,23 @@ from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from popgeo import pipeline
+from popgeo.assist.check import check_study
+from popgeo.assist.draft import start_study
+from popgeo.assist.fetch import download
+from popgeo.assist.roles import Hints
 from popgeo.bundled import EXAMPLES
 from popgeo.cli import printing, studies
 from popgeo.cli.console import Console
-from popgeo.errors import InputError
-from popgeo.pipeline import Goal
+from popgeo.language.errors import InputError
+from popgeo.language.text import Text
+from popgeo.model.results import Results
+from popgeo.model.study import Study
+from popgeo.pipeline import run as pipeline
+from popgeo.pipeline.rounding.people import whole_people
+from popgeo.pipeline.run import Goal
 from popgeo.read.study_file import read_study
-from popgeo.results import Results
-from popgeo.stages.check import check_study
-from popgeo.stages.download import download
-from popgeo.stages.roles import Hints
-from popgeo.stages.rounding import whole_people
-from popgeo.stages.starter import start_study
-from popgeo.study import Study
-from popgeo.text import Text
-from popgeo.write.findings import findings
 from popgeo.write.output import is_one_file
+from popgeo.write.story.findings import findings
 
 
 def demo(arguments: Namespace, console: Console) -> None:

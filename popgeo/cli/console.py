@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from popgeo.log import Log
-from popgeo.text import Language, Text, translate
+from popgeo.language.log import Log
+from popgeo.language.text import Language, Text, translate
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from typing import Any, NoReturn
 
-from popgeo.errors import InputError
-from popgeo.text import Language, Text, translate
+from popgeo.language.errors import InputError
+from popgeo.language.text import Language, Text, translate
 
 
 class Parser(argparse.ArgumentParser):

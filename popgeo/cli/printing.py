@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from popgeo.arrays import Years
-from popgeo.paths import Paths
-from popgeo.results import Results
-from popgeo.text import Language, Text, format_number, translate
-from popgeo.write.labels import column, format_cell
+from popgeo.language.text import Language, Text, format_number, translate
+from popgeo.model.arrays import Years
+from popgeo.model.results import Results
+from popgeo.model.trajectories import Paths
+from popgeo.write.story.labels import column, format_cell
 
 _MOST_YEARS_ACROSS = 6
 

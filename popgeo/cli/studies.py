@@ -3,10 +3,10 @@
 from argparse import Namespace
 from typing import Any
 
-from popgeo.errors import InputError
+from popgeo.language.errors import InputError
+from popgeo.model.study import Study
+from popgeo.pipeline.inputs.consistency import lacking
 from popgeo.read.study_file import build_study
-from popgeo.stages.consistency import lacking
-from popgeo.study import Study
 
 
 def census_study(arguments: Namespace) -> Study:

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from popgeo.arrays import Floats, Integers, Mask, Objects
-from popgeo.growth.adjacency import Adjacency, sum_by
+from popgeo.growth.auto.adjacency import Adjacency, sum_by
 from popgeo.growth.panel import Panel
-from popgeo.text import Text, followed_by, listing
+from popgeo.language.text import Text, followed_by, listing
+from popgeo.model.arrays import Floats, Integers, Mask, Objects
 
 # How far short of its state's typical change a place must fall (in logarithms) to be suspected,
 # and to be suspected whatever the size of the new place.

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from popgeo.arrays import Floats, Integers, Objects
 from popgeo.growth.notes import announce, sentences
 from popgeo.growth.panel import Panel
-from popgeo.log import Log
-from popgeo.text import Text, followed_by
+from popgeo.language.log import Log
+from popgeo.language.text import Text, followed_by
+from popgeo.model.arrays import Floats, Integers, Objects
 
 FIT_COLUMNS = [
     *("id", "situation", "method", "used", "saturation", "sse", "rmse", "note"),

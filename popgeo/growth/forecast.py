@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from popgeo.arrays import Objects, Population, Years
 from popgeo.growth.panel import Panel
+from popgeo.model.arrays import Objects, Population, Years
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from popgeo.arrays import Floats, Integers, Mask, Population, Years
+from popgeo.model.arrays import Floats, Integers, Mask, Population, Years
 
 
 class Point(NamedTuple):

@@ -6,23 +6,23 @@ from functools import partial
 
 import numpy as np
 
-from popgeo.arrays import Years
-from popgeo.errors import InputError
-from popgeo.growth import shares
-from popgeo.growth.auto import auto
-from popgeo.growth.ceiling import given_saturation
-from popgeo.growth.comparison import comparison
-from popgeo.growth.curves import by_curve
+from popgeo.growth.auto.method import auto
+from popgeo.growth.curves.forms import Form
+from popgeo.growth.curves.method import by_curve
 from popgeo.growth.fits import with_every_column, with_note
 from popgeo.growth.forecast import Forecast, Settings
-from popgeo.growth.forms import Form
-from popgeo.growth.indicator import indicator
+from popgeo.growth.indirect.comparison import comparison
+from popgeo.growth.indirect.indicator import indicator
+from popgeo.growth.limits.ceiling import given_saturation
+from popgeo.growth.limits.parent import meet_parent_within, parent_totals
+from popgeo.growth.limits.urban import split_by_un, split_censuses
 from popgeo.growth.panel import Panel
-from popgeo.growth.parent import meet_parent_within, parent_totals
-from popgeo.growth.urban import split_by_un, split_censuses
-from popgeo.keys import suggestion
-from popgeo.log import Log
-from popgeo.text import Text, listing, plural
+from popgeo.growth.shares import methods as shares
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text, listing, plural
+from popgeo.model.arrays import Years
+from popgeo.model.labels import suggestion
 
 
 @dataclass(frozen=True)

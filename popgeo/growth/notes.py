@@ -4,10 +4,10 @@ from enum import IntFlag, auto
 
 import numpy as np
 
-from popgeo.arrays import Integers, Mask, Objects
-from popgeo.log import Log
-from popgeo.method_words import method_words
-from popgeo.text import Text, followed_by, listing, plural
+from popgeo.language.log import Log
+from popgeo.language.text import Text, followed_by, listing, plural
+from popgeo.model.arrays import Integers, Mask, Objects
+from popgeo.model.method_words import method_words
 
 
 class Note(IntFlag):

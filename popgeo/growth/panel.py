@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from popgeo.arrays import Integers, Mask, Objects, Population, Years
+from popgeo.model.arrays import Integers, Mask, Objects, Population, Years
 
 
 @dataclass(frozen=True)

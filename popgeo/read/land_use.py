@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from popgeo.arrays import Floats, Mask
-from popgeo.errors import Faults, InputError
-from popgeo.keys import fold
-from popgeo.log import Log
-from popgeo.read.cells import cell_listing
-from popgeo.read.headers import land_use_role, words
-from popgeo.read.lookups import missing_column
-from popgeo.read.states import is_total
-from popgeo.read.table import Column, Table
-from popgeo.read.table_files import check_roles, one_table, read_tables
-from popgeo.study import TableSource
-from popgeo.text import Text, listing
+from popgeo.language.errors import Faults, InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text, listing
+from popgeo.model.arrays import Floats, Mask
+from popgeo.model.labels import fold
+from popgeo.model.study import TableSource
+from popgeo.read.places.lookups import missing_column
+from popgeo.read.places.states import is_total
+from popgeo.read.tables.cells import cell_listing
+from popgeo.read.tables.files import check_roles, one_table, read_tables
+from popgeo.read.tables.headers import land_use_role, words
+from popgeo.read.tables.table import Column, Table
 
 NUMBERS = ("density", "street_m_ha", "occupancy", "lot_m2", "far", "dwelling_m2", "household_size")
 _COLUMNS = ("class", "preset", *NUMBERS)

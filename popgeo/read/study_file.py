@@ -10,13 +10,13 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from popgeo.errors import Faults, InputError
-from popgeo.keys import suggestion
-from popgeo.log import Log
-from popgeo.read.decoding import decode
+from popgeo.language.errors import Faults, InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text, listing
+from popgeo.model.labels import suggestion
+from popgeo.model.study import FORMAT, Study
 from popgeo.read.study_spelling import forgive_spelling
-from popgeo.study import FORMAT, Study
-from popgeo.text import Text, listing
+from popgeo.read.tables.decoding import decode
 
 MAX_STUDY_BYTES = 1_000_000
 

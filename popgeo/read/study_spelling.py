@@ -2,8 +2,8 @@
 
 import re
 
-from popgeo.errors import Faults
-from popgeo.text import Text
+from popgeo.language.errors import Faults
+from popgeo.language.text import Text
 
 _STRING_OR_COMMENT = re.compile(
     r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"[^"\n\\]*(?:\\.[^"\n\\]*)*"|'[^'\n]*'|#[^\n]*'''

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from popgeo.text import Language, translate
+from popgeo.language.text import Language, translate
 from popgeo.write.rows import Spelling, spelt_rows
 
 _SIGNIFICANT_DIGITS = 10

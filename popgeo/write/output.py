@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from popgeo.errors import InputError
-from popgeo.log import Log
-from popgeo.results import Results
-from popgeo.text import Text, listing
-from popgeo.write.guards import check_targets, explaining, in_use, is_input
-from popgeo.write.keeping import announce_kept, free_name, holds_more
-from popgeo.write.run_record import RECORD, earlier_files, sha256, write_record
-from popgeo.write.staging import Staging, staging_in
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text, listing
+from popgeo.model.results import Results
+from popgeo.write.folder.guards import check_targets, explaining, in_use, is_input
+from popgeo.write.folder.keeping import announce_kept, free_name, holds_more
+from popgeo.write.folder.run_record import RECORD, earlier_files, sha256, write_record
+from popgeo.write.folder.staging import Staging, staging_in
+from popgeo.write.folder.two_cores import write_every_part
 from popgeo.write.tables import LAYER_TABLES, TABLES, table, write_csv
-from popgeo.write.two_cores import write_every_part
 from popgeo.write.writers import FILES, ONE_FILE
 
 # As a folder's name, one of these is surely a wish for a file that popgeo does not write.

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from popgeo.arrays import Floats, Integers, Objects
+from popgeo.model.arrays import Floats, Integers, Objects
 
 Bytes = NDArray[np.uint8]
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from popgeo.errors import InputError
-from popgeo.text import Language, Text, listing, translate
+from popgeo.language.errors import InputError
+from popgeo.language.text import Language, Text, listing, translate
 from popgeo.write.output import replace_file
 from popgeo.write.tables import write_csv
 

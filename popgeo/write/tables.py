@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from popgeo.paths import PROJECTION_COLUMNS
-from popgeo.results import Results
-from popgeo.write.columns import PARAMETER, column
+from popgeo.model.results import Results
+from popgeo.model.trajectories import PROJECTION_COLUMNS
+from popgeo.model.variables import PARAMETER, column
 from popgeo.write.csv_file import write_csv
 
 __all__ = ["LAYER_TABLES", "TABLES", "layer_tables", "table", "tables", "with_names", "write_csv"]

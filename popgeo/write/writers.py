@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from popgeo.results import Results
+from popgeo.model.results import Results
 from popgeo.write.tables import layer_tables, tables, write_csv
 
 Writer = Callable[[Results, Path], None]
@@ -11,13 +11,13 @@ _GEOPACKAGE = "results.gpkg"
 
 
 def _geopackage(results: Results, path: Path) -> None:
-    from popgeo.write.geopackage import write_geopackage
+    from popgeo.write.gis.geopackage import write_geopackage
 
     write_geopackage(results, path)
 
 
 def _project(results: Results, path: Path) -> None:
-    from popgeo.write.qgis_project import write_project
+    from popgeo.write.gis.project import write_project
 
     write_project(results, path, _GEOPACKAGE)
 
@@ -35,7 +35,7 @@ def _workbook(results: Results, path: Path) -> None:
 
 
 def _figures(results: Results, folder: Path) -> None:
-    from popgeo.write.figures import write_figures
+    from popgeo.write.figures.gallery import write_figures
 
     folder.mkdir()
     write_figures(results, folder)

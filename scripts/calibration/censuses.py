@@ -9,12 +9,12 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from popgeo.arrays import Floats, Mask
-from popgeo.growth.adjacency import Adjacency
+from popgeo.growth.auto.adjacency import Adjacency
 from popgeo.growth.boundaries import Changes
 from popgeo.growth.forecast import Settings
 from popgeo.growth.panel import Panel
-from popgeo.read import mesh
+from popgeo.model.arrays import Floats, Mask
+from popgeo.read.places import mesh
 
 LAST_CENSUS = 2010
 _SAME_COUNT = 0.005  # two sources this close describe the same territory

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import bisect, minimize
 
-from popgeo.arrays import Floats, Mask, Years
-from popgeo.growth.adjacency import Adjacency
-from popgeo.growth.auto import auto
-from popgeo.growth.auto_model import DECADE, Band, Calendar, Correlations, Errors, Model
-from popgeo.growth.backtest import NO_CHANGE, no_change
-from popgeo.growth.error_scale import error_scale, traits, with_size
+from popgeo.growth.auto.adjacency import Adjacency
+from popgeo.growth.auto.method import auto
+from popgeo.growth.auto.model import DECADE, Band, Calendar, Correlations, Errors, Model
 from popgeo.growth.forecast import Forecast, Settings
-from popgeo.growth.intervals import lean_of, projected_change, reach, sum_bounds
 from popgeo.growth.methods import forecast, needs_region
 from popgeo.growth.panel import Panel
-from popgeo.log import Log
+from popgeo.growth.uncertainty.backtest import NO_CHANGE, no_change
+from popgeo.growth.uncertainty.error_scale import error_scale, traits, with_size
+from popgeo.growth.uncertainty.intervals import lean_of, projected_change, reach, sum_bounds
+from popgeo.language.log import Log
+from popgeo.model.arrays import Floats, Mask, Years
 from scripts.calibration.censuses import Censuses, Trial
 from scripts.calibration.model import country_rates, slowing
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from popgeo.arrays import Floats, Years
-from popgeo.growth.auto_learning import Lesson, fit_weights, lessons
-from popgeo.growth.auto_model import Calendar, Fading, Model, Rule, Slowing, Term, carried
-from popgeo.growth.auto_terms import Evidence, Territory, growth_evidence, urban_evidence
+from popgeo.growth.auto.learning import Lesson, fit_weights, lessons
+from popgeo.growth.auto.model import Calendar, Fading, Model, Rule, Slowing, Term, carried
+from popgeo.growth.auto.terms import Evidence, Territory, growth_evidence, urban_evidence
+from popgeo.model.arrays import Floats, Years
 from scripts.calibration.censuses import Censuses
 
 _ROUNDS = 2  # the weights, their stand-ins and the decay each depend a little on the others

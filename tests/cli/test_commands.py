@@ -11,7 +11,7 @@ import shapely
 
 from popgeo.bundled import EXAMPLES
 from popgeo.growth.methods import METHODS
-from tests.stages.studies import CRS, PLAN, write_boxes, write_city, write_study
+from tests.pipeline.studies import CRS, PLAN, write_boxes, write_city, write_study
 
 CEARA = EXAMPLES / "ceara" / "census.csv"
 TOWN = EXAMPLES / "town"

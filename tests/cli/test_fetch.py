@@ -2,7 +2,7 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 
-from tests.read.ibge_server import people, serve
+from tests.read.ibge.server import people, serve
 
 SOBRAL = "2312908"
 

@@ -6,7 +6,7 @@ import pandas as pd
 from popgeo.growth.forecast import Settings
 from popgeo.growth.methods import forecast
 from popgeo.growth.panel import Panel
-from popgeo.log import Log
+from popgeo.language.log import Log
 
 NAN = np.nan
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from popgeo.errors import InputError
+from popgeo.language.errors import InputError
 from tests.growth.given import NAN, Run, panel
 
 YEARS = [1970, 1980, 1990, 2000, 2010]

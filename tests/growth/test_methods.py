@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from popgeo.errors import InputError
 from popgeo.growth.fits import FIT_COLUMNS
 from popgeo.growth.methods import METHODS, check_method, needs_region
 from popgeo.growth.panel import Panel
+from popgeo.language.errors import InputError
 from tests.growth.given import Run, panel, parent, read_panel
 
 EVERY_METHOD = pytest.mark.parametrize("method", METHODS)

@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 from hypothesis import strategies as st
 
-from popgeo.land.capacity import Sectors, Zoning
+from popgeo.land.capacity.saturation import Sectors, Zoning
 
 FLAT = "+proj=laea +lat_0=-25 +lon_0=-49 +ellps=GRS80 +units=m +type=crs"
 

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 import shapely
 
-from popgeo.errors import InputError
-from popgeo.land.basins import RULES, basins, findings
-from popgeo.log import Log
-from popgeo.read import mesh
+from popgeo.land.basins.membership import RULES, basins, findings
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.read.places import mesh
 from tests.land.shapes import layer, said
 
 

@@ -8,9 +8,9 @@ from odf.opendocument import OpenDocumentSpreadsheet
 from odf.table import Table, TableCell, TableRow
 from odf.text import P
 
-from popgeo.log import Log
-from popgeo.read.census import read_census
-from popgeo.study import TableSource
+from popgeo.language.log import Log
+from popgeo.model.study import TableSource
+from popgeo.read.census.reader import read_census
 
 SOBRAL, CRATO = "2312908", "2304202"
 

@@ -3,12 +3,9 @@
 import pandas as pd
 import pytest
 
-from popgeo.errors import InputError
-from popgeo.log import Log
-from popgeo.read.kinds import table_kind
-from popgeo.read.land_use import land_use_from_frame, read_land_use
-from popgeo.read.lookups import read_members, read_regions, read_seats, seats_from_frame
-from popgeo.read.series import (
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.read.census.series import (
     indicator_from_frame,
     parent_from_frame,
     read_estimates,
@@ -16,6 +13,9 @@ from popgeo.read.series import (
     read_parent,
     read_sector_census,
 )
+from popgeo.read.land_use import land_use_from_frame, read_land_use
+from popgeo.read.places.lookups import read_members, read_regions, read_seats, seats_from_frame
+from popgeo.read.table_kinds import table_kind
 from tests.read.table_files import CRATO, SOBRAL, said, source, workbook
 
 

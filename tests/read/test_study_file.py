@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from popgeo import InputError
-from popgeo.errors import Faults
-from popgeo.log import Log
+from popgeo.language.errors import Faults
+from popgeo.language.log import Log
 from popgeo.read.study_file import build_study, read_study
 
 STUDY = """format = 1

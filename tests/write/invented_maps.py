@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 from shapely import box
 
-from popgeo.paths import Paths
-from popgeo.results import Layer, Results
-from popgeo.study import Study
-from popgeo.text import Text
+from popgeo.language.text import Text
+from popgeo.model.results import Layer, Results
+from popgeo.model.study import Study
+from popgeo.model.trajectories import Paths
 
 UTM = "EPSG:31984"
 AWKWARD = 'Olho d\'Água "<b>&" $x^$ [% 1+1 %] ../CON'

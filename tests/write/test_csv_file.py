@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from popgeo.text import Text
+from popgeo.language.text import Text
 from popgeo.write import rows
 from popgeo.write.csv_file import csv_blocks, write_csv
 

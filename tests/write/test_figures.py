@@ -3,10 +3,10 @@ from xml.etree import ElementTree
 import pytest
 from PIL import Image
 
-from popgeo.stages.rounding import whole_people
-from popgeo.write.figures import write_figures
-from popgeo.write.themes import themes
-from tests.stages import studies
+from popgeo.pipeline.rounding.people import whole_people
+from popgeo.write.figures.gallery import write_figures
+from popgeo.write.story.themes import themes
+from tests.pipeline import studies
 from tests.write import invented_maps as invented
 
 SVG = "{http://www.w3.org/2000/svg}"

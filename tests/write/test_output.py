@@ -20,15 +20,16 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from popgeo.errors import InputError
-from popgeo.log import Log
-from popgeo.results import Results, Source
-from popgeo.study import Study
-from popgeo.text import Text
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text
+from popgeo.model.results import Results, Source
+from popgeo.model.study import Study
 from popgeo.version import __version__
-from popgeo.write import two_cores, writers
+from popgeo.write import writers
+from popgeo.write.folder import two_cores
 from popgeo.write.output import check_output, replace_file, write_output
-from tests.stages.studies import write_boxes
+from tests.pipeline.studies import write_boxes
 
 CENSUS = pd.DataFrame(
     {"id": ["A"], "name": "A", "year": 2010, "total": 9.0, "urban": 5, "rural": 4}

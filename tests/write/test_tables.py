@@ -4,11 +4,11 @@ import pandas as pd
 import pytest
 
 from popgeo.growth.methods import METHODS
-from popgeo.land.land_use import PRESETS
-from popgeo.results import Results
-from popgeo.study import Study
-from popgeo.text import Text
-from popgeo.write import labels
+from popgeo.land.capacity.land_use import PRESETS
+from popgeo.language.text import Text
+from popgeo.model.results import Results
+from popgeo.model.study import Study
+from popgeo.write.story import labels
 from popgeo.write.tables import LAYER_TABLES, TABLES, layer_tables, table, tables, with_names
 
 PROMISED = {

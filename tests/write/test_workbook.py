@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
-from popgeo.paths import Paths
-from popgeo.results import Results
-from popgeo.study import ReportSection, Study
+from popgeo.model.results import Results
+from popgeo.model.study import ReportSection, Study
+from popgeo.model.trajectories import Paths
 from popgeo.write.workbook import book, contents, write_workbook
 
 

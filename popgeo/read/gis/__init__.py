@@ -1,1 +1,1 @@
-"""The GIS formats behind `popgeo.read.layers`, one to a module."""
+"""GIS layers, whatever their format."""

@@ -8,14 +8,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
-from popgeo.errors import InputError
-from popgeo.keys import match_labels
-from popgeo.read import limits
+from popgeo.language.errors import InputError
+from popgeo.language.text import listing
+from popgeo.model.labels import match_labels
+from popgeo.read import size_limits
 from popgeo.read.gis import common
 from popgeo.read.gis.common import LayerFile
-from popgeo.read.gis.databases import database_layers
-from popgeo.read.gis.formats import LAYER_SUFFIXES, layer_format
-from popgeo.text import listing
+from popgeo.read.gis.formats.databases import database_layers
+from popgeo.read.gis.formats.detection import LAYER_SUFFIXES, layer_format
 
 _NAME_IS_UTF8 = 0x800
 
@@ -23,7 +23,7 @@ _NAME_IS_UTF8 = 0x800
 @contextmanager
 def unpacked(file: LayerFile) -> Iterator[list[LayerFile]]:
     """The layer files in an archive, in order of name."""
-    limits.check_zip(file.path)
+    size_limits.check_zip(file.path)
     with tempfile.TemporaryDirectory(prefix="popgeo-", ignore_cleanup_errors=True) as name:
         folder = Path(name, file.path.name)
         members = _unpack(file, folder)
@@ -72,7 +72,7 @@ def _unpack(file: LayerFile, folder: Path) -> list[Path]:
             is_hidden = any(part.startswith((".", "__MACOSX")) for part in parts)
             if is_hidden or not parts or member.filename.endswith(("/", "\\")):
                 continue
-            limits.check_nesting(len(parts), where=file.where)
+            size_limits.check_nesting(len(parts), where=file.where)
             # On Windows, a colon in any part would name another drive.
             target = folder.joinpath(*(part.replace(":", "_") for part in parts))
             try:

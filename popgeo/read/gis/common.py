@@ -11,12 +11,12 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
-from popgeo.arrays import Floats
-from popgeo.errors import InputError
-from popgeo.keys import match_labels, suggestion
-from popgeo.log import Log
-from popgeo.read import limits
-from popgeo.text import Text, listing
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text, listing
+from popgeo.model.arrays import Floats
+from popgeo.model.labels import match_labels, suggestion
+from popgeo.read import size_limits
 
 WGS_84 = "EPSG:4326"
 
@@ -63,17 +63,17 @@ def points_outside(where: str, reference: str) -> InputError:
 
 
 def check_features(count: int, where: str) -> None:
-    limits.check_count(count, limits.MAX_FEATURES, Text("features"), where=where)
+    size_limits.check_count(count, size_limits.MAX_FEATURES, Text("features"), where=where)
 
 
 def check_vertices(count: int, where: str) -> None:
-    limits.check_count(count, limits.MAX_VERTICES, Text("vertices"), where=where)
+    size_limits.check_count(count, size_limits.MAX_VERTICES, Text("vertices"), where=where)
 
 
 def check_attributes(features: int, fields: int, where: str) -> None:
-    limits.check_count(fields, limits.MAX_COLUMNS, Text("fields"), where=where)
-    limits.check_count(
-        features * fields, limits.MAX_ATTRIBUTE_VALUES, Text("attribute values"), where=where
+    size_limits.check_count(fields, size_limits.MAX_COLUMNS, Text("fields"), where=where)
+    size_limits.check_count(
+        features * fields, size_limits.MAX_ATTRIBUTE_VALUES, Text("attribute values"), where=where
     )
 
 

@@ -8,13 +8,13 @@ from geopandas import GeoDataFrame
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from popgeo.arrays import Floats
-from popgeo.errors import InputError
-from popgeo.keys import fold
-from popgeo.log import Log
-from popgeo.read import mesh
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text
+from popgeo.model.arrays import Floats
+from popgeo.model.labels import fold
 from popgeo.read.gis.common import points_outside
-from popgeo.text import Text
+from popgeo.read.places import mesh
 
 _BRAZIL = (-75.0, -34.5, -28.0, 6.0)
 _WORLD = (-180.001, -90.001, 180.001, 90.001)

@@ -8,8 +8,8 @@ from functools import partial
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from popgeo.errors import InputError
-from popgeo.log import Log
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
 from popgeo.read.gis.common import LayerFile
 
 # Read as Latin-1, every byte becomes one character, and can be had back.

@@ -19,9 +19,9 @@ from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import ProjError
 
-from popgeo.errors import InputError
-from popgeo.log import Log
-from popgeo.read import limits
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.read import size_limits
 from popgeo.read.gis import common
 from popgeo.read.gis.common import LayerFile
 from popgeo.read.gis.encodings import BYTES_AS_TEXT, decode_attributes
@@ -98,7 +98,7 @@ def read(
             force_2d=True,
             return_fids=True,
             datetime_as_string=True,
-            max_features=limits.MAX_FEATURES + 1,
+            max_features=size_limits.MAX_FEATURES + 1,
         )
         common.check_features(len(keys), where)
         if wkb is None or (len(keys) < info["features"] and info["driver"] == "FlatGeobuf"):

@@ -6,9 +6,9 @@ from typing import ClassVar, TypeVar
 
 from numpy.typing import ArrayLike
 
-from popgeo.text import Text
+from popgeo.language.text import Text
 from popgeo.write.report.packing import Json, Pack, listed
-from popgeo.write.themes import Theme
+from popgeo.write.story.themes import Theme
 
 
 class Block:

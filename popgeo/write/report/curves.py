@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from popgeo.arrays import Mask, Population, Years
-from popgeo.paths import Paths
-from popgeo.results import Results
-from popgeo.text import Text
-from popgeo.write import labels, palettes
-from popgeo.write.headline import own_paths
+from popgeo.language.text import Text
+from popgeo.model.arrays import Mask, Population, Years
+from popgeo.model.results import Results
+from popgeo.model.trajectories import Paths
 from popgeo.write.report.packing import Json, Pack
+from popgeo.write.story import labels, palettes
+from popgeo.write.story.headline import own_paths
 
 # So that the textbook curves differ by more than their colours.
 _DASHES = {"arithmetic": "7 3", "geometric": "2 3", "decreasing": "9 3 2 3", "logistic": "4 4"}

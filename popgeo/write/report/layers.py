@@ -8,16 +8,16 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from popgeo.arrays import Mask
-from popgeo.paths import WHOLE_ZONING
-from popgeo.results import Results
-from popgeo.text import Text
-from popgeo.write import labels
+from popgeo.language.text import Text
+from popgeo.model.arrays import Mask
+from popgeo.model.results import Results
+from popgeo.model.trajectories import WHOLE_ZONING
 from popgeo.write.report.blocks import Gallery, StillMap
 from popgeo.write.report.packing import Json, Pack
 from popgeo.write.report.table import Cells, Field, fields, number_format
 from popgeo.write.report.topology import Topology, topology
-from popgeo.write.themes import (
+from popgeo.write.story import labels
+from popgeo.write.story.themes import (
     LEVELS,
     Theme,
     by_feature,

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from popgeo.arrays import Floats, Integers
-from popgeo.text import Language, Text, translate
+from popgeo.language.text import Language, Text, translate
+from popgeo.model.arrays import Floats, Integers
 
 Json = dict[str, Any]
 

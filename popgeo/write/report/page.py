@@ -7,24 +7,24 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from popgeo.results import Results
-from popgeo.text import Language, Text, translate
+from popgeo.language.text import Language, Text, translate
+from popgeo.model.results import Results
 from popgeo.version import __version__
-from popgeo.write import palettes
-from popgeo.write.credits import credit_line
-from popgeo.write.findings import findings, key_figures
 from popgeo.write.report import leaflet
 from popgeo.write.report.blocks import Chart, Section, walk
 from popgeo.write.report.curves import packed_levels
 from popgeo.write.report.layers import MapLayer, map_layers, packed_layers
-from popgeo.write.report.on_committees import committees
-from popgeo.write.report.on_land import allocation, capacity, flows
-from popgeo.write.report.on_methods import accuracy, methods
-from popgeo.write.report.on_people import projection, scenarios
 from popgeo.write.report.packing import Json, Pack
+from popgeo.write.report.sections.committees import committees
+from popgeo.write.report.sections.land import allocation, capacity, flows
+from popgeo.write.report.sections.methods import accuracy, methods
+from popgeo.write.report.sections.people import projection, scenarios
 from popgeo.write.report.simulation import WhatIf, what_if
 from popgeo.write.report.table import Sheet, Table
 from popgeo.write.report.words import script_words
+from popgeo.write.story import palettes
+from popgeo.write.story.credits import credit_line
+from popgeo.write.story.findings import findings, key_figures
 
 _HERE = Path(__file__).parent
 _SECTIONS = (projection, committees, capacity, allocation, scenarios, flows, accuracy, methods)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from popgeo.results import Results
+from popgeo.model.results import Results
 from popgeo.write.report.layers import Layers
 from popgeo.write.report.packing import Json, Pack, listed
 

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from popgeo.arrays import Floats, Mask
-from popgeo.text import Language, Text, format_number
-from popgeo.write import labels
+from popgeo.language.text import Language, Text, format_number
+from popgeo.model.arrays import Floats, Mask
 from popgeo.write.report.blocks import Block
 from popgeo.write.report.packing import Json, Pack, rounded
+from popgeo.write.story import labels
 
 # A longer table is in the page's own text only as far as its first rows.
 _MOST_ROWS_WRITTEN = 1000

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from popgeo.arrays import Floats, Integers, Mask, Objects
+from popgeo.model.arrays import Floats, Integers, Mask, Objects
 
 _MATCHING_GRID = 2**30  # cells across the layer; points in one cell are the same vertex
 _COARSEST_GRID = 8_000

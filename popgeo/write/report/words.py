@@ -1,7 +1,7 @@
 """What the scripts say. They fill in the values, so each one here stands for itself."""
 
-from popgeo.text import Text
-from popgeo.write.labels import SITUATIONS, column
+from popgeo.language.text import Text
+from popgeo.write.story.labels import SITUATIONS, column
 
 
 def script_words() -> dict[str, str]:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from popgeo.results import Results
-from popgeo.text import Text
+from popgeo.language.text import Text
+from popgeo.model.results import Results
 from popgeo.write.workbook.book import Book
 from popgeo.write.workbook.chart import add_chart
 from popgeo.write.workbook.contents import data_sheets

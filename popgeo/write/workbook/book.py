@@ -15,11 +15,11 @@ from xlsxwriter.format import Format
 from xlsxwriter.utility import xl_range
 from xlsxwriter.worksheet import Worksheet
 
-from popgeo.text import Language, Text, translate
+from popgeo.language.text import Language, Text, translate
+from popgeo.model.variables import PEOPLE, column
 from popgeo.version import __version__
-from popgeo.write.columns import PEOPLE, column
-from popgeo.write.labels import format_cell
 from popgeo.write.rows import is_numeric
+from popgeo.write.story.labels import format_cell
 from popgeo.write.workbook.cells import MOST_CHARACTERS, rows_xml
 from popgeo.write.workbook.contents import DataSheet
 

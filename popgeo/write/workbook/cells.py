@@ -13,9 +13,9 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from popgeo.text import Language, translate
-from popgeo.write.labels import format_cell, value_name
+from popgeo.language.text import Language, translate
 from popgeo.write.rows import Spelling, is_numeric, spelt_rows
+from popgeo.write.story.labels import format_cell, value_name
 
 MOST_CHARACTERS = 32_767
 # What XML cannot hold, and what Excel would take for its own escape of that.

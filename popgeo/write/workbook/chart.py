@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from xlsxwriter.chart import Chart
 
-from popgeo.arrays import Floats, Years
-from popgeo.results import Results
-from popgeo.text import Text
-from popgeo.write import palettes
-from popgeo.write.columns import column
-from popgeo.write.labels import method_name, value_name
+from popgeo.language.text import Text
+from popgeo.model.arrays import Floats, Years
+from popgeo.model.results import Results
+from popgeo.model.variables import column
+from popgeo.write.story import palettes
+from popgeo.write.story.labels import method_name, value_name
 from popgeo.write.workbook.book import ACCENT, HEADER, Book, excel_format
 
 _MOST_BARS = 15

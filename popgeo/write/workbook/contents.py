@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from popgeo.arrays import Mask, Population, Years
-from popgeo.paths import BASE, SITUATIONS, WHOLE_ZONING, Paths
-from popgeo.results import Results
-from popgeo.text import Text
-from popgeo.write.labels import TABLE_TITLES
+from popgeo.language.text import Text
+from popgeo.model.arrays import Mask, Population, Years
+from popgeo.model.results import Results
+from popgeo.model.trajectories import BASE, SITUATIONS, WHOLE_ZONING, Paths
+from popgeo.write.story.labels import TABLE_TITLES
 from popgeo.write.tables import table, with_names
 
 # Excel has no limit on cells, but past these it takes minutes to open a sheet.

@@ -9,11 +9,11 @@ from xlsxwriter.chart import Chart
 from xlsxwriter.utility import quote_sheetname
 from xlsxwriter.worksheet import Worksheet
 
-from popgeo.method_words import method_words
-from popgeo.results import Results
-from popgeo.text import Text, plural
+from popgeo.language.text import Text, plural
+from popgeo.model.method_words import method_words
+from popgeo.model.results import Results
 from popgeo.version import __version__
-from popgeo.write.findings import findings, key_figures
+from popgeo.write.story.findings import findings, key_figures
 from popgeo.write.workbook.book import (
     ACCENT,
     HEADER,

@@ -9,9 +9,9 @@ import pyogrio
 import pyproj
 import shapely
 
-from popgeo.log import Log
-from popgeo.read.layers import read_layer
-from popgeo.study import LayerSource
+from popgeo.language.log import Log
+from popgeo.model.study import LayerSource
+from popgeo.read.gis.layers import read_layer
 
 ROOT = Path(__file__).parents[3]
 BOX = shapely.box(-46.64, -23.56, -46.63, -23.55)

@@ -2,9 +2,9 @@ import geopandas
 import pytest
 import shapely
 
-from popgeo.errors import InputError
-from popgeo.log import Log
-from popgeo.read.layers import with_crs
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.read.gis.layers import with_crs
 from tests.read.gis.samples import BOX, BOX_HA, UTM_23S, hectares, read, write, zones
 
 FEET = "+proj=utm +zone=23 +south +ellps=GRS80 +units=ft"

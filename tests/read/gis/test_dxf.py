@@ -1,7 +1,7 @@
 import pytest
 
-from popgeo.errors import InputError
-from popgeo.log import Log
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
 from tests.read.gis.samples import UTM_23S, block, dxf, insert, read, save, square
 
 

@@ -3,8 +3,8 @@ import json
 import pytest
 import shapely
 
-from popgeo.errors import InputError
-from popgeo.log import Log
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
 from tests.read.gis.samples import BOX, geojson, read, save
 
 

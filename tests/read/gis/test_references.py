@@ -9,12 +9,12 @@ from contextlib import closing
 
 import pytest
 
-from popgeo.errors import InputError
-from popgeo.log import Log
-from popgeo.read.layers import LAYER_SUFFIXES
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.read.gis.layers import LAYER_SUFFIXES
 from tests.read.gis import samples
 from tests.read.gis.samples import UTM_23S, geojson, kml, pack, placemark, read, save, write
-from tests.read.ibge_server import serve
+from tests.read.ibge.server import serve
 
 
 @pytest.fixture

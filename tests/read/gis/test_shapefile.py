@@ -1,8 +1,8 @@
 import pytest
 
-from popgeo.errors import InputError
-from popgeo.log import Log
-from popgeo.read.layers import layer_files
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.read.gis.layers import layer_files
 from tests.read.gis.samples import BOX, contents, pack, read, write, zones
 
 NAMES = ["São João", "IRMÃ", "Ação – 1"]

@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from popgeo.stages.rounding import whole_people
-from popgeo.write import palettes
-from popgeo.write.themes import themes
-from tests.stages import studies
+from popgeo.pipeline.rounding.people import whole_people
+from popgeo.write.story import palettes
+from popgeo.write.story.themes import themes
+from tests.pipeline import studies
 from tests.write import invented_maps as invented
 
 pytestmark = pytest.mark.xdist_group("explorer")

@@ -9,9 +9,9 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from popgeo.stages.rounding import whole_people
+from popgeo.pipeline.rounding.people import whole_people
 from popgeo.write.report import write_report
-from tests.stages import studies
+from tests.pipeline import studies
 from tests.write import invented_maps as invented
 
 pytestmark = pytest.mark.xdist_group("page")

@@ -1,0 +1,1 @@
+"""The textbook curves, and how they are fitted."""

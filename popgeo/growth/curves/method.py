@@ -1,0 +1,130 @@
+"""A curve for each place, or one for its urban and one for its rural population."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from popgeo.growth.curves.diagnostics import diagnostics
+from popgeo.growth.curves.equations import equations
+from popgeo.growth.curves.fitting import Fit, Fitted, fit_curves
+from popgeo.growth.curves.forms import Form, follow
+from popgeo.growth.fits import report_fits
+from popgeo.growth.forecast import Forecast, Settings
+from popgeo.growth.history import History
+from popgeo.growth.limits.ceiling import given_saturation, held
+from popgeo.growth.limits.urban import split_censuses
+from popgeo.growth.notes import Note, noted
+from popgeo.growth.panel import Panel
+from popgeo.growth.shares.regions import Regions, filled, quotient
+from popgeo.language.log import Log
+from popgeo.model.arrays import Floats, Integers, Mask, Population, Years
+from popgeo.model.trajectories import SITUATIONS
+
+_TOTAL, _URBAN, _RURAL = range(3)
+
+
+def by_curve(form: Form, panel: Panel, years: Years, settings: Settings, log: Log) -> Forecast:
+    """Places that are not projected apart are left with no split, for the UN method to add."""
+    method = form.name.lower()
+    if form == Form.MULTIPLICATIVE and settings.fit == "points":
+        log.warn("multiplicative has no fit from points, so it was fitted by regression.")
+    apart, split_notes = _projected_apart(panel, settings)
+    places, situation = np.nonzero(np.column_stack([~apart, apart, apart]))
+    split = split_censuses(panel)
+    counts = np.stack(
+        [panel.total, *(np.where(split, a, np.nan) for a in (panel.urban, panel.rural))]
+    )
+    history = History.of(panel.years, counts[situation, places])
+    bounded = (situation == _URBAN) | ~split[places].any(axis=1)
+    saturation = np.where(bounded, given_saturation(panel, settings)[places], np.nan)
+
+    fitted = fit_curves(form, history, saturation, settings.fit)
+    past_years = np.arange(panel.years[0], years[0])
+    people, notes = follow(fitted.curves, history.last, np.concatenate([past_years, years]))
+    past, people = people[:, : len(past_years)], people[:, len(past_years) :]
+    past[past_years < fitted.curves.t0[:, None]] = np.nan
+    notes |= fitted.curves.notes | split_notes[places]
+    columns = fitted.columns()
+    if settings.with_equations:
+        columns["equation"] = equations(fitted.curves)
+    population = _by_situation(people, situation, apart)
+
+    if (single := history.count == 1).any():
+        rows = places[single]
+        followed, led = _following_region(panel, population["total"], rows, settings)
+        population["total"][rows], notes[single] = held(followed, years, saturation[single])
+        notes[single] |= np.where(led, Note.FOLLOWS_REGION.value, Note.STAYS.value)
+        past[single] = np.nan
+        for column in columns.values():
+            column[single] = "" if column.dtype == object else np.nan
+        columns["used"][single] = np.where(led, "region", "constant")
+        columns["saturation"] = np.where(single, saturation, columns["saturation"])
+
+    situations = np.array(SITUATIONS, dtype=object)[situation]
+    fits = report_fits(panel, method, notes, log, places=places, situation=situations, **columns)
+    whole_past = _by_situation(past, situation, apart)["total"]
+    result = Forecast(method, years, population, fits, past_years=past_years, past=whole_past)
+    if len(panel) > 1:
+        return result
+    return replace(result, diagnostics=_diagnostics(fitted, history, saturation, fits))
+
+
+def _projected_apart(panel: Panel, settings: Settings) -> tuple[Mask, Integers]:
+    """Where urban and rural are known well enough to get a curve each."""
+    if settings.urban == "un":
+        return np.zeros(len(panel), dtype=bool), np.zeros(len(panel), dtype=np.int64)
+    split = split_censuses(panel)
+    totals = History.of(panel.years, panel.total)
+    splits = History.of(panel.years, np.where(split, panel.total, np.nan))
+    needed = 2 if settings.urban == "separate" else np.clip(totals.count, 2, 3)
+    apart = (splits.last.year == totals.last.year) & (splits.count >= needed)
+    partly = (splits.count > 0) & (splits.count < totals.count)
+    notes = noted(partly & apart, Note.SPLIT_IS_SHORTER)
+    return apart, notes | noted(partly & ~apart, Note.SPLIT_TOO_SHORT)
+
+
+def _by_situation(series: Population, situation: Integers, apart: Mask) -> dict[str, Population]:
+    if apart.all():
+        urban, rural = series[::2], series[1::2]
+        return {"total": urban + rural, "urban": urban, "rural": rural}
+    if not apart.any():
+        return {"total": series}
+    urban, rural = np.full((2, len(apart), series.shape[1]), np.nan)
+    urban[apart], rural[apart] = series[situation == _URBAN], series[situation == _RURAL]
+    total = urban + rural
+    total[~apart] = series[situation == _TOTAL]
+    return {"total": total, "urban": urban, "rural": rural}
+
+
+def _following_region(
+    panel: Panel, total: Population, rows: Integers, settings: Settings
+) -> tuple[Population, Mask]:
+    """These places grow as the rest of their region does; and whether there is such a rest."""
+    regions = Regions.of(panel, settings.regions)
+    leads = np.ones((len(panel), 1))
+    leads[rows] = 0
+    # One runaway curve must not lead the whole region.
+    plausible = np.minimum(total, 10 * total[:, :1])
+    others = regions.sum(plausible * leads)[regions.of_place[rows]]
+    present = filled(panel, regions)[rows, -1:]
+    return present * quotient(others, others[:, :1], 1), others[:, 0] > 0
+
+
+def _diagnostics(
+    fitted: Fitted, history: History, saturation: Floats, fits: pd.DataFrame
+) -> pd.DataFrame | None:
+    tables = []
+    for row in np.flatnonzero(fitted.fit != Fit.POINTS):
+        one = np.array([row])
+        table = diagnostics(
+            fitted.curves.take(one),
+            history.take(one),
+            linearised=fitted.fit[row] == Fit.LINEARISED,
+            fixed=np.isfinite(saturation[row]),
+        )
+        if table is not None:
+            table.insert(0, "situation", fits["situation"].iloc[row])
+            table.insert(0, "method", fits["method"].iloc[row])
+            tables.append(table)
+    return pd.concat(tables, ignore_index=True) if tables else None

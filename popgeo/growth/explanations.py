@@ -1,0 +1,127 @@
+"""One plain sentence per place on why it got its number."""
+
+import numpy as np
+import pandas as pd
+
+from popgeo.growth.auto.account import MEETS_PARENT, OVER_SATURATION, SLOWED
+from popgeo.growth.auto.model import DECADE
+from popgeo.growth.forecast import Forecast
+from popgeo.growth.panel import Panel
+from popgeo.language.text import Text
+from popgeo.model.arrays import Objects
+
+_RULES = {
+    "arithmetic": Text("it gains or loses the same number of people each year"),
+    "geometric": Text("it keeps the growth rate of its censuses"),
+    "decreasing": Text("it closes a fixed part of the gap to a saturation population each year"),
+    "logistic": Text(
+        "it follows an S-shaped curve set by its censuses and a saturation population"
+    ),
+    "multiplicative": Text("it follows a power curve fitted to its censuses"),
+    "constant-share": Text("it keeps its present share of its region"),
+    "ratio": Text("its share of its region keeps its past trend"),
+    "aibi": Text("it keeps its past part of its region's change"),
+    "logistic-share": Text("its share of its region moves along an S-shaped curve"),
+    "csp-vsg": Text("it takes the mean of a constant share of its region and its own trend"),
+    "comparison": Text("it repeats the path of larger towns from when they were its size"),
+    "indicator": Text("it follows the forecast of the indicator"),
+    "constant": Text("its censuses give no trend to follow"),
+    "region": Text("it has one census, and follows its region"),
+}
+_OWN_METHOD = Text("it follows the chosen method")
+_LIMITS = {
+    OVER_SATURATION: Text(", with a fall towards its saturation population"),
+    SLOWED: Text(", held back by its saturation population"),
+    MEETS_PARENT: Text(", scaled to the parent projection"),
+}
+
+
+def explain(panel: Panel, forecast: Forecast) -> Objects:
+    if forecast.why is not None:
+        return forecast.why
+    sentences = _of_auto if forecast.method == "auto" else _of_other_methods
+    return np.fromiter(sentences(panel, forecast), dtype=object, count=len(panel))
+
+
+def _fits_of(panel: Panel, forecast: Forecast, situation: str) -> pd.DataFrame:
+    fits = forecast.fits
+    return fits[fits["situation"] == situation].set_index("id").reindex(panel.ids)
+
+
+def _of_auto(panel: Panel, forecast: Forecast) -> list[Text]:
+    """The rate ahead is read from the final path, so it holds whatever limited that."""
+    fits, total = _fits_of(panel, forecast, "total"), forecast.population["total"]
+    span = min(DECADE, len(forecast.years) - 1)
+    start = np.where(total[:, 0] > 0, total[:, 0], np.nan)
+    ahead = 100 * ((total[:, span] / start) ** (1 / span) - 1)
+    own, around = (100 * np.expm1(fits[name].to_numpy(np.float64)) for name in ("k", "c"))
+    year = int(forecast.years[span])
+    rates = zip(own.tolist(), around.tolist(), ahead.tolist(), fits["note"], strict=True)
+    return [_auto_sentence(*place, year) for place in rates]
+
+
+def _auto_sentence(own: float, around: float, ahead: float, note: str, year: int) -> Text:
+    if np.isnan(ahead):
+        return Text("Nobody lived there at the last census, so it stays empty.")
+    limits = next((words for limit, words in _LIMITS.items() if limit in note), "")
+    result = Text("{rate:+.1f}% a year to {year}{limits}", rate=ahead, year=year, limits=limits)
+    if np.isnan(own) and np.isnan(around):
+        return Text(
+            "With no past rate to go by, it follows the typical municipality: {result}.",
+            result=result,
+        )
+    if np.isnan(own):
+        return Text(
+            "With no comparable past of its own, it follows the places around it, which changed "
+            "{around:+.1f}% a year, and the country's slowing: {result}.",
+            around=around,
+            result=result,
+        )
+    if np.isnan(around):
+        return Text(
+            "It changed {own:+.1f}% a year; places keep only part of their pace, and the country "
+            "is slowing, which gives {result}.",
+            own=own,
+            result=result,
+        )
+    return Text(
+        "It changed {own:+.1f}% a year and the places around it {around:+.1f}%; it keeps part of "
+        "each as the country slows, which gives {result}.",
+        own=own,
+        around=around,
+        result=result,
+    )
+
+
+def _of_other_methods(panel: Panel, forecast: Forecast) -> list[Text]:
+    whole, urban, rural = (
+        _fits_of(panel, forecast, situation)["used"].fillna("")
+        for situation in ("total", "urban", "rural")
+    )
+    kinds = list(zip(whole, urban, rural, strict=True))
+    reasons = {kind: _reason(*kind) for kind in set(kinds)}
+    first, last = forecast.years[[0, -1]].tolist()
+    ends = forecast.population["total"][:, [0, -1]].tolist()
+    return [
+        Text(
+            "It goes from {start:,.0f} people in {first} to {end:,.0f} in {last}, as {reason}.",
+            start=start,
+            first=first,
+            end=end,
+            last=last,
+            reason=reasons[kind],
+        )
+        for (start, end), kind in zip(ends, kinds, strict=True)
+    ]
+
+
+def _reason(whole: str, urban: str, rural: str) -> Text:
+    """From the method that each series really used, which may be a fallback."""
+    of_whole, of_urban, of_rural = (
+        _RULES.get(used.removesuffix("-two-census"), _OWN_METHOD) for used in (whole, urban, rural)
+    )
+    if whole:
+        return of_whole
+    if of_urban is of_rural:
+        return Text("{reason}, in town and country apart", reason=of_urban)
+    return Text("in town {urban}, and in the country {rural}", urban=of_urban, rural=of_rural)

@@ -1,0 +1,1 @@
+"""Methods that lean on other towns, or on an indicator."""

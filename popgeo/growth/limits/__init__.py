@@ -1,0 +1,1 @@
+"""Ps, the parent and the urban split."""

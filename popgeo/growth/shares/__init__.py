@@ -1,0 +1,1 @@
+"""A place as a part of its region."""

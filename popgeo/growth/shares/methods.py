@@ -1,0 +1,245 @@
+"""A place as a part of its region's projection T."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from popgeo.growth.curves.equations import formulas
+from popgeo.growth.curves.fitting import fit_curves
+from popgeo.growth.curves.forms import FLOOR, MOST_PEOPLE, Form, soaring, soften
+from popgeo.growth.fits import report_fits
+from popgeo.growth.forecast import Forecast, Settings
+from popgeo.growth.history import History
+from popgeo.growth.limits.parent import Parent, parent_totals
+from popgeo.growth.notes import Note, noted
+from popgeo.growth.panel import Panel
+from popgeo.growth.shares.regions import Regions, filled, quotient
+from popgeo.language.log import Log
+from popgeo.language.text import Text
+from popgeo.model.arrays import Floats, Integers, Population, Years
+from popgeo.model.method_words import method_words
+
+
+@dataclass(frozen=True)
+class Base:
+    """What the share methods start from. Columns are shaped to broadcast against years."""
+
+    regions: Regions
+    census_years: Years
+    censuses: Population  # with no gaps
+    before: Floats  # the last census but one
+    last: Floats
+    interval: float  # years between the two
+    ahead: Floats  # intervals since the last census, for each year
+    fit: str | None
+
+
+class Division(NamedTuple):
+    weights: Population  # in proportion to the places' shares of T
+    columns: dict[str, NDArray[Any]]  # for the table of fits
+    notes: Integers | int = 0
+
+
+class Extrapolation(NamedTuple):
+    """How T is found when there is no parent."""
+
+    totals: Callable[[Base], Population]
+    description: Text
+
+
+Rule = Callable[[Base, Population], Division]
+
+
+def by_share(
+    method: str,
+    rule: Rule,
+    extrapolation: Extrapolation,
+    panel: Panel,
+    years: Years,
+    settings: Settings,
+    log: Log,
+) -> Forecast:
+    base = _base(panel, years, settings)
+    regions = base.regions
+    parent = parent_totals(panel, years, settings, log)
+    own = extrapolation.totals(base)
+    given = np.full_like(own, np.nan) if parent is None else _given_totals(parent, regions, own)
+    extrapolated = np.isnan(given[:, 0])
+    totals = np.where(extrapolated[:, None], own, given)
+    # A parent's level above the census is undercount, which every place shares alike.
+    level = quotient(totals[:, :1], regions.sum(base.last), 1)
+    division = rule(base, quotient(totals, level, 0))
+    people = regions.shares(division.weights) * totals[regions.of_place]
+
+    known = np.isfinite(panel.total)
+    single = known.sum(axis=1) == 1
+    unguided = extrapolated[regions.of_place]
+    stays = single & unguided & (regions.around((~single)[:, None] * 1.0)[:, 0] == 0)
+    alone = unguided & ~single & (np.bincount(regions.of_place)[regions.of_place] == 1)
+    notes = (
+        division.notes
+        | noted(single & ~stays, Note.FOLLOWS_REGION)
+        | noted(stays, Note.STAYS)
+        | noted(alone, Note.ALONE)
+        | noted(~single & ~known[:, -2:].all(axis=1), Note.GAPS_FILLED)
+        | noted(people[:, -1] < FLOOR * people[:, 0], Note.DAMPED)
+        | soaring(people, people[:, 0])
+    )
+    used = np.select(
+        [stays, single, notes & Note.NO_SHARE_TREND.value != 0],
+        ["constant", "region", "constant-share"],
+        method,
+    ).astype(object)
+    fits = report_fits(panel, method, notes, log, places=None, used=used, **division.columns)
+    assumptions: dict[str, str] = {}
+    if extrapolated.any():
+        assumptions[Text("Projection of the region")] = extrapolation.description
+        log.warn(
+            "With no parent projection, {method} extrapolated the region's: {how}.",
+            method=method_words(method).phrase,
+            how=extrapolation.description,
+        )
+    return Forecast(method, years, {"total": people}, fits, assumptions=assumptions)
+
+
+def constant_share(base: Base, totals: Population) -> Division:
+    share = base.regions.shares(base.last)[:, 0]
+    columns = {"k": share, "equation": formulas("P = {k:.6g}·T(t)", k=share)}
+    return Division(np.repeat(base.last, totals.shape[1], axis=1), columns)
+
+
+def ratio(base: Base, totals: Population) -> Division:
+    """Each share moves on from the last census at the slope of its straight line."""
+    history = History.of(base.census_years, base.regions.shares(base.censuses))
+    fitted = fit_curves(Form.ARITHMETIC, history, np.full(len(history), np.nan), base.fit)
+    t0, share = history.last
+    slope = fitted.curves.k
+    line = share[:, None] + slope[:, None] * base.ahead * base.interval
+    equation = formulas("P/T = {p0:.6g} {k:+.5g}·(t − {t0:.0f})", p0=share, k=slope, t0=t0)
+    columns = {"t0": t0, "p0": share, "k": slope, "equation": equation, "fit": fitted.names}
+    return Division(soften(line, share), columns)
+
+
+def aibi(base: Base, totals: Population) -> Division:
+    """Pi = ai·T + bi, where T is the total of the places that grow, or of those that shrink."""
+    groups = _groups(base)
+    last, change = groups.sum(base.last), base.last - base.before
+    changes = _meet(_group_totals(base, groups) - last, last, totals)
+    a = quotient(change, groups.around(change), 0)
+    people = soften(base.last + a * changes[groups.of_place], base.last[:, 0])
+    b = base.last - a * last[groups.of_place]
+    equation = formulas("P = {a:.6g}·T(t) {b:+,.1f}", a=a[:, 0], b=b[:, 0])
+    weights = groups.shares(people) * (last + changes)[groups.of_place]
+    return Division(weights, {"k": a[:, 0], "c": b[:, 0], "equation": equation})
+
+
+def logistic_share(base: Base, totals: Population) -> Division:
+    """The share follows a logistic between the limits that the region's ai and bi imply."""
+    regions, change = base.regions, base.last - base.before
+    a = quotient(change, regions.around(change), np.nan)
+    b = base.before - a * regions.around(base.before)
+    low = np.where((a > 0) & (b > 0), a, 0.0)
+    high = np.where((a > 0) & (b < 0), np.minimum(a, 1), 1.0)
+    before, last = regions.shares(base.before), regions.shares(base.last)
+    alpha = np.log((high - before) / (before - low))
+    step = np.log((high - last) / (last - low)) - alpha
+    curved = np.isfinite(step) & ~np.isclose(before, last, rtol=1e-9, atol=0)
+    share = low + (high - low) / (1 + np.exp(np.minimum(alpha + step * (1 + base.ahead), 700)))
+    t0 = np.full(len(a), base.census_years[-1] - base.interval)
+    bends, alpha, beta = curved[:, 0], alpha[:, 0], step[:, 0] / base.interval
+    equation = formulas(
+        "P/T = {low:.5g} + {width:.5g}/(1 + e^({alpha:.5g} {beta:+.5g}·(t − {t0:.0f})))",
+        low=low[:, 0],
+        width=(high - low)[:, 0],
+        alpha=alpha,
+        beta=beta,
+        t0=t0,
+    )
+    equation[~bends] = formulas("P/T = {share:.6g}", share=last[~bends, 0])
+    columns = {"c": np.where(bends, alpha, np.nan), "k": np.where(bends, beta, np.nan)}
+    no_trend = ~bends & (before * last == 0)[:, 0]
+    return Division(
+        np.where(curved, share, last),
+        {"t0": t0, "p0": before[:, 0], "equation": equation, **columns},
+        noted(no_trend, Note.NO_SHARE_TREND),
+    )
+
+
+def csp_vsg(base: Base, totals: Population) -> Division:
+    """Wilson's mean of a constant share of population and a variable share of growth."""
+    regions, last = base.regions, base.last
+    shrunk = last * np.minimum(quotient(last, base.before, 1), 1) ** base.ahead
+    own = np.where(last < base.before, shrunk - last, (last - base.before) * base.ahead)
+    gap = totals[regions.of_place] - regions.around(last + own)
+    part = quotient(np.abs(own), regions.around(np.abs(own)), regions.shares(last))
+    variable = soften(last + own + gap * part, last[:, 0])
+    share, yearly = regions.shares(last), (last - base.before)[:, 0] / base.interval
+    equation = formulas(
+        "P = ½·[{share:.6g}·T(t) + {p0:,.0f} + g + (T(t) − Σ(P₁ + g))·|g|/Σ|g|]",
+        share=share[:, 0],
+        p0=last[:, 0],
+    )
+    columns = {"p0": last[:, 0], "k": yearly, "c": share[:, 0], "equation": equation}
+    return Division(share + regions.shares(variable), columns)
+
+
+def _in_two_groups(base: Base) -> Population:
+    by_group = _group_totals(base, _groups(base))
+    return np.asarray(by_group.reshape(len(base.regions.names), 3, -1).sum(axis=1))
+
+
+def _in_a_line(base: Base) -> Population:
+    before, last = base.regions.sum(base.before), base.regions.sum(base.last)
+    return soften(last + (last - before) * base.ahead, last[:, 0])
+
+
+IN_TWO_GROUPS = Extrapolation(
+    _in_two_groups, Text("growing and shrinking places apart, each group at its last rate")
+)
+IN_A_LINE = Extrapolation(_in_a_line, Text("a straight line through the last two censuses"))
+
+
+def _base(panel: Panel, years: Years, settings: Settings) -> Base:
+    regions = Regions.of(panel, settings.regions)
+    censuses = filled(panel, regions)
+    interval = float(panel.years[-1] - panel.years[-2]) if len(panel.years) > 1 else 1.0
+    before, last = censuses[:, -2:][:, :1], censuses[:, -1:]
+    ahead = (years - panel.years[-1]) / interval
+    return Base(regions, panel.years, censuses, before, last, interval, ahead, settings.fit)
+
+
+def _given_totals(parent: Parent, regions: Regions, own: Population) -> Population:
+    """A parent of the whole table is first shared among the regions, by their own trends."""
+    if len(parent.totals) == len(regions.names):
+        return parent.totals
+    return quotient(own, own.sum(axis=0), 1 / len(own)) * parent.totals
+
+
+def _groups(base: Base) -> Regions:
+    """Three for each region: the places that shrink, that stay and that grow."""
+    direction = np.sign(base.last - base.before)[:, 0].astype(np.int64)
+    return Regions(np.repeat(base.regions.names, 3), 3 * base.regions.of_place + direction + 1)
+
+
+def _group_totals(base: Base, groups: Regions) -> Population:
+    before, last = groups.sum(base.before), groups.sum(base.last)
+    geometric = last * quotient(last, before, 1) ** base.ahead
+    return np.minimum(np.where(before > 0, geometric, last * (1 + base.ahead)), MOST_PEOPLE)
+
+
+def _meet(changes: Floats, last: Floats, totals: Population) -> Floats:
+    """Stretch one group's change and shrink the other's by the same part, to meet the totals.
+
+    Neither changes direction. What they cannot absorb is left to the final rescaling.
+    """
+    loss, gain = changes[0::3], changes[2::3]
+    needed = totals - last[0::3] - last[1::3] - last[2::3]
+    stretch = quotient(needed - gain - loss, gain - loss, 0)
+    deepest = np.minimum(loss, -(1 - FLOOR) * last[0::3])
+    lost = np.where(loss < 0, np.clip(np.minimum(loss * (1 - stretch), needed), deepest, 0), 0)
+    met = np.zeros_like(changes)
+    met[0::3], met[2::3] = lost, np.where(gain > 0, np.maximum(needed - lost, 0), 0)
+    return met

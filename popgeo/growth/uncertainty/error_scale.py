@@ -1,0 +1,37 @@
+"""How hard each place is to forecast, from its size, past growth and urban share."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from popgeo.growth.auto.model import Calendar
+from popgeo.growth.auto.pace import Pace, latest, log_people, pick, softened, urban_share
+from popgeo.growth.auto.terms import GROWTH_LIMIT
+from popgeo.growth.panel import Panel
+from popgeo.model.arrays import Floats
+
+_SMALLEST, _MIDDLING, _LARGEST = 100, 10_000, 1_000_000  # people; too few places lie beyond
+
+
+def traits(panel: Panel, calendar: Calendar) -> dict[str, Floats]:
+    """What holds for all of a place's people."""
+    offset, last = calendar.offset(panel.years), latest(panel.total)
+    pace = Pace.before(last, log_people(panel.total), panel.years + offset, None)
+    lead = softened(np.nan_to_num(pace.rate - calendar.growth(pace.mid_year)), 2 * GROWTH_LIMIT)
+    share = urban_share(pick(panel.urban, last), pick(panel.total, last))
+    return {
+        "gain": np.maximum(lead, 0),
+        "loss": np.maximum(-lead, 0),
+        "no_past": np.isnan(pace.rate).astype(np.float64),
+        "urban_share": np.nan_to_num(share - 0.5),
+    }
+
+
+def with_size(shared: Mapping[str, Floats], people: Floats) -> dict[str, Floats]:
+    size = np.log(np.clip(people, _SMALLEST, _LARGEST) / _MIDDLING)
+    return {**shared, "size": size, "size_squared": size**2}
+
+
+def error_scale(of_places: Mapping[str, Floats], weights: Mapping[str, float]) -> Floats:
+    """Near 1 for an ordinary place."""
+    return np.asarray(np.exp(sum(weights[name] * of_places[name] for name in weights)))

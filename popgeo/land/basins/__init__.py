@@ -1,0 +1,1 @@
+"""Municipalities in basins."""

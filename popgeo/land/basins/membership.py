@@ -1,0 +1,231 @@
+"""Which basins each municipality belongs to, and with how much of its people."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from popgeo.land.basins.seats import UNKNOWN, seat_basins
+from popgeo.land.geometry.area import apart, ground_of, require_overlap, shapes_of
+from popgeo.land.geometry.fields import attributes
+from popgeo.land.geometry.overlay import common_areas
+from popgeo.land.geometry.repair import polygons_in, union_by, valid_polygons
+from popgeo.land.geometry.units import named_units
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text, listing
+from popgeo.model.arrays import Floats, Integers, Mask, Objects
+from popgeo.model.labels import match_labels, suggestion
+
+RULES = ("largest", "seat", "any", "area")
+# Parts of a place's area. Where two maps draw one border, they differ by a few percent of it.
+SLIVER = 0.05
+SLIVER_BETWEEN_BASINS = 0.02  # under `area`, where a false part moves only its own people
+_MISFIT = 0.09  # may be in no basin only because two coastlines differ
+
+
+@dataclass(frozen=True)
+class Basins:
+    membership: pd.DataFrame  # committee, id, name, share, urban_share
+    outside: pd.DataFrame  # id, name
+    polygons: gpd.GeoDataFrame  # id, name, area_ha
+    attributes: pd.DataFrame
+
+
+def basins(
+    places: gpd.GeoDataFrame,
+    basins: gpd.GeoDataFrame,
+    log: Log,
+    *,
+    name_field: str,
+    rule: str,
+    where: str,
+    seats: gpd.GeoDataFrame | None = None,
+    min_share: float | None = None,
+) -> Basins:
+    """Join places to basins. `share` weighs rural or unsplit people, `urban_share` urban ones."""
+    _check_rule(rule, seats is not None, log)
+    units = named_units(basins, name_field, log, where=where)
+    layers = (places, basins, Text("the places"), where)
+    require_overlap(*layers)
+    places = _one_row_each(places, log)
+    outlines = polygons_in(units.polygons, basins.crs, places.crs)
+    shares = _area_shares(places, outlines)
+    if not shares.any():
+        raise apart(*layers)
+    covered = shares.sum(axis=1) >= 1 - _MISFIT
+    holds = shares > _least_share(min_share, rule, covered)[:, None]
+    largest = _one_each(shares.argmax(axis=1), len(outlines))
+    if rule != "any":
+        # However finely basins divide a place that lies in them, it belongs somewhere.
+        holds |= (largest > 0) & covered[:, None]
+    seat = np.full(len(places), UNKNOWN)
+    if seats is not None and rule in ("seat", "area"):
+        seat = seat_basins(places, seats, outlines, shares, holds, covered, log)
+    at_seat, no_seat = _one_each(seat, len(outlines)), (seat == UNKNOWN)[:, None]
+
+    if rule == "area":
+        rural = _split(shares, holds | (at_seat > 0), covered)
+        urban = np.where(no_seat, rural, at_seat)
+    elif rule == "any":
+        rural = urban = holds.astype(np.float64)
+    else:
+        rural = urban = np.where(no_seat, largest * holds, at_seat)
+    member = (rural > 0) | (urban > 0)
+    belongs = np.asarray(member.any(axis=1))
+    _announce(places["name"], belongs, shares.sum(axis=1), rule, log, where)
+
+    basin, place = np.nonzero(member.T)
+    named = pd.DataFrame(places[["id", "name"]])
+    membership = named.iloc[place].assign(
+        committee=units.ids[basin], share=rural[place, basin], urban_share=urban[place, basin]
+    )
+    drawn = np.where(shapely.is_empty(units.polygons), np.array(None), units.polygons)
+    columns = {"id": units.ids, "name": units.ids, "area_ha": units.area_ha}
+    return Basins(
+        membership[["committee", "id", "name", "share", "urban_share"]].reset_index(drop=True),
+        named.iloc[np.flatnonzero(~belongs)].reset_index(drop=True),
+        gpd.GeoDataFrame(columns, geometry=drawn, crs=basins.crs),
+        attributes(basins, units.rows),
+    )
+
+
+def findings(result: Basins, listed: pd.DataFrame | None, log: Log) -> pd.DataFrame:
+    """Places outside every basin, and those on which the polygons and a list disagree."""
+    by_polygons = _committees_by_place(result.membership)
+    by_list = {} if listed is None else _committees_by_place(_respelt(listed, result, log))
+    places = pd.concat([result.membership[["id", "name"]], result.outside]).drop_duplicates("id")
+    rows = []
+    for place, name in places.sort_values("id").itertuples(index=False):
+        found, stated = by_polygons.get(place, []), by_list.get(place, [])
+        if not found:
+            finding = Text("Outside every basin")
+        elif listed is None or found == stated:
+            continue
+        else:
+            finding = (
+                Text("The list and the polygons differ") if stated else Text("Not on the list")
+            )
+        rows.append((place, name, finding, "; ".join(found), "; ".join(stated)))
+    columns = ["id", "name", "finding", "by_polygons", "by_list"]
+    table = pd.DataFrame(rows, columns=columns, dtype=object)
+    differing = table["name"][table["by_polygons"] != table["by_list"]]
+    if len(differing):
+        log.warn(
+            "The polygons agree with the membership list for {agreed:,} of {count:,} places, and "
+            "were followed for the others: {names}.",
+            agreed=len(places) - len(differing),
+            count=len(places),
+            names=listing(differing),
+        )
+    return table
+
+
+def _check_rule(rule: str, has_seats: bool, log: Log) -> None:
+    if rule not in RULES:
+        raise InputError(
+            'There is no basin rule "{rule}". Choose one of: {rules}.', rule=rule, rules=RULES
+        )
+    if rule == "seat" and not has_seats:
+        raise InputError(
+            'The rule "seat" needs seats: a table of each place\'s code, longitude and latitude.'
+        )
+    if rule == "area" and not has_seats:
+        log.warn("With no seats given, the urban population was split by area, like the rural.")
+    if rule in ("largest", "any") and has_seats:
+        log.warn('The rule "{rule}" does not use the seats.', rule=rule)
+
+
+def _least_share(min_share: float | None, rule: str, covered: Mask) -> Floats:
+    """A stated share is taken at its word, short of a strip that is only rounding."""
+    if min_share is not None:
+        return np.full(len(covered), np.clip(min_share, 1e-4, 1 - 1e-4))
+    return np.where(covered & (rule == "area"), SLIVER_BETWEEN_BASINS, SLIVER)
+
+
+def _one_row_each(places: gpd.GeoDataFrame, log: Log) -> gpd.GeoDataFrame:
+    """Every place with one valid polygon, which is missing where it has no area."""
+    rows, polygons = valid_polygons(places, log, where=Text("the places"))
+    group, ids = pd.factorize(places["id"])
+    drawn, of_polygon = np.unique(group[rows], return_inverse=True)
+    outlines = np.full(len(ids), None, dtype=object)
+    outlines[drawn] = union_by(polygons, of_polygon)
+    named = pd.DataFrame(places[["id", "name"]]).drop_duplicates("id").reset_index(drop=True)
+    return gpd.GeoDataFrame(named, geometry=outlines, crs=places.crs)
+
+
+def _area_shares(places: gpd.GeoDataFrame, outlines: Objects) -> Floats:
+    """Places × basins: the part of each place's area that is in each basin."""
+    ground, polygons = ground_of(places.crs), shapes_of(places)
+    place, basin, area_ha = common_areas(polygons, outlines, ground)
+    shares = np.zeros((len(places), len(outlines)))
+    shares[place, basin] = np.minimum(area_ha / ground.hectares(polygons)[place], 1)
+    return shares
+
+
+def _one_each(basin: Integers, count: int) -> Floats:
+    return np.asarray(basin[:, None] == np.arange(count), dtype=np.float64)
+
+
+def _split(shares: Floats, member: Mask, covered: Mask) -> Floats:
+    """Slivers go to the place's real basins, so that one that lies in basins loses nobody."""
+    real = np.where(member, shares, 0)
+    total = real.sum(axis=1)
+    return np.asarray(real / np.where(covered & (total > 0), total, 1)[:, None])
+
+
+def _announce(
+    names: "pd.Series[str]", member: Mask, coverage: Floats, rule: str, log: Log, where: str
+) -> None:
+    if not member.all():
+        log.warn(
+            "{file}: these places ({count:,}) belong to no basin: {names}.",
+            file=where,
+            count=int((~member).sum()),
+            names=listing(names[~member]),
+        )
+    if rule == "area" and (partly := member & (coverage < 1 - _MISFIT)).any():
+        log.warn(
+            "{file}: these places lie partly outside every basin, and the people of that part "
+            "are in no committee: {names}.",
+            file=where,
+            names=listing(names[partly]),
+        )
+    nearly = (coverage >= 1 - _MISFIT) & (coverage < 1 - SLIVER_BETWEEN_BASINS)
+    if rule == "area" and nearly.any():
+        log.warn(
+            "{file}: a small part of these places is in no basin. It was taken for a misfit of "
+            "the borders, and its people were shared among the place's basins: {names}.",
+            file=where,
+            names=listing(names[nearly]),
+        )
+    if rule == "largest" and (mostly := member & (coverage < 0.5)).any():
+        log.warn(
+            "{file}: these places lie mostly outside every basin, yet count whole in one: "
+            '{names}. The rule "area" would count only their part inside.',
+            file=where,
+            names=listing(names[mostly]),
+        )
+
+
+def _committees_by_place(members: pd.DataFrame) -> dict[str, list[str]]:
+    committees: dict[str, list[str]] = {}
+    for committee, place in sorted(set(zip(members["committee"], members["id"], strict=True))):
+        committees.setdefault(place, []).append(committee)
+    return committees
+
+
+def _respelt(listed: pd.DataFrame, result: Basins, log: Log) -> pd.DataFrame:
+    """The list, with its committees spelt as the polygons spell them."""
+    names, drawn = listed["committee"].unique(), result.polygons["id"]
+    matches = match_labels(names, drawn)
+    if strangers := [name for name in names if name not in matches]:
+        log.warn(
+            "These committees of the list have no polygon of that name, so their members show as "
+            "disagreements: {names}.{hint}",
+            names=listing(strangers),
+            hint=suggestion(strangers[0], drawn[~drawn.isin(list(matches.values()))]),
+        )
+    return listed.assign(committee=[matches.get(name, name) for name in listed["committee"]])

@@ -1,0 +1,100 @@
+"""The hectares of an overlay as tables and layers of people and street."""
+
+from collections.abc import Mapping
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from popgeo.land.capacity.zoning import Zones
+from popgeo.land.geometry.overlay import Common, totals
+from popgeo.land.geometry.units import Units
+from popgeo.model.arrays import Floats, Integers, Objects
+
+
+def sector_class_table(zones: Zones, units: Units, pieces: Common) -> pd.DataFrame:
+    count = len(zones.classes)
+    keys, row = np.unique(pieces.first * count + zones.of_class[pieces.second], return_inverse=True)
+    area_ha = totals(row, pieces.area_ha, len(keys))
+    return pd.DataFrame(
+        {
+            "sector": units.ids[keys // count],
+            "class": zones.classes.index.to_numpy(object)[keys % count],
+            "area_ha": area_ha,
+            "density": (density := _mean(zones.density[pieces.second], pieces.area_ha, row)),
+            "saturation": area_ha * density,
+            "street_m": totals(row, pieces.area_ha * zones.street_m_ha[pieces.second], len(keys)),
+        }
+    )
+
+
+def class_table(zones: Zones, usable_ha: Floats) -> pd.DataFrame:
+    count, of_class = len(zones.classes), zones.of_class
+    area_ha = totals(of_class, usable_ha, count)
+    # A class with no land left still shows its density.
+    weights = np.where(area_ha[of_class] > 0, usable_ha, zones.area_ha)
+    density = _mean(zones.density, weights, of_class)
+    street_m_ha = _mean(zones.street_m_ha, weights, of_class)
+    return pd.DataFrame(
+        {
+            "class": zones.classes.index,
+            "preset": zones.classes["preset"].to_numpy(),
+            "area_ha": area_ha,
+            "full_density": _mean(zones.full_density, weights, of_class),
+            "occupancy": zones.classes["occupancy"].to_numpy(),
+            "density": density,
+            "street_m_ha": street_m_ha,
+            "saturation": area_ha * density,
+            "street_m": area_ha * street_m_ha,
+        }
+    )
+
+
+def _mean(values: Floats, weights: Floats, group: Integers) -> Floats:
+    """Each group's weighted mean, which is exact where all its values are the same."""
+    count = int(group.max(initial=-1)) + 1
+    base = np.zeros(count)
+    base[group] = values
+    excess = totals(group, (values - base[group]) * weights, count)
+    return np.asarray(base + excess / totals(group, weights, count))
+
+
+def zone_features(zones: Zones, usable: Objects, usable_ha: Floats, crs: CRS) -> gpd.GeoDataFrame:
+    names = zones.classes.index.to_numpy(object)[zones.of_class]
+    columns = {
+        "id": (zones.rows + 1).astype(str),
+        "name": names,
+        "class": names,
+        "area_ha": usable_ha,
+        "density": zones.density,
+        "saturation": usable_ha * zones.density,
+        "street_m": usable_ha * zones.street_m_ha,
+    }
+    return _features(columns, usable, crs)
+
+
+def sector_features(
+    zones: Zones, units: Units, names: Objects, pieces: Common, crs: CRS
+) -> gpd.GeoDataFrame:
+    def per_sector(per_ha: Floats) -> Floats:
+        return totals(pieces.first, pieces.area_ha * per_ha[pieces.second], len(units.ids))
+
+    habitable_ha = per_sector((zones.density > 0).astype(np.float64))
+    street_m = per_sector(np.nan_to_num(zones.street_m_ha))
+    unknown_ha = per_sector(np.isnan(zones.street_m_ha).astype(np.float64))
+    columns = {
+        "id": pd.array(units.ids, dtype="str"),
+        "name": pd.Series(names, dtype=object),
+        "area_ha": units.area_ha,
+        "habitable_ha": np.minimum(habitable_ha, units.area_ha),  # they are measured apart
+        "saturation": per_sector(zones.density),
+        "street_m": np.where((street_m == 0) & (unknown_ha > 0), np.nan, street_m),
+    }
+    return _features(columns, units.polygons, crs)
+
+
+def _features(columns: Mapping[str, object], polygons: Objects, crs: CRS) -> gpd.GeoDataFrame:
+    drawn = np.where(shapely.is_empty(polygons), np.array(None), polygons)
+    return gpd.GeoDataFrame({**columns, "geometry": gpd.array.GeometryArray(drawn, crs=crs)})

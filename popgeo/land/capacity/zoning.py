@@ -1,0 +1,219 @@
+"""A zoning layer and its rules, as a class, a density and a rank for each polygon."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from popgeo.land.capacity.land_use import class_rules
+from popgeo.land.geometry.area import ground_of
+from popgeo.land.geometry.fields import column, labels, numbers
+from popgeo.land.geometry.overlaps import ranks
+from popgeo.land.geometry.repair import valid_polygons
+from popgeo.language.errors import Faults, InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text, listing, plural
+from popgeo.model.arrays import Floats, Integers, Mask, Objects
+from popgeo.model.labels import fold, label, match_labels, suggestion
+
+NO_CLASS = "(?)"
+
+
+@dataclass(frozen=True)
+class Zoning:
+    layer: gpd.GeoDataFrame
+    class_field: str
+    land_use: pd.DataFrame | None
+    where: str
+    occupancy: float = 1.0  # for the classes that state none of their own
+    default_density: float | None = None
+    density_field: str | None = None
+    household_size: float | None = None
+    overlap: str = "smallest"
+    order: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Zones:
+    """The valid polygons of a zoning as drawn, overlaps and all."""
+
+    rows: Integers  # in the user's layer
+    polygons: Objects
+    area_ha: Floats
+    classes: pd.DataFrame  # by name: preset, full_density, occupancy, street_m_ha
+    of_class: Integers
+    full_density: Floats
+    rank: Integers  # the lowest keeps the land where polygons overlap
+
+    @property
+    def density(self) -> Floats:
+        return np.asarray(self.full_density * self.classes["occupancy"].to_numpy()[self.of_class])
+
+    @property
+    def street_m_ha(self) -> Floats:
+        known = self.classes["street_m_ha"].to_numpy(np.float64)[self.of_class]
+        return np.where(np.isnan(known) & (self.full_density == 0), 0.0, known)
+
+
+def classify(zoning: Zoning, log: Log) -> Zones:
+    """Apply the land-use table to the layer, or tell every fault that prevents it."""
+    faults = Faults()
+    own_density = np.full(len(zoning.layer), np.nan)
+    with faults.gathering():
+        rules = class_rules(zoning.land_use, zoning.household_size, log)
+    rules_hold = not faults
+    with faults.gathering():
+        if zoning.density_field:
+            own_density = numbers(zoning.layer, zoning.density_field, zoning.where, counts=False)
+    with faults.gathering():
+        written = labels(column(zoning.layer, zoning.class_field, zoning.where))
+        rows, polygons = valid_polygons(zoning.layer, log, where=zoning.where)
+        area_ha = ground_of(zoning.layer.crs).hectares(polygons)
+        known = [] if zoning.land_use is None else [label(c) for c in zoning.land_use["class"]]
+        of_class, names = class_names(written[rows], known, log)
+        own_density = own_density[rows]
+        # A faulty table still shows which classes it lacks.
+        settled = rules.index[rules["full_density"].notna()] if rules_hold else known
+        lacking = np.isnan(own_density) & ~names.isin(settled)[of_class]
+        if lacking.any():
+            _default_or_refuse(zoning, names[of_class[lacking]], area_ha[lacking], known, log)
+    faults.raise_any()
+
+    classes = rules.reindex(names).fillna({"preset": "", "occupancy": zoning.occupancy})
+    density = np.where(np.isnan(own_density), classes["full_density"].iloc[of_class], own_density)
+    density[lacking] = zoning.default_density
+    if zoning.density_field:
+        _announce_blank_densities(zoning, np.isnan(own_density) & ~lacking, log)
+    expected = density * classes["occupancy"].to_numpy()[of_class]
+    rank = _rank(zoning, area_ha, expected, names, of_class)
+    return Zones(rows, polygons, area_ha, classes, of_class, density, rank)
+
+
+def class_names(written: Objects, known: list[str], log: Log) -> tuple[Integers, "pd.Index[str]"]:
+    """Each polygon's class, and the classes in order: spelt as in the table, or as first seen."""
+    spelling, spellings = pd.factorize(written)
+    spellings = np.where(spellings == "", NO_CLASS, spellings)
+    matches = match_labels([text for text in spellings if fold(text) or text in known], known)
+    in_table = {fold(name) for name in known}
+    first_seen: dict[str, str] = {}
+    for text in spellings:
+        if text not in matches:
+            # Where the table tells two spellings apart, a third is not taken for either.
+            alone = fold(text) in in_table or not fold(text)
+            matches[text] = text if alone else first_seen.setdefault(fold(text), text)
+    if respelt := [f"{text} → {name}" for text, name in matches.items() if text != name]:
+        log.warn("Classes were matched despite their spelling: {pairs}.", pairs=listing(respelt))
+    of_spelling, names = pd.factorize(pd.Index([matches[text] for text in spellings]), sort=True)
+    return of_spelling[spelling], pd.Index(names)
+
+
+def _default_or_refuse(
+    zoning: Zoning, classes: "pd.Index[str]", area_ha: Floats, known: list[str], log: Log
+) -> None:
+    by_class = pd.Series(area_ha).groupby(classes.to_numpy()).sum().sort_values(ascending=False)
+    if zoning.default_density is not None:
+        log.warn(
+            "{file}: these classes have no density of their own, and took the default of "
+            "{density} hab/ha: {classes}.",
+            file=zoning.where,
+            density=zoning.default_density,
+            classes=listing(_with_hectares(by_class), most=20),
+        )
+        return
+    raise InputError.of(_lacking_faults(zoning, by_class, known))
+
+
+def _lacking_faults(zoning: Zoning, by_class: "pd.Series[float]", known: list[str]) -> list[Text]:
+    faults = []
+    listed, blank = by_class.index.isin(known), by_class.index == NO_CLASS
+    if len(unknown := by_class[~listed & ~blank]):
+        hints = (suggestion(str(name), known) for name in unknown.index)
+        faults.append(
+            plural(
+                '{file}: {count} class of "{field}" is not in the land-use table: {classes}.{hint} '
+                "Add a row for it, or set [zoning] default_density.",
+                '{file}: {count} classes of "{field}" are not in the land-use table: {classes}.'
+                "{hint} Add a row for each, or set [zoning] default_density.",
+                len(unknown),
+                file=zoning.where,
+                field=zoning.class_field,
+                classes=listing(_with_hectares(unknown), most=200),
+                hint=next(filter(None, hints), ""),
+            )
+        )
+    if (blank & ~listed).any():
+        faults.append(
+            Text(
+                '{file}: polygons of {area:,.2f} ha in all have nothing in "{field}". Fill it in, '
+                'add the class "{name}" to the land-use table, or set [zoning] default_density.',
+                file=zoning.where,
+                area=by_class[NO_CLASS],
+                field=zoning.class_field,
+                name=NO_CLASS,
+            )
+        )
+    if listed.any():
+        faults.append(
+            Text(
+                "The land-use table gives no density for: {classes}. Give each a preset or a "
+                "density, or set [zoning] default_density.",
+                classes=listing(_with_hectares(by_class[listed]), most=200),
+            )
+        )
+    return faults
+
+
+def _with_hectares(by_class: "pd.Series[float]") -> list[Text]:
+    return [
+        Text("{name} ({area:,.10g} ha)", name=name, area=round(ha, 0 if ha >= 10 else 2))
+        for name, ha in zip(by_class.index, by_class.tolist(), strict=True)
+    ]
+
+
+def _announce_blank_densities(zoning: Zoning, by_class: Mask, log: Log) -> None:
+    if by_class.any():
+        log.warn(
+            '{file}: "{field}" is blank in {count:,} of the polygons, which took their class\'s '
+            "density.",
+            file=zoning.where,
+            field=zoning.density_field,
+            count=int(by_class.sum()),
+        )
+
+
+def _rank(
+    zoning: Zoning, area_ha: Floats, density: Floats, names: "pd.Index[str]", of_class: Integers
+) -> Integers:
+    # Copies of one polygon tie in size; the lower density then wins, whatever the rows' order.
+    ties = (area_ha.astype(np.float32).astype(np.float64), density, of_class)
+    if zoning.overlap == "order":
+        return ranks(_place_in_order(zoning, names)[of_class], *ties)
+    first = {"smallest": ties[0], "lowest": density, "highest": -density}
+    if zoning.overlap not in first:
+        raise InputError(
+            'There is no overlap rule "{rule}". Choose one of: {rules}.',
+            rule=zoning.overlap,
+            rules=[*first, "order"],
+        )
+    return ranks(first[zoning.overlap], *ties)
+
+
+def _place_in_order(zoning: Zoning, names: "pd.Index[str]") -> Integers:
+    """Classes that the order leaves out come after all that it names."""
+    order = [label(name) for name in zoning.order]
+    in_table = [] if zoning.land_use is None else map(label, zoning.land_use["class"])
+    matches = match_labels(order, {*names, *in_table})
+    if strangers := [name for name in order if name not in matches]:
+        raise InputError(
+            "[zoning] order names classes that {file} does not have: {classes}.{hint}",
+            file=zoning.where,
+            classes=listing(strangers),
+            hint=suggestion(strangers[0], names),
+        )
+    if not order:
+        raise InputError(
+            'The overlap rule "order" needs [zoning] order: the classes, winner first.'
+        )
+    place = pd.Index([matches[name] for name in order]).unique().get_indexer(names)
+    return np.where(place < 0, len(order), place)

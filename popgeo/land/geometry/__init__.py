@@ -1,0 +1,1 @@
+"""Areas, repairs and overlays."""

@@ -1,0 +1,1 @@
+"""A city's people, among its sectors."""

@@ -1,0 +1,138 @@
+"""Today's people, from census tracts to sectors."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from popgeo.land.capacity.coherence import HIGHEST_DENSITY
+from popgeo.land.capacity.saturation import Capacity
+from popgeo.land.geometry.area import apart, ground_of, require_overlap, shapes_of
+from popgeo.land.geometry.fields import numbers
+from popgeo.land.geometry.overlay import Common, common_areas, intersections, totals
+from popgeo.land.geometry.repair import polygons_in, valid_polygons
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text
+from popgeo.model.arrays import Floats, Mask, Objects
+
+_SLIVER = 0.01  # of a tract's area
+_BARELY_INSIDE = 0.05
+_MOSTLY_INSIDE = 0.499  # half, less the error of measuring it
+
+
+def sector_population(
+    tracts: gpd.GeoDataFrame, population_field: str, capacity: Capacity, log: Log, *, where: str
+) -> "pd.Series[float]":
+    """People by sector id: each tract's are spread evenly over its habitable land."""
+    sectors, zones = capacity.sectors, capacity.zones
+    counted = _counts(tracts, population_field, log, where)
+    rows, polygons = valid_polygons(tracts, log, where=where)
+    if lost := np.delete(counted, rows).sum():
+        log.warn(
+            "{file}: {people:,.0f} people are in tracts with no polygon, and were left out.",
+            file=where,
+            people=lost,
+        )
+    layers = (tracts, sectors, where, Text("the sectors"))
+    require_overlap(*layers)
+    people, ground = counted[rows], ground_of(sectors.crs)
+    polygons = polygons_in(polygons, tracts.crs, sectors.crs)
+    _announce_copies(polygons, people, log, where)
+
+    any_land = common_areas(polygons, shapes_of(sectors), ground)
+    if not len(any_land.area_ha):
+        raise apart(*layers)
+    habitable = shapes_of(zones[(zones["density"] > 0) & zones.geometry.notna()])
+    tract, _, pieces = intersections(polygons, polygons_in(habitable, zones.crs, sectors.crs))
+    found = common_areas(pieces, shapes_of(sectors), ground)
+    homes = Common(tract[found.first], found.second, found.area_ha)
+
+    inside_ha = totals(any_land.first, any_land.area_ha, len(people))
+    placed = _people_inside(people, inside_ha / ground.hectares(polygons), log, where)
+    homes_ha = totals(homes.first, homes.area_ha, len(people))
+    # A sliver of a neighbouring zone is not where a whole tract lives.
+    bare = (homes_ha <= _SLIVER * inside_ha) & (placed > HIGHEST_DENSITY * homes_ha)
+    _announce_bare(placed, bare, log, where)
+    population = _spread(np.where(bare, 0, placed), homes, len(sectors))
+    population += _spread(np.where(bare, placed, 0), any_land, len(sectors))
+    return pd.Series(population, index=pd.Index(sectors["id"]), name="population")
+
+
+def _counts(tracts: gpd.GeoDataFrame, field: str, log: Log, where: str) -> Floats:
+    people = numbers(tracts, field, where, counts=True)
+    blank = np.isnan(people)
+    if blank.all():
+        raise InputError(
+            '{file}: "{field}" is blank in every tract. Choose the field with the population.',
+            file=where,
+            field=field,
+        )
+    if blank.any():
+        log.warn(
+            '{file}: "{field}" is blank in {count:,} of the tracts, which add nobody to the '
+            "sectors.",
+            file=where,
+            field=field,
+            count=int(blank.sum()),
+        )
+    return np.nan_to_num(people)
+
+
+def _people_inside(people: Floats, share_inside: Floats, log: Log, where: str) -> Floats:
+    """Borders drawn twice never agree, so a tract that sticks out brings all its people.
+
+    Where the tracts plainly cover more than the sectors, those mostly outside bring their part.
+    """
+    whole = share_inside >= _BARELY_INSIDE
+    if people[~whole].sum() > _SLIVER * people.sum():
+        whole = share_inside >= _MOSTLY_INSIDE
+    placed = np.where(whole, people, people * share_inside)
+    if (sticking_out := whole & (share_inside < 1 - _SLIVER) & (people > 0)).any():
+        log.warn(
+            "{file}: tracts that stick out of the sectors ({count:,}) had all their "
+            "{people:,.0f} people placed on the part inside.",
+            file=where,
+            count=int(sticking_out.sum()),
+            people=people[sticking_out].sum(),
+        )
+    if (outside := ~whole & (people > 0)).any():
+        log.warn(
+            "{file}: tracts that lie mostly or wholly outside the sectors ({count:,}) count in "
+            "proportion to their area inside: {placed:,.0f} of their people are in the sectors, "
+            "and {left:,.0f} were left out.",
+            file=where,
+            count=int(outside.sum()),
+            placed=placed[outside].sum(),
+            left=(people - placed).sum(),
+        )
+    return placed
+
+
+def _spread(people: Floats, land: Common, sectors: int) -> Floats:
+    tract_ha = totals(land.first, land.area_ha, len(people))
+    return totals(land.second, people[land.first] * land.area_ha / tract_ha[land.first], sectors)
+
+
+def _announce_bare(people: Floats, bare: Mask, log: Log, where: str) -> None:
+    if bare.any():
+        log.warn(
+            "{file}: tracts with people but no habitable land ({count:,}) had their "
+            "{people:,.0f} people spread over all their area in the sectors.",
+            file=where,
+            count=int(bare.sum()),
+            people=people[bare].sum(),
+        )
+
+
+def _announce_copies(polygons: Objects, people: Floats, log: Log, where: str) -> None:
+    marks = np.column_stack([shapely.bounds(polygons), shapely.area(polygons), people])
+    copies = pd.DataFrame(marks).duplicated().to_numpy() & (people > 0)
+    if copies.any():
+        log.warn(
+            "{file}: some tracts ({count:,}) repeat another's polygon and population, so "
+            "{people:,.0f} people may be counted twice. Remove them if they are copies.",
+            file=where,
+            count=int(copies.sum()),
+            people=people[copies].sum(),
+        )

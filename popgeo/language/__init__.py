@@ -1,0 +1,1 @@
+"""Words for people: messages, errors and warnings, in English and Portuguese."""

@@ -1,0 +1,33 @@
+"""What a run has to tell its user besides the results."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from popgeo.language.text import Text
+
+
+@dataclass
+class Log:
+    """Collects warnings and remarks, each once, and passes progress on to whoever shows it."""
+
+    warnings: list[Text] = field(default_factory=list)
+    remarks: list[Text] = field(default_factory=list)
+    on_progress: Callable[[Text, int, int], None] | None = None
+
+    def warn(self, template: str, /, **values: object) -> None:
+        """Record what may change a number: a guess, a repair, a fallback."""
+        _add(self.warnings, template, values)
+
+    def remark(self, template: str, /, **values: object) -> None:
+        """Record a routine step of reading, such as a title row that was skipped."""
+        _add(self.remarks, template, values)
+
+    def progress(self, task: Text, done: int, total: int) -> None:
+        if self.on_progress:
+            self.on_progress(task, done, total)
+
+
+def _add(texts: list[Text], template: str, values: dict[str, object]) -> None:
+    text = template if isinstance(template, Text) else Text(template, **values)
+    if text not in texts:
+        texts.append(text)

@@ -1,0 +1,1 @@
+"""What every stage shares: the study, the results, and what their variables and labels mean."""

@@ -1,0 +1,93 @@
+"""Populations through the years, as arrays, and the long table that they print as."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from popgeo.model.arrays import Objects, Population, Years
+
+SITUATIONS = ("total", "urban", "rural")
+BASE = "base"
+UNPLACED = "unplaced"
+WHOLE_ZONING = "all"  # the one sector of a zoning that is given none
+_LABEL_COLUMNS = ["level", "id", "name", "situation", "scenario", "method"]
+PROJECTION_COLUMNS = [*_LABEL_COLUMNS, "year", "population", "low", "high"]
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Every unit of one level, under one scenario and one method.
+
+    The mappings are by situation and hold units × years. `population` always has "total". A unit
+    with no urban and rural split is NaN in those; a bound is absent or NaN where none is justified.
+    """
+
+    level: str  # place, committee, sector or study
+    scenario: str
+    method: str
+    ids: Objects
+    names: Objects
+    years: Years
+    population: Mapping[str, Population]
+    low: Mapping[str, Population] = field(default_factory=dict)
+    high: Mapping[str, Population] = field(default_factory=dict)
+    # The total that a fitted curve gives before `years`, to draw it against the censuses.
+    past_years: Years | None = None
+    past: Population | None = None
+
+    @property
+    def total(self) -> Population:
+        return self.population["total"]
+
+
+def find_paths(
+    every: Sequence[Paths], level: str, scenario: str, method: str | None
+) -> Paths | None:
+    wanted = (level, scenario, method)
+    return next((p for p in every if (p.level, p.scenario, p.method) == wanted), None)
+
+
+def by_own_methods(every: Sequence[Paths]) -> list[Paths]:
+    """Each scenario's paths by its own method, which comes before those it is compared with."""
+    method_of = {paths.scenario: paths.method for paths in reversed(every)}
+    return [paths for paths in every if paths.method == method_of[paths.scenario]]
+
+
+def long_table(every: Sequence[Paths]) -> pd.DataFrame:
+    """A row per unit, situation and year, in the columns of projections.csv."""
+    tables = [_rows(paths) for paths in every]
+    if not tables:
+        return pd.DataFrame(columns=PROJECTION_COLUMNS)
+    return tables[0] if len(tables) == 1 else pd.concat(tables, ignore_index=True)
+
+
+def _rows(paths: Paths) -> pd.DataFrame:
+    situations = [name for name in SITUATIONS if name in paths.population]
+    unknown = np.broadcast_to(np.nan, paths.total.shape)
+    known = np.stack([~np.isnan(paths.population[name]).all(axis=1) for name in situations], axis=1)
+    unit, situation = np.nonzero(known)
+    span = len(paths.years)
+
+    def text(labels: Sequence[str] | Objects, positions: np.ndarray) -> pd.Series:
+        return pd.Series(pd.array(list(labels), dtype="str").take(positions).repeat(span))
+
+    def numbers(by_situation: Mapping[str, Population]) -> np.ndarray:
+        stacked = np.stack([by_situation.get(name, unknown) for name in situations], axis=1)
+        return (stacked if known.all() else stacked[known]).reshape(-1)
+
+    first = np.zeros_like(unit)
+    columns = {
+        "level": text([paths.level], first),
+        "id": text(paths.ids, unit),
+        "name": text(paths.names, unit),
+        "situation": text(situations, situation),
+        "scenario": text([paths.scenario], first),
+        "method": text([paths.method], first),
+        "year": np.tile(paths.years, len(unit)),
+        "population": numbers(paths.population),
+        "low": numbers(paths.low),
+        "high": numbers(paths.high),
+    }
+    return pd.DataFrame(columns, copy=False)

@@ -1,0 +1,1 @@
+"""What people need: homes, water and sewers. Arrays in and out."""

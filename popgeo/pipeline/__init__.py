@@ -1,0 +1,1 @@
+"""A run: each step joins what the stages know, for one purpose."""

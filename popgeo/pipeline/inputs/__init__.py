@@ -1,0 +1,1 @@
+"""A study's inputs, read, checked and matched with each other."""

@@ -1,0 +1,144 @@
+"""The census of a study: read, merged into comparable areas, and narrowed to its places."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from popgeo.growth.boundaries import boundary_flags
+from popgeo.growth.panel import Panel
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import listing
+from popgeo.model.arrays import Objects
+from popgeo.model.study import CensusSection, TableHints, TableSource
+from popgeo.pipeline.inputs.naming import Directory
+from popgeo.read.census.reader import read_census
+from popgeo.read.places import mesh
+from popgeo.read.places.municipalities import state_of
+
+_COUNTS = ["total", "urban", "rural"]
+
+
+@dataclass(frozen=True)
+class Census:
+    whole: pd.DataFrame  # all that was read: methods learn from it
+    table: pd.DataFrame  # the chosen state: what shares are shares of
+    selected: pd.DataFrame  # the places to report
+    directory: Directory
+
+    @cached_property
+    def panel(self) -> Panel:
+        return Panel.from_table(self.selected)
+
+    @cached_property
+    def neighbours(self) -> pd.DataFrame:
+        pairs = mesh.neighbours()
+        if self.directory.groups:
+            pairs = pairs.replace(dict(self.directory.groups)).drop_duplicates()
+            pairs = pairs[pairs["id"] != pairs["neighbour"]]
+        return pairs
+
+    @cached_property
+    def flags(self) -> Objects:
+        """For each selected place, a sentence on its change of boundaries, or an empty one."""
+        whole = (
+            self.panel if len(self.whole) == len(self.selected) else Panel.from_table(self.whole)
+        )
+        rows = pd.Index(whole.ids).get_indexer(pd.Index(self.panel.ids))
+        return boundary_flags(whole, self.neighbours)[rows]
+
+    def warn_of_boundary_changes(self, log: Log) -> None:
+        if len(flagged := self.panel.names[self.flags != ""]):
+            log.warn(
+                "These places seem to have been founded, or to have lost territory, between "
+                "censuses, so their past growth may mislead: {names}. To project them as "
+                "comparable areas, join them under [census.groups].",
+                names=listing(flagged),
+            )
+
+
+def load_census(section: CensusSection, log: Log) -> Census:
+    if section.fetch:
+        from popgeo.read.ibge.fetch import fetch_census
+
+        return narrow(fetch_census(section.fetch, log), section, log)
+    hints = section.model_dump(include=set(TableHints.model_fields), exclude_unset=True)
+    sources = [TableSource(**hints | own.model_dump(exclude_unset=True)) for own in section.files]
+    return narrow(read_census(sources, log), section, log)
+
+
+def narrow(whole: pd.DataFrame, section: CensusSection, log: Log) -> Census:
+    directory = Directory.of(whole)
+    if section.groups:
+        directory = Directory(directory.places, _group_of_each(section.groups, directory))
+        whole = _merge_groups(whole, directory.groups, log)
+    table = whole
+    if section.state:
+        table = whole[whole["uf"] == require_state(section.state)]
+        if table.empty:
+            raise InputError(
+                'No place of the census table is in the state "{state}". Its states are: {found}.',
+                state=section.state,
+                found=listing(sorted(set(whole["uf"]) - {""}) or ["—"], most=27),
+            )
+    selected = table
+    if section.places:
+        within = Directory(Directory.of(table).places, directory.groups)
+        selected = table[table["id"].isin(within.require(section.places, "places"))]
+    return Census(whole, table, selected.reset_index(drop=True), directory)
+
+
+def require_state(text: str) -> str:
+    state = state_of(text)
+    if state is None:
+        raise InputError(
+            '"{state}" is not a Brazilian state. Use its abbreviation, such as CE or SP.',
+            state=text,
+        )
+    return state
+
+
+def _group_of_each(groups: Mapping[str, Sequence[str]], directory: Directory) -> dict[str, str]:
+    group_of: dict[str, str] = {}
+    for name, members in groups.items():
+        for place in directory.require(members, f"[census.groups] {name}"):
+            if group_of.setdefault(place, name) != name:
+                raise InputError(
+                    '[census.groups]: {place} is in both "{one}" and "{other}". Join the two.',
+                    place=place,
+                    one=group_of[place],
+                    other=name,
+                )
+    if taken := set(groups) & (set(directory.places["id"]) - set(group_of)):
+        raise InputError(
+            "[census.groups]: another place is already called {names}. Rename the group.",
+            names=listing(sorted(taken)),
+        )
+    return group_of
+
+
+def _merge_groups(census: pd.DataFrame, group_of: Mapping[str, str], log: Log) -> pd.DataFrame:
+    """Add up each comparable area. Before its first census, a member was counted in the others."""
+    grouped = census["id"].isin(list(group_of))
+    members = census[grouped].assign(group=lambda rows: rows["id"].map(group_of))
+    by_year = members.groupby(["group", "year"])
+    areas = by_year[_COUNTS].sum(skipna=False).assign(counted=by_year.size()).reset_index()
+
+    founded = members.groupby("id").agg(group=("group", "first"), since=("year", "min"))
+    pairs = areas[["group", "year"]].merge(founded, on="group")
+    existing = pairs[pairs["since"] <= pairs["year"]].groupby(["group", "year"]).size()
+    complete = areas["counted"].to_numpy() == existing.to_numpy()
+    if not complete.all():
+        log.warn(
+            "These censuses of comparable areas were left out, since a member has no count: "
+            "{gaps}.",
+            gaps=listing(areas["group"][~complete] + " " + areas["year"][~complete].astype(str)),
+        )
+
+    labels = list(census.columns.difference(["id", "name", "year", *_COUNTS]))
+    of_largest = members.sort_values(["year", "total"]).groupby("group")[labels].last()
+    areas = areas[complete].join(of_largest, on="group")
+    areas = areas.assign(id=areas["group"], name=areas["group"])[census.columns]
+    return pd.concat([census[~grouped], areas]).sort_values(["id", "year"], ignore_index=True)

@@ -1,0 +1,163 @@
+"""Rules between a study's sections, which no single key can break alone."""
+
+from collections.abc import Iterator
+
+from popgeo.growth.methods import check_method
+from popgeo.language.errors import Faults, InputError
+from popgeo.language.text import Text
+from popgeo.model.study import MAX_YEARS_AHEAD, CommitteesSection, Scenario, Study
+from popgeo.model.trajectories import BASE
+
+DEFAULT_HORIZON = 2050
+_DEFAULT_YEARS_AHEAD = 30
+_FIRST_CALENDAR_YEAR = 1000
+
+Need = tuple[str, object, str, object]  # a setting, if it is used, what it needs, if that is there
+
+
+def study_faults(study: Study) -> Faults:
+    faults = Faults(_missing_sections(study))
+    for name, scenario in study.scenarios.items():
+        faults.extend(_scenario_faults(study, name, scenario))
+    if study.committees:
+        faults.extend(_committee_faults(study, study.committees))
+    faults.extend(method_faults(study))
+    return faults
+
+
+def method_faults(study: Study) -> Faults:
+    faults, projection = Faults(), study.projection
+    named = [projection.method, *projection.compare]
+    for method in named + [s.method for s in study.scenarios.values() if s.method]:
+        with faults.gathering():
+            check_method(method)
+    return faults
+
+
+def has_census(study: Study) -> bool:
+    return bool(study.census and (study.census.files or study.census.fetch))
+
+
+def has_assumed_populations(study: Study) -> bool:
+    return any(scenario.populations for scenario in study.scenarios.values())
+
+
+def is_generic(year: int) -> bool:
+    """Whether a year counts from the start of a project, not from a calendar."""
+    return year < _FIRST_CALENDAR_YEAR
+
+
+def horizon_after(last_year: int, wanted: int | None) -> int:
+    if wanted is None:
+        far_enough = not is_generic(last_year) and 10 <= DEFAULT_HORIZON - last_year <= 100
+        return DEFAULT_HORIZON if far_enough else last_year + _DEFAULT_YEARS_AHEAD
+    if not last_year < wanted <= last_year + MAX_YEARS_AHEAD:
+        raise InputError(
+            "The horizon is {horizon}, and the last known population is of {year}. "
+            "Choose a horizon from {first} to {last}.",
+            horizon=wanted,
+            year=last_year,
+            first=last_year + 1,
+            last=last_year + MAX_YEARS_AHEAD,
+        )
+    return wanted
+
+
+def _missing_sections(study: Study) -> Iterator[Text]:
+    census, projection = has_census(study), study.projection
+    people = census or has_assumed_populations(study)
+    if not (people or study.zoning or study.committees):
+        yield Text(
+            "The study has nothing to work on. Add [census] files, [zoning], [committees] or "
+            "[scenarios] with assumed populations."
+        )
+    saturations = [projection.saturation, *(s.saturation for s in study.scenarios.values())]
+    needs: list[Need] = [
+        ("[sectors]", study.sectors, "[zoning]", study.zoning),
+        ("[[exclusions]]", study.exclusions, "[zoning]", study.zoning),
+        ('saturation = "zoning"', "zoning" in saturations, "[zoning]", study.zoning),
+        ("[design]", study.design, "[census] files", people),
+        ("[projection]", projection.model_fields_set, "[census] files", people),
+        ("[places]", study.places, "[census] files", census or study.committees),
+        ("[census]", study.census, "[census] files", census or study.committees),
+        ("estimates", projection.estimates, "[census] files", census),
+        ("parent", projection.parent, "[census] files", census),
+        ("parent_as", projection.parent_as, "parent", projection.parent),
+    ]
+    if zoning := study.zoning:
+        densities = zoning.land_use or zoning.density_field or zoning.default_density is not None
+        needs += [
+            ("[zoning]", True, "land_use", densities),
+            ('overlap = "order"', zoning.overlap == "order", "order", zoning.order),
+            ("order", zoning.order, 'overlap = "order"', zoning.overlap in (None, "order")),
+        ]
+    yield from _unmet(needs)
+    if study.census and study.census.files and study.census.fetch:
+        yield Text("[census] has both files and fetch. Keep one of them.")
+    if study.sectors and study.sectors.census and study.sectors.tracts:
+        yield Text("[sectors] has both census and tracts. Keep one of them.")
+
+
+def _committee_faults(study: Study, committees: CommitteesSection) -> Iterator[Text]:
+    given = committees.model_fields_set
+    rule = committees.rule
+    yield from _unmet(
+        [
+            ("[committees]", True, "members / file", committees.members or committees.file),
+            ("[committees] file", committees.file, "name_field", committees.name_field),
+            ("[committees]", not committees.file, "[census] files", has_census(study)),
+            ('rule = "seat"', rule == "seat", "seats", committees.seats),
+            ("min_share", "min_share" in given, 'rule = "any"', rule == "any"),
+            ("seats", committees.seats, 'rule = "seat" / "area"', rule in ("seat", "area")),
+            *(
+                (key, True, "[committees] file", committees.file)
+                for key in sorted(given - {"members", "file"})
+            ),
+        ]
+    )
+
+
+def _scenario_faults(study: Study, name: str, scenario: Scenario) -> Iterator[Text]:
+    if name.strip() in (BASE, ""):
+        yield Text('A scenario cannot be called "{name}". Give it another name.', name=name)
+    if scenario.populations and has_census(study):
+        yield Text(
+            'Scenario "{name}" assumes populations, which is for an area with no census. '
+            "Remove them, or remove [census].",
+            name=name,
+        )
+    years = scenario.populations
+    if (years or has_assumed_populations(study)) and len(years) < 2:
+        yield Text(
+            'Scenario "{name}" needs assumed populations for at least two years, '
+            "such as 0 = 500, 10 = 2000.",
+            name=name,
+        )
+    if len({is_generic(year) for year in years}) > 1:
+        yield Text('Scenario "{name}" mixes generic and calendar years. Use one kind.', name=name)
+    if not scenario.model_fields_set:
+        yield Text('Scenario "{name}" changes nothing. Give it a setting, or remove it.', name=name)
+    people = has_census(study) or years
+    given = sorted(scenario.model_fields_set - {"populations"})
+    yield from _unmet(
+        [
+            (f"[scenarios.{name}] {key}", True, "[census] files", people)
+            if key in ("method", "fit", "saturation")
+            else (f"[scenarios.{name}] {key}", True, "[zoning]", study.zoning)
+            for key in given
+        ]
+    )
+
+
+def lacking(setting: str, needed: str) -> Text:
+    return Text(
+        "{setting} needs {needed}. Add that, or remove this setting.",
+        setting=setting,
+        needed=needed,
+    )
+
+
+def _unmet(needs: list[Need]) -> Iterator[Text]:
+    for setting, is_used, needed, is_there in needs:
+        if is_used and not is_there:
+            yield lacking(setting, needed)

@@ -1,0 +1,147 @@
+"""What the growth methods need beside the census, keyed by the census's own ids."""
+
+import numpy as np
+import pandas as pd
+
+from popgeo.growth.forecast import Settings
+from popgeo.growth.panel import Panel
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import listing
+from popgeo.model.labels import fold, match_labels, suggestion
+from popgeo.model.study import ProjectionSection
+from popgeo.pipeline.inputs.census import Census
+from popgeo.read.places.municipalities import state_of
+from popgeo.read.places.states import COUNTRY
+
+_WHOLE_TABLE = {"all", "table", "todos", "tudo"}
+_STATE = {"state", "uf", "estado"}
+
+
+def growth_settings(
+    section: ProjectionSection,
+    census: Census,
+    log: Log,
+    *,
+    lookup: "pd.Series[str] | None" = None,
+    parent: pd.DataFrame | None = None,
+    indicator: pd.DataFrame | None = None,
+) -> Settings:
+    """Everything but the saturation, which may have to wait for the zoning."""
+    regions = _regions(section.region, lookup, parent, census)
+    if parent is not None:
+        parent = _parent_by_region(parent, regions, census, log)
+    narrowed = len(census.selected) < len(census.whole)
+    return Settings(
+        fit=section.fit,
+        urban=section.urban,
+        regions=regions,
+        parent=parent,
+        parent_as=section.parent_as,
+        neighbours=census.neighbours,
+        context=Panel.from_table(census.whole) if narrowed else None,
+        similar=tuple(
+            census.directory.require(section.similar, "similar") if section.similar else ()
+        ),
+        indicator=None if indicator is None else by_place(indicator, census, "indicator", log),
+    )
+
+
+def by_place(series: pd.DataFrame, census: Census, where: str, log: Log) -> pd.DataFrame:
+    """A yearly table under the census's ids. Unnamed rows are those of the only place."""
+    places = census.selected["id"].unique()
+    if (series["id"] == "").all():
+        if len(places) > 1:
+            raise InputError(
+                "{where}: the rows name no place, and the study has {count:,}. Add a column "
+                "with each row's IBGE code or name.",
+                where=where,
+                count=len(places),
+            )
+        return series.assign(id=places[0])
+    units = series.drop_duplicates("id")
+    found = census.directory.find(list(units["id"]), list(units.get("name", units["id"])))
+    ids = series["id"].map(dict(zip(units["id"], found, strict=True)))
+    value = "value" if "value" in series else "population"
+    # Members of a comparable area add up.
+    members = pd.Series(census.directory.groups, dtype="str").value_counts()
+    part = (1 / ids.map(members)).where(series["id"].map(fold) != ids.map(fold)).fillna(1)
+    sums = series.assign(id=ids, part=part).groupby(["id", "year"], as_index=False)
+    summed = sums[[value, "part"]].sum(min_count=1)
+    whole = np.isclose(summed.pop("part"), 1) | ~summed["id"].isin(members.index)
+    if not whole.all():
+        log.warn(
+            "{where}: these years of comparable areas were left out, since they need one figure "
+            "for each member: {gaps}.",
+            where=where,
+            gaps=listing(summed["id"][~whole] + " " + summed["year"][~whole].astype(str)),
+        )
+    return summed[whole]
+
+
+def _regions(
+    wanted: str | None,
+    lookup: "pd.Series[str] | None",
+    parent: pd.DataFrame | None,
+    census: Census,
+) -> "pd.Series[str] | None":
+    if wanted is None and lookup is None and (parent is None or not _is_by_state(parent, census)):
+        return None
+    places = census.table.drop_duplicates("id", keep="last").set_index("id")
+    if lookup is not None:
+        ids = census.directory.find(list(lookup.index))
+        regions = lookup.groupby(pd.Index(ids)).first().reindex(places.index)
+    elif wanted is None or fold(wanted) in _STATE:
+        regions = places["uf"]
+    elif column := match_labels([wanted], places.columns).get(wanted):
+        regions = places[column]
+    elif fold(wanted) in _WHOLE_TABLE:
+        return None
+    else:
+        known = [
+            "all",
+            "state",
+            *places.columns.difference(["year", "total", "urban", "rural", "uf"]),
+        ]
+        raise InputError(
+            'The region "{region}" is not a column of the census table.{hint} Use one of: '
+            "{known}; or give a table of regions.",
+            region=wanted,
+            hint=suggestion(wanted, known),
+            known=known,
+        )
+    regions = regions.astype("str").fillna("")
+    if (regions == "").any():
+        raise InputError(
+            "These places have no region: {names}. Give each its region, or its state or IBGE "
+            "code.",
+            names=listing(places["name"][regions == ""]),
+        )
+    return regions
+
+
+def _is_by_state(parent: pd.DataFrame, census: Census) -> bool:
+    named = set(parent["region"]) - {COUNTRY}
+    states_known = (census.table["uf"] != "").any()
+    return bool(named and states_known and all(state_of(region) for region in named))
+
+
+def _parent_by_region(
+    parent: pd.DataFrame, regions: "pd.Series[str] | None", census: Census, log: Log
+) -> pd.DataFrame:
+    named = list(parent["region"].unique())
+    if regions is not None and named not in ([""], [COUNTRY]):
+        spelled = match_labels(named, regions.unique())
+        return parent.assign(region=parent["region"].replace(spelled))
+    if len(named) == 1:
+        return parent.assign(region="")
+    states = set(census.table["uf"])
+    region = states.pop() if len(states) == 1 else COUNTRY
+    if region not in named:
+        raise InputError(
+            "The parent projection has several regions ({names}), and the places are in none. "
+            "Set region to the column that holds them.",
+            names=listing(named),
+        )
+    log.warn('The parent projection used is that of "{region}".', region=region)
+    return parent[parent["region"] == region].assign(region="")

@@ -1,0 +1,1 @@
+"""What the projected people will need, at every level."""

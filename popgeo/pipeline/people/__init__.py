@@ -1,0 +1,1 @@
+"""Every method and scenario, for places and their sums."""

@@ -1,0 +1,76 @@
+"""How the methods fare: against yearly estimates, and against a census held back."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from popgeo.growth.uncertainty.scores import scores
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import listing
+from popgeo.model.labels import match_labels
+from popgeo.model.trajectories import BASE, Paths
+from popgeo.pipeline.inputs.census import Census
+from popgeo.pipeline.inputs.settings import by_place
+from popgeo.pipeline.people.sums import STUDY, Sums, weighted_sum
+
+_COLUMNS = ["level", "id", "year", "population"]
+
+
+def estimates_by_level(
+    estimates: pd.DataFrame, census: Census, sums: Sequence[Sums], where: str, log: Log
+) -> pd.DataFrame:
+    """The estimates under the study's own ids. Those of places also add up to their sums."""
+    committees = next((level for level in sums if level.level == "committee"), None)
+    named = match_labels(estimates["name"].unique(), [] if committees is None else committees.ids)
+    if (estimates["level"] == "committee").any():
+        if unknown := sorted(set(estimates["name"]) - set(named)):
+            log.warn(
+                "{file}: these committees are not in the study, and were not scored: {names}.",
+                file=where,
+                names=listing(unknown),
+            )
+        matched = estimates.assign(id=estimates["name"].map(named)).dropna(subset="id")
+        return matched[_COLUMNS]
+    if (estimates["id"] == "").all() and len(census.panel) > 1:
+        log.warn(
+            "{file}: the rows name no place, so they were taken as the study's total.", file=where
+        )
+        return estimates.assign(level=STUDY, id=STUDY)[_COLUMNS]
+    places = by_place(estimates, census, where, log)
+    places = places[places["id"].isin(list(census.panel.ids))].assign(level="place")
+    wide = places.pivot(index="id", columns="year", values="population").reindex(census.panel.ids)
+    summed = [
+        pd.DataFrame(
+            weighted_sum(level.weights, wide.to_numpy()),
+            pd.Index(level.ids, name="id"),
+            wide.columns,
+        )
+        .melt(ignore_index=False, value_name="population")
+        .reset_index()
+        .assign(level=level.level)
+        for level in sums
+        if len(census.panel) > 1 and (level.weights == level.urban_weights).all()
+    ]
+    every = pd.concat([places, *summed], ignore_index=True).dropna(subset="population")
+    return every[_COLUMNS].astype({"year": "int64"})
+
+
+def score_methods(paths: Sequence[Paths], estimates: pd.DataFrame, where: str) -> pd.DataFrame:
+    tables = [
+        scores([p for p in paths if p.level == level and p.scenario == BASE], rows)
+        for level, rows in estimates.groupby("level", sort=False)
+    ]
+    if not any(len(table) for table in tables):
+        raise nothing_to_score(where, int(paths[0].years[1]), int(paths[0].years[-1]))
+    return pd.concat(tables, ignore_index=True)
+
+
+def nothing_to_score(where: str, first: int, last: int) -> InputError:
+    return InputError(
+        "{file}: no estimate is for a place or committee of the study, from {first} to "
+        "{last}. Check its names and years, or remove it from the study.",
+        file=where,
+        first=first,
+        last=last,
+    )

@@ -1,0 +1,164 @@
+"""One method in one scenario, from a census or assumed populations to paths of every level."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from popgeo.growth.forecast import Forecast, Settings
+from popgeo.growth.methods import forecast, needs_region
+from popgeo.growth.panel import Panel
+from popgeo.growth.uncertainty.intervals import place_bounds, sum_bounds
+from popgeo.language.log import Log
+from popgeo.model.arrays import Integers
+from popgeo.model.method_words import method_words
+from popgeo.model.trajectories import BASE, Paths
+from popgeo.pipeline.inputs.census import Census
+from popgeo.pipeline.people.sums import Sums
+
+_NOTABLE_MISS = 0.1
+
+
+@dataclass(frozen=True)
+class Projected:
+    scenario: str
+    panel: Panel
+    settings: Settings
+    forecast: Forecast
+    assumed: bool = False
+
+    @cached_property
+    def central(self) -> Paths:
+        paths = Paths(
+            "place",
+            self.scenario,
+            self.forecast.method,
+            self.panel.ids,
+            self.panel.names,
+            self.forecast.years,
+            self.forecast.population,
+            past_years=self.forecast.past_years,
+            past=self.forecast.past,
+        )
+        return _from_first_year(paths, self.panel) if self.assumed else paths
+
+    @cached_property
+    def places(self) -> Paths:
+        if self.assumed:  # past errors say nothing of a planner's assumptions
+            return self.central
+        low, high = place_bounds(self.panel, self.forecast, self.settings)
+        return replace(self.central, low=low, high=high)
+
+    def summed(self, sums: Sums) -> Paths:
+        paths = sums.of(self.central)
+        if len(self.panel) == 1 and (sums.weights == 1).all() and (sums.urban_weights == 1).all():
+            rows = np.zeros(len(sums.ids), dtype=np.int64)
+            low, high = (
+                {name: bound[rows] for name, bound in side.items()}
+                for side in (self.places.low, self.places.high)
+            )
+        else:
+            low, high = sum_bounds(
+                self.panel, self.forecast, self.settings, sums.weights, sums.urban_weights
+            )
+        return replace(paths, low=low, high=high)
+
+    @property
+    def fits(self) -> pd.DataFrame:
+        return self.forecast.fits.assign(scenario=self.scenario)
+
+
+def project_census(
+    census: Census, settings: Settings, horizon: int, method: str, log: Log, scenario: str = BASE
+) -> Projected:
+    panel = census.panel
+    if isinstance(settings.saturation, float) and len(panel) > 1:
+        log.warn(
+            "The one saturation population, {people:,.0f}, was applied to each of the {count:,} "
+            "places.",
+            people=settings.saturation,
+            count=len(panel),
+        )
+    shares_a_region = needs_region(method) or settings.parent is not None
+    if not shares_a_region or len(census.table) == len(census.selected):
+        return Projected(scenario, panel, settings, forecast(panel, horizon, method, settings, log))
+    region = _regions_around(panel, Panel.from_table(census.table), settings)
+    if isinstance(settings.saturation, float):
+        settings = replace(settings, saturation=pd.Series(settings.saturation, index=panel.ids))
+    rows = pd.Index(region.ids).get_indexer(pd.Index(panel.ids))
+    of_region = forecast(region, horizon, method, settings, log)
+    return Projected(scenario, region.take(rows), settings, _only(of_region, rows, panel))
+
+
+def project_assumed(
+    populations: Mapping[int, float],
+    title: str,
+    settings: Settings,
+    horizon: int,
+    method: str,
+    log: Log,
+    scenario: str,
+) -> Projected:
+    table = pd.DataFrame({"year": list(populations), "total": list(populations.values())})
+    panel = Panel.from_table(table.assign(id=title, name=title, urban=np.nan, rural=np.nan))
+    projected = forecast(panel, horizon, method, settings, log)
+    run = Projected(scenario, panel, settings, projected, assumed=True)
+    on_curve = run.central.total[0, panel.years - panel.years[0]]
+    for year, assumed, people in zip(panel.years.tolist(), panel.total[0], on_curve, strict=True):
+        if abs(people - assumed) > max(_NOTABLE_MISS * assumed, 1):
+            log.warn(
+                'Scenario "{name}": {method} gives {people:,.0f} in year {year}, where '
+                "{assumed:,.0f} was assumed. Try another fit, or leave the saturation free.",
+                name=scenario,
+                method=method_words(method).phrase,
+                people=people,
+                year=year,
+                assumed=assumed,
+            )
+    return run
+
+
+def observed(panel: Panel, scenario: str, sums: Sequence[Sums]) -> list[Paths]:
+    counts = {"total": panel.total, "urban": panel.urban, "rural": panel.rural}
+    places = Paths("place", scenario, "census", panel.ids, panel.names, panel.years, counts)
+    return [places, *(level.of(places) for level in sums)]
+
+
+def _regions_around(chosen: Panel, table: Panel, settings: Settings) -> Panel:
+    """A place's share is of its whole region, even when it alone is reported."""
+    if settings.regions is None:
+        return table
+    regions = settings.regions.reindex(table.ids)
+    return table.take(regions.isin(settings.regions.reindex(chosen.ids)).to_numpy())
+
+
+def _only(whole: Forecast, rows: Integers, chosen: Panel) -> Forecast:
+    def kept(table: pd.DataFrame) -> pd.DataFrame:
+        return table[table["id"].isin(list(chosen.ids))].reset_index(drop=True)
+
+    return replace(
+        whole,
+        population={name: people[rows] for name, people in whole.population.items()},
+        fits=kept(whole.fits),
+        why=None if whole.why is None else whole.why[rows],
+        past=None if whole.past is None else whole.past[rows],
+        comparison=None if whole.comparison is None else kept(whole.comparison),
+    )
+
+
+def _from_first_year(paths: Paths, assumed: Panel) -> Paths:
+    """Assumed years are still to come, so the path covers them too."""
+    early_years = np.arange(assumed.years[0], paths.years[0])
+    early = np.interp(early_years, assumed.years, assumed.total[0])
+    if paths.past is not None and paths.past_years is not None:
+        on_curve = pd.Series(paths.past[0], index=paths.past_years).reindex(early_years)
+        early = on_curve.to_numpy(np.float64) if on_curve.notna().all() else early
+    return replace(
+        paths,
+        years=np.concatenate([early_years, paths.years]),
+        population={"total": np.hstack([early[None], paths.total])},
+        past_years=None,
+        past=None,
+    )

@@ -1,0 +1,223 @@
+"""The time half of a run: every method and scenario, at every level."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from popgeo.growth.explanations import explain
+from popgeo.growth.forecast import Settings
+from popgeo.growth.methods import TEXTBOOK, check_method
+from popgeo.growth.uncertainty.backtest import backtest
+from popgeo.land.capacity.saturation import Capacity
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text
+from popgeo.model.results import Layer, Results
+from popgeo.model.study import Scenario, Study
+from popgeo.model.trajectories import BASE, Paths
+from popgeo.pipeline.inputs.consistency import has_assumed_populations, is_generic
+from popgeo.pipeline.inputs.loading import Inputs
+from popgeo.pipeline.people.accuracy import estimates_by_level, score_methods
+from popgeo.pipeline.people.projecting import Projected, observed, project_assumed, project_census
+from popgeo.pipeline.people.sums import Sums
+
+_CENSUSES_FOR_A_BACKTEST = 3
+
+
+def scenarios_of(study: Study) -> dict[str, Scenario]:
+    """The mapped scenario comes first. Assumed populations stand on their own, with no base."""
+    return (
+        dict(study.scenarios)
+        if has_assumed_populations(study)
+        else {BASE: Scenario(), **study.scenarios}
+    )
+
+
+def project_study(
+    results: Results, inputs: Inputs, capacities: Mapping[str, Capacity], log: Log
+) -> tuple[Results, list[Projected]]:
+    """The results with every projection, and the runs behind them; the first is the mapped one."""
+    runs = _runs(results, inputs, capacities, log)
+    main = runs[0]
+    sums = sums_of(results, main)
+    counted = [
+        run
+        for run in runs
+        if run.assumed
+        and run.forecast.method == _method(results.study, results.study.scenarios[run.scenario])
+    ] or [main]
+    results = replace(
+        results,
+        method=main.forecast.method,
+        scenario=main.scenario,
+        generic_years=is_generic(int(main.panel.years[0])),
+        paths=[paths for run in runs for paths in (run.places, *map(run.summed, sums))],
+        observed=[paths for run in counted for paths in observed(run.panel, run.scenario, sums)],
+        fits=pd.concat([run.fits for run in runs], ignore_index=True),
+        diagnostics=_joined([r.forecast.diagnostics for r in runs if r.scenario == main.scenario]),
+        comparison=_joined([r.forecast.comparison for r in runs if r.scenario == main.scenario]),
+        parent_regions=_parent_regions(main),
+        assumptions=[*_of_methods(runs), *results.assumptions],
+    )
+    return _scored(results, inputs, sums, log), runs
+
+
+def sums_of(results: Results, run: Projected) -> list[Sums]:
+    study = Sums.of_study(results.title, len(run.panel))
+    if results.membership is None:
+        return [study]
+    return [Sums.of_committees(results.membership, run.panel.ids), study]
+
+
+def with_explanations(results: Results, inputs: Inputs, main: Projected) -> Results:
+    """What the map and the report say of each place, and the textbook curves beside it."""
+    if inputs.census is None:
+        return results
+    layer = results.layers["places"]
+    fits = main.fits.dropna(subset="saturation").groupby(["id", "situation"])["saturation"].first()
+    features = layer.features.assign(
+        saturation=_saturation_of_places(fits).reindex(main.panel.ids).to_numpy(),
+        why=pd.Series(explain(main.panel, main.forecast), dtype=object),
+        flag=pd.Series(inputs.census.flags, dtype=object),
+    )
+    return replace(
+        results,
+        layers={**results.layers, "places": Layer(features, layer.attributes)},
+        references=_references(results, inputs, main),
+    )
+
+
+def with_backtest(results: Results, inputs: Inputs, log: Log, *, required: bool) -> Results:
+    """Rank the methods on a census held back, where there are enough censuses for that."""
+    section, census = results.study.projection, inputs.census
+    required = required or section.backtest_year is not None
+    if census is None or (len(census.panel.years) < _CENSUSES_FOR_A_BACKTEST and not required):
+        return results
+    named = [section.method, *section.compare] if "method" in section.model_fields_set else None
+    # A study asks for every method; the backtest command may name its own.
+    methods = named if results.method is None else None
+    settings = _settings(results, inputs, Scenario(), results.classes)
+    try:
+        tested = backtest(census.panel, settings, log, methods=methods, year=section.backtest_year)
+    except InputError as error:
+        if required:
+            raise
+        log.warn("No backtest was made. {reason}", reason=error.faults[0])
+        return results
+    return replace(
+        results, backtest=tested.summary, backtest_sizes=tested.sizes, backtest_errors=tested.errors
+    )
+
+
+def _method(study: Study, scenario: Scenario) -> str:
+    if scenario.populations and "method" not in study.projection.model_fields_set:
+        return check_method(scenario.method or "logistic")  # auto knows municipalities, not plans
+    return check_method(scenario.method or study.projection.method)
+
+
+def _runs(
+    results: Results, inputs: Inputs, capacities: Mapping[str, Capacity], log: Log
+) -> list[Projected]:
+    study = results.study
+    section = study.projection
+    # A recommendation needs rivals.
+    compared = [
+        check_method(name) for name in section.compare or (TEXTBOOK if section.estimates else ())
+    ]
+    wanted = [
+        (name, scenario, method)
+        for name, scenario in scenarios_of(study).items()
+        for method in dict.fromkeys(
+            [_method(study, scenario), *(compared if name == BASE or scenario.populations else ())]
+        )
+    ]
+    runs = []
+    for done, (name, scenario, method) in enumerate(wanted):
+        log.progress(Text("Projecting"), done, len(wanted))
+        classes = capacities[name].classes if name in capacities else None
+        settings = _settings(results, inputs, scenario, classes)
+        if inputs.census:
+            runs.append(project_census(inputs.census, settings, inputs.horizon, method, log, name))
+        else:
+            runs.append(
+                project_assumed(
+                    scenario.populations, results.title, settings, inputs.horizon, method, log, name
+                )
+            )
+    log.progress(Text("Projecting"), len(wanted), len(wanted))
+    return runs
+
+
+def _settings(
+    results: Results, inputs: Inputs, scenario: Scenario, classes: pd.DataFrame | None
+) -> Settings:
+    section = results.study.projection
+    saturation = scenario.saturation or section.saturation
+    settings = replace(inputs.settings, fit=scenario.fit or section.fit)
+    if saturation != "zoning":
+        return replace(settings, saturation=saturation)
+    assert classes is not None
+    people = float(classes["saturation"].sum())
+    if people <= 0:
+        raise InputError(
+            'The zoning holds nobody, so saturation cannot be "zoning". Check its densities.'
+        )
+    return replace(settings, saturation=pd.Series({results.zoned_place: people}))
+
+
+def _references(results: Results, inputs: Inputs, main: Projected) -> list[Paths]:
+    assert inputs.census is not None
+    asked = {paths.method for paths in results.paths if paths.scenario == BASE}
+    settings = Settings(
+        fit=main.settings.fit, saturation=main.settings.saturation, with_equations=False
+    )
+    sums = sums_of(results, main)
+    references: list[Paths] = []
+    for method in TEXTBOOK:
+        if method not in asked:
+            places = project_census(inputs.census, settings, inputs.horizon, method, Log()).central
+            references += [places, *(level.of(places) for level in sums)]
+    return references
+
+
+def _scored(results: Results, inputs: Inputs, sums: Sequence[Sums], log: Log) -> Results:
+    source = results.study.projection.estimates
+    if source is None or inputs.estimates is None or inputs.census is None:
+        return results
+    estimates = estimates_by_level(inputs.estimates, inputs.census, sums, source.file.name, log)
+    scores = score_methods(results.paths, estimates, source.file.name)
+    layers = dict(results.layers)
+    if committees := layers.get("committees"):
+        chosen = scores[scores["chosen"] & (scores["level"] == "committee")].set_index("id")
+        recommended = chosen["method"].reindex(committees.features["id"]).fillna("").to_numpy()
+        layers["committees"] = replace(
+            committees, features=committees.features.assign(recommended=recommended)
+        )
+    return replace(results, estimates=estimates, scores=scores, layers=layers)
+
+
+def _saturation_of_places(by_situation: "pd.Series[float]") -> "pd.Series[float]":
+    """The total's Ps, or the urban one where the two situations were fitted apart."""
+    wide = by_situation.unstack().reindex(columns=["total", "urban"])
+    return wide["total"].fillna(wide["urban"])
+
+
+def _parent_regions(run: Projected) -> "pd.Series[str] | None":
+    if run.settings.parent is None:
+        return None
+    regions = run.settings.regions
+    return pd.Series("", index=run.panel.ids) if regions is None else regions
+
+
+def _of_methods(runs: Sequence[Projected]) -> list[tuple[Text, str]]:
+    every = [pair for run in runs for pair in run.forecast.assumptions.items()]
+    return [
+        (label if isinstance(label, Text) else Text("{label}", label=label), value)
+        for label, value in dict.fromkeys(every)
+    ]
+
+
+def _joined(tables: Sequence[pd.DataFrame | None]) -> pd.DataFrame | None:
+    present = [table for table in tables if table is not None and len(table)]
+    return pd.concat(present, ignore_index=True) if present else None

@@ -1,0 +1,73 @@
+"""Committees and the study as weighted sums of places."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from popgeo.model.arrays import Floats, Objects, Population
+from popgeo.model.trajectories import Paths
+
+STUDY = "study"
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Weights are sums × places: one for the rural (or unsplit) people, one for the urban."""
+
+    level: str
+    ids: Objects
+    names: Objects
+    weights: Floats
+    urban_weights: Floats
+
+    @classmethod
+    def of_study(cls, title: str, places: int) -> "Sums":
+        everyone = np.ones((1, places))
+        return cls(STUDY, np.array([STUDY], object), np.array([title], object), everyone, everyone)
+
+    @classmethod
+    def of_committees(cls, membership: pd.DataFrame, place_ids: Objects) -> "Sums":
+        committee, names = pd.factorize(membership["committee"])
+        place = pd.Index(place_ids).get_indexer(pd.Index(membership["id"]))
+        weights = np.zeros((2, len(names), len(place_ids)))
+        weights[:, committee, place] = membership[["share", "urban_share"]].to_numpy(np.float64).T
+        ids = np.asarray(names, dtype=object)
+        return cls("committee", ids, ids, weights[0], weights[1])
+
+    def of(self, places: Paths) -> Paths:
+        """The sums of these places' paths, without bounds: those do not add up."""
+        past = places.past
+        whole_members = np.array_equal(self.weights, self.urban_weights)
+        return replace(
+            places,
+            level=self.level,
+            ids=self.ids,
+            names=self.names,
+            population=self._by_situation(places.population),
+            low={},
+            high={},
+            past=weighted_sum(self.weights, past) if past is not None and whole_members else None,
+            past_years=places.past_years if whole_members else None,
+        )
+
+    def _by_situation(self, people: Mapping[str, Population]) -> dict[str, Population]:
+        total = weighted_sum(self.weights, people["total"])
+        if "urban" not in people:
+            return {"total": total}
+        moved = (self.urban_weights - self.weights) @ np.nan_to_num(people["urban"])
+        return {
+            "total": total + moved,
+            "urban": weighted_sum(self.urban_weights, people["urban"]),
+            "rural": weighted_sum(self.weights, people["rural"]),
+        }
+
+
+def weighted_sum(weights: Floats, people: Population) -> Population:
+    """A sum is unknown wherever one of its own members is."""
+    unknown = np.isnan(people)
+    if not unknown.any():
+        return weights @ people
+    sums = weights @ np.where(unknown, 0, people)
+    return np.where(weights @ unknown > 0, np.nan, sums)

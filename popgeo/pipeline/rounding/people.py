@@ -1,0 +1,159 @@
+"""People as whole numbers, so that every printed total is the sum of its printed parts.
+
+A place on its own is rounded to the nearest person. Members of a committee, or of a region with a
+parent, are rounded down or up so that their sum too stays at its own nearest person.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from popgeo.model.arrays import Floats, Integers, Population
+from popgeo.model.results import Results
+from popgeo.model.trajectories import Paths
+from popgeo.pipeline.people.sums import Sums
+from popgeo.pipeline.rounding.apportion import apportion, group_sums, nearest, raised
+from popgeo.pipeline.rounding.land import (
+    whole_capacity,
+    whole_design,
+    whole_differences,
+    whole_sectors,
+)
+from popgeo.pipeline.space.sectors import city_population
+
+
+def whole_people(results: Results) -> Results:
+    results = replace(
+        results,
+        paths=_every_level(results.paths, results),
+        observed=_every_level(results.observed, results),
+        references=_every_level(results.references, results),
+    )
+    return whole_design(whole_capacity(whole_differences(results)))
+
+
+def _every_level(every: Sequence[Paths], results: Results) -> list[Paths]:
+    """Each run's places come first, and its other levels are made from them."""
+    rounded: list[Paths] = []
+    for paths in every:
+        if paths.level == "place":
+            total_of = _committees(results, paths)
+            places = people = replace(paths, population=_whole_places(paths, total_of, results))
+        elif paths.level == "committee":
+            assert total_of is not None
+            people = replace(paths, population=_whole_sums(places.population, total_of))
+        elif paths.level == "study":
+            people = replace(
+                paths, population=Sums.of_study("", len(places.ids)).of(places).population
+            )
+        elif paths.method == "census":
+            people = replace(paths, population={"total": _whole_counts(paths.total)})
+        else:
+            assert results.zoned_place is not None
+            city = city_population(places, results.zoned_place)
+            people = replace(paths, population={"total": whole_sectors(paths, city, results)})
+        rounded.append(_with_whole_bounds(people, paths))
+    return rounded
+
+
+def _committees(results: Results, places: Paths) -> Sums | None:
+    membership = results.membership
+    return None if membership is None else Sums.of_committees(membership, places.ids)
+
+
+def _whole_places(
+    places: Paths, committees: Sums | None, results: Results
+) -> dict[str, Population]:
+    total = np.nan_to_num(places.total)
+    regions, groups = _rounding_groups(places, committees, results.parent_regions)
+    alone = groups.max() + 1 == len(groups) and results.parent_regions is None
+    region_of_group = np.zeros(groups.max() + 1, dtype=np.int64)
+    region_of_group[groups] = regions
+    whole = (
+        nearest(total)
+        if alone
+        else apportion(total, groups, apportion(group_sums(total, groups), region_of_group))
+    )
+    whole[np.isnan(places.total)] = np.nan
+    if "urban" not in places.population:
+        return {"total": whole}
+    urban, rural = places.population["urban"], places.population["rural"]
+    if places.method == "census":  # a count is printed as it was given, even one off its total
+        return {"total": whole, "urban": nearest(urban), "rural": nearest(rural)}
+    whole_urban = _whole_urban(
+        np.nan_to_num(urban), np.nan_to_num(rural), whole, None if alone else groups
+    )
+    whole_urban[np.isnan(urban)] = np.nan
+    return {"total": whole, "urban": whole_urban, "rural": whole - whole_urban}
+
+
+def _rounding_groups(
+    places: Paths, committees: Sums | None, parent_regions: "pd.Series[str] | None"
+) -> tuple[Integers, Integers]:
+    """Regions that must meet a parent, and within them the places on the same committees."""
+    own = np.arange(len(places.ids))
+    together = own
+    if committees is not None:
+        seats = committees.weights.T + committees.urban_weights.T > 0
+        alike = np.unique(seats, axis=0, return_inverse=True)[1].ravel()
+        together = np.where(seats.any(axis=1), len(own) + alike, own)
+    regions = together if parent_regions is None else parent_regions.reindex(places.ids).to_numpy()
+    region = pd.factorize(regions)[0]
+    return region, pd.factorize(region * 2 * len(own) + together)[0]
+
+
+def _whole_urban(
+    urban: Population, rural: Population, total: Population, groups: Integers | None
+) -> Population:
+    """Each part within one person of its value, and an empty part empty."""
+    least = np.clip(np.maximum(np.floor(urban), total - np.ceil(rural)), 0, total)
+    most = np.clip(np.minimum(np.ceil(urban), total - np.floor(rural)), least, total)
+    closest = np.clip(nearest(urban), least, most)
+    if groups is None:
+        return closest
+    free = most > least
+    priority = np.where(free, np.clip((total - rural + urban) / 2 - least, 1e-9, 1), 0)
+    missing = nearest(group_sums(urban, groups)) - group_sums(least, groups)
+    return np.asarray(least + free * raised(priority, groups, missing))
+
+
+def _whole_sums(places: Mapping[str, Population], committees: Sums) -> dict[str, Population]:
+    """A place split between basins is dealt out in whole people."""
+    total = places["total"]
+    urban = places.get("urban", np.full_like(total, np.nan))
+    dealt_urban = _dealt(np.nan_to_num(urban), committees.urban_weights)
+    dealt_rest = _dealt(total - np.nan_to_num(urban), committees.weights)
+    sums = {"total": dealt_urban + dealt_rest}
+    if "urban" in places:
+        sums["urban"] = _dealt(urban, committees.urban_weights)
+        sums["rural"] = _dealt(places["rural"], committees.weights)
+    return sums
+
+
+def _dealt(people: Population, weights: Floats) -> Population:
+    committee, place = np.nonzero(weights)
+    parts = weights[committee, place, None] * people[place]
+    whole = np.where(np.isnan(parts), np.nan, apportion(np.nan_to_num(parts), place))
+    sums = np.zeros((len(weights), people.shape[1]))
+    np.add.at(sums, committee, whole)
+    return sums
+
+
+def _whole_counts(counts: Population) -> Population:
+    together = np.zeros(len(counts), dtype=np.int64)
+    return np.where(np.isnan(counts), np.nan, apportion(np.nan_to_num(counts), together))
+
+
+def _with_whole_bounds(whole: Paths, exact: Paths) -> Paths:
+    """A bound keeps its distance from the value, so rounding never crosses or opens an interval."""
+
+    def bounds(side: Mapping[str, Population]) -> dict[str, Population]:
+        return {
+            name: np.maximum(whole.population[name] + nearest(bound - exact.population[name]), 0)
+            for name, bound in side.items()
+        }
+
+    past = None if exact.past is None else nearest(exact.past)
+    return replace(whole, low=bounds(exact.low), high=bounds(exact.high), past=past)

@@ -1,0 +1,1 @@
+"""Places, committees and sectors on the map."""

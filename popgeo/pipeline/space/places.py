@@ -1,0 +1,187 @@
+"""Each place's polygon: from the user's layer, or from the bundled mesh."""
+
+from collections.abc import Sequence
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from popgeo.land.geometry.area import hectares, require_overlap
+from popgeo.land.geometry.repair import clean_polygons, merge_by
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text, listing
+from popgeo.model.labels import fold, label
+from popgeo.model.results import Layer
+from popgeo.pipeline.inputs.census import Census, require_state
+from popgeo.pipeline.inputs.loading import Features
+from popgeo.pipeline.inputs.naming import Directory, is_code
+from popgeo.read.places import mesh
+from popgeo.read.places.municipalities import candidates, identify, state_of
+
+_ROWS_TO_GUESS_FROM = 200
+_ID_FIELDS = ("id", "code", "codigo")
+_NAME_FIELDS = ("name", "nome")
+
+
+def place_layer(census: Census, own: Features | None, log: Log, zoned: str | None = None) -> Layer:
+    """A row for each selected place, in order of id. The `zoned` one has a map of its own."""
+    places = Directory.of(census.selected).places.sort_values("id", ignore_index=True)
+    if own is None:
+        shapes, attributes = _from_mesh(census, places, log), None
+    else:
+        shapes, attributes = _from_layer(own, census.directory, log)
+    features = gpd.GeoDataFrame(places.join(shapes, on="id"), geometry="geometry", crs=shapes.crs)
+    if (unmapped := features.geometry.isna() & (features["id"] != zoned)).any():
+        _warn_unmapped(list(features["name"][unmapped]), own, log)
+    if attributes is not None:
+        attributes = attributes.reindex(features["id"]).reset_index(drop=True)
+    return Layer(features, attributes)
+
+
+def places_without_census(
+    state: str | None, own: Features | None, basins: Features, log: Log
+) -> Layer:
+    """The municipalities to join to basins when no census names them."""
+    if own is not None:
+        return own_places(own, state and require_state(state), log)
+    features = mesh.polygons()
+    if state is not None:
+        return Layer(features[features["uf"] == require_state(state)].reset_index(drop=True))
+    reach = clean_polygons(basins.layer, Log(), where=basins.where).geometry.to_crs(features.crs)
+    touched = np.unique(features.sindex.query(reach, predicate="intersects")[1])
+    if not len(touched):
+        require_overlap(features, basins.layer, Text("Brazil"), basins.where)
+    return Layer(features.iloc[touched].reset_index(drop=True))
+
+
+def own_places(own: Features, state: str | None, log: Log) -> Layer:
+    """A layer's places under their IBGE codes, or else under the layer's own ids."""
+    municipalities = mesh.municipalities()
+    fields = {fold(name): name for name in own.layer.columns}
+    named_by = [fields[name] for name in _NAME_FIELDS if name in fields]
+    usual = [fields[name] for name in _ID_FIELDS if name in fields]
+    field = own.field or _id_field(own, Directory(municipalities), usual + named_by)
+    labels = [label(value) for value in own.layer[field]]
+    codes = identify(labels, [state] * len(labels) if state else None, log, where=own.where)
+    if sum(code is not None for code in codes) < len(codes) / 2:  # not a layer of municipalities
+        codes = [None] * len(codes)
+    shapes, attributes = _merged(
+        own, [code or text for code, text in zip(codes, labels, strict=True)], log
+    )
+    known = municipalities.set_index("id").reindex(shapes.index)
+    own_names = attributes[named_by[0]].map(label) if named_by else shapes.index.to_series()
+    features = shapes.assign(name=known["name"].fillna(own_names), uf=known["uf"].fillna(""))
+    kept = features["uf"].isin([state, ""]) | (state is None)
+    return Layer(features[kept].reset_index(), attributes[kept].reset_index(drop=True))
+
+
+def _from_mesh(census: Census, places: pd.DataFrame, log: Log) -> gpd.GeoDataFrame:
+    place_of = {place: place for place in places["id"] if is_code(place)}
+    selected = set(places["id"])
+    place_of |= {
+        code: group for code, group in census.directory.groups.items() if group in selected
+    }
+    nameless = places[~places["id"].isin(list(place_of.values()))]
+    states = set(places["uf"][places["id"].isin(list(place_of))])
+    place_of |= _homonyms_settled(nameless[nameless["uf"] == ""], states, set(place_of), log)
+    shapes = mesh.polygons(list(place_of))
+    ids = shapes["id"].map(place_of)
+    shapes = shapes[["area_ha", "geometry"]].set_index(ids)
+    if ids.is_unique:
+        return shapes
+    return shapes.dissolve(level=0, aggfunc="sum")
+
+
+def _homonyms_settled(
+    places: pd.DataFrame, states: set[str], taken: set[str], log: Log
+) -> dict[str, str]:
+    """The codes of bare names that only one municipality of the other places' states bears."""
+    if places.empty:
+        return {}
+    known = mesh.municipalities()
+    known = known[known["uf"].isin(list(states)) & ~known["id"].isin(list(taken))]
+    folded = known["name"].map(fold)
+    settled = {}
+    for place, name in zip(places["id"], places["name"], strict=True):
+        matches = known[folded == fold(name)]
+        if len(matches) == 1:
+            settled[matches["id"].iloc[0]] = place
+            log.warn(
+                '"{name}" was mapped as the municipality in {state}, like the other places.',
+                name=name,
+                state=matches["uf"].iloc[0],
+            )
+    return settled
+
+
+def _from_layer(
+    own: Features, directory: Directory, log: Log
+) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
+    field = own.field or _id_field(own, directory)
+    ids = directory.find(list(own.layer[field]))
+    if not any(ids):
+        raise InputError(
+            '{file}: no value of "{field}" is a place of the census table. Set id_field to the '
+            "field with the IBGE codes or the names.",
+            file=own.where,
+            field=field,
+        )
+    return _merged(own, ids, log)
+
+
+def _merged(
+    own: Features, ids: list[str] | list[str | None], log: Log
+) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
+    layer = own.layer.reset_index(drop=True)
+    id_of_row = pd.Series(ids, dtype="str").replace("", np.nan).dropna()
+    cleaned = clean_polygons(layer.loc[id_of_row.index], log, where=own.where)
+    kept = id_of_row[cleaned.index]
+    merged = merge_by(cleaned, kept.to_numpy(object)).set_axis(pd.Index(kept.unique(), name="id"))
+    shapes = gpd.GeoDataFrame({"area_ha": hectares(merged.geometry), "geometry": merged.geometry})
+    return shapes, pd.DataFrame(merged.drop(columns=merged.geometry.name))
+
+
+def _id_field(own: Features, directory: Directory, usual: Sequence[str] = ()) -> str:
+    """The field that names the most places; between equals, the one with codes."""
+    sample = own.layer.drop(columns=own.layer.geometry.name)
+    if len(directory.places) >= _ROWS_TO_GUESS_FROM:
+        sample = sample.iloc[:: max(1, len(sample) // _ROWS_TO_GUESS_FROM)]
+
+    def merit(field: str) -> tuple[int, int]:
+        values = [label(value) for value in sample[field]]
+        return len(set(directory.find(values)) - {None}), sum(map(is_code, values))
+
+    merits = {field: merit(field) for field in sample.columns}
+    best = max(merits, key=merits.__getitem__, default=None)
+    if usual and (best is None or merits[best][0] < len(sample) / 2):
+        return usual[0]
+    if best is None or not merits[best][0]:
+        raise InputError(
+            "{file}: no field holds the places' IBGE codes or names. Set id_field to one of: "
+            "{fields}.",
+            file=own.where,
+            fields=listing(sample.columns, most=30),
+        )
+    return str(best)
+
+
+def _warn_unmapped(names: list[str], own: Features | None, log: Log) -> None:
+    if own is not None:
+        log.warn(
+            "{file} has no polygon for: {names}. They are in the tables, but on no map.",
+            file=own.where,
+            names=listing(names),
+        )
+        return
+    described = [
+        Text("{name} (is it {options}?)", name=name, options=" | ".join(options))
+        if not state_of(name) and (options := candidates(name))
+        else name
+        for name in names[:10]
+    ]
+    log.warn(
+        "No municipality's polygon was found for: {names}. They are in the tables, but on no "
+        "map. To map them, add the IBGE code or the state, or give a [places] layer.",
+        names=listing(described + names[10:]),
+    )

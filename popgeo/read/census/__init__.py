@@ -1,0 +1,1 @@
+"""A grid into counts of people."""

@@ -1,0 +1,277 @@
+"""From files or frames to one row per place and year, with its total, urban and rural."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from popgeo.language.errors import Faults, InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text, listing
+from popgeo.model.arrays import Floats, Integers, Mask
+from popgeo.model.study import TableSource
+from popgeo.read.census.columns.categories import best_variables, context_of
+from popgeo.read.census.columns.counts import COUNT_ROLES, is_count_role
+from popgeo.read.census.counts import Counts, Purpose, table_counts
+from popgeo.read.census.double_counts import (
+    one_level,
+    origins,
+    whole_people,
+    without_repeats,
+    without_sums,
+)
+from popgeo.read.places.row_places import MUNICIPALITY
+from popgeo.read.tables.files import check_roles, read_tables, remark_surroundings
+from popgeo.read.tables.headers import Meaning
+from popgeo.read.tables.table import Table
+
+ROUNDING = 2  # people by which urban + rural may miss the total
+_ROLES = (
+    "code",
+    "name",
+    "uf",
+    "committee",
+    "region",
+    "year",
+    "situation",
+    "sex",
+    "age",
+    *COUNT_ROLES,
+)
+_SHOWN = 5
+
+
+def source_tables(source: TableSource, log: Log, *, known: Sequence[str] = ()) -> list[Table]:
+    check_roles(source, _ROLES, is_count_role)
+    return read_tables(source, log, known=known)
+
+
+def file_counts(tables: Sequence[Table], purpose: Purpose, log: Log) -> Counts:
+    """The counts in one file's tables, with everyone in them once."""
+    where = tables[0].file
+    tables = _of_population(tables, log) if purpose != "indicator" else tables
+    counts, logs = _every_count(tables, purpose, log)
+    counts = whole_people(one_level(counts, purpose, log, where), log, where)
+    if purpose not in ("parent", "indicator"):
+        counts = without_sums(counts, log, where)
+    used = [counts.tables[position] for position in counts.cells["table"].unique()]
+    for own in (logs[table.sheet] for table in used):
+        log.warnings += [text for text in own.warnings if text not in log.warnings]
+        log.remarks += [text for text in own.remarks if text not in log.remarks]
+    remark_surroundings(used, log)
+    sheets = list(dict.fromkeys(table.sheet for table in used))
+    if len(sheets) > 1:
+        (log.remark if purpose == "parent" else log.warn)(
+            Text(
+                "{where}: these sheets were read as one table: {names}. To read only one, state "
+                "`sheet`.",
+                where=where,
+                names=listing(sheets),
+            )
+        )
+    elif sheets[0]:
+        log.remark('{where}: the sheet "{sheet}" was read.', where=where, sheet=sheets[0])
+    return counts
+
+
+def _of_population(tables: Sequence[Table], log: Log) -> Sequence[Table]:
+    """SIDRA gives each variable a table of its own."""
+    variables = [context_of(table).variable for table in tables]
+    if not any(variables):
+        return tables
+    named = list(dict.fromkeys(filter(None, variables)))
+    best = best_variables(named, log, tables[0].file)
+    if others := [name for name in named if name not in best]:
+        log.remark(
+            "{where}: other variables were skipped: {names}.",
+            where=tables[0].file,
+            names=listing(others),
+        )
+    return [table for table, name in zip(tables, variables, strict=True) if name in ("", *best)]
+
+
+def _every_count(
+    tables: Sequence[Table], purpose: Purpose, log: Log
+) -> tuple[Counts, dict[str, Log]]:
+    """The tables' counts, and what there is to tell of each sheet if it comes to be used."""
+    faults, found = Faults(), []
+    logs = {table.sheet: Log() for table in tables}
+    several = len({table.sheet for table in tables}) > 1
+    for table in tables:
+        with faults.gathering():
+            counts = table_counts(table, purpose, logs[table.sheet], several=several)
+            if counts and len(counts.cells):
+                found.append(counts)
+            elif len(tables) > 1:
+                log.remark("{where}: a table with no population was skipped.", where=table.where)
+    faults.raise_any()
+    if not found:
+        raise InputError(
+            "{where}: no count of the whole population was found. Its columns are: {headers}. "
+            'Head the counts "population", "total" or a year, or state them, as in '
+            'columns = {{ total = "..." }}.',
+            where=tables[0].where,
+            headers=tables[0].headers,
+        )
+    return Counts.joined(found), logs
+
+
+@dataclass(frozen=True)
+class Populations:
+    """A row per place and year, in that order."""
+
+    places: pd.DataFrame  # id, name, uf, kind and by_committee, in order of id
+    attributes: pd.DataFrame
+    place: Integers
+    year: Integers
+    people: Floats  # rows × total, urban, rural
+    estimated: Mask
+    files: str
+
+    def column(self, name: str) -> "pd.Series[str]":
+        return text_column(self.places[name], self.place)
+
+
+def text_column(of_places: "pd.Series[str]", place: Integers) -> "pd.Series[str]":
+    return of_places.astype("str").take(place).reset_index(drop=True)
+
+
+def populations(counts: Counts, log: Log) -> Populations:
+    files = listing(dict.fromkeys(table.file for table in counts.tables), most=3)
+    of_place, ids = pd.factorize(counts.places["id"].to_numpy(), sort=True)
+    counts = _without_dashes(counts, of_place, log, files)
+    cells = counts.cells
+    years, year = np.unique(cells["year"].to_numpy(), return_inverse=True)
+    pair = of_place[cells["place"].to_numpy()] * len(years) + year
+    situation = cells["situation"].to_numpy()
+    kept = without_repeats(counts, pair * 3 + situation, log)
+    pairs, first, row = np.unique(pair[kept], return_index=True, return_inverse=True)
+    people = np.full((len(pairs), 3), np.nan)
+    people[row, situation[kept]] = cells["value"].to_numpy()[kept]
+    a_cell = cells[kept].iloc[first]
+    _complete(people, years[pairs % len(years)], counts.parts, log, files)
+    _check_sums(people, counts, a_cell)
+    known = ~np.isnan(people[:, 0])
+    _report_no_total(counts, a_cell[~known], known.any(), log, files)
+
+    order = pd.Series(of_place)
+    places = (
+        counts.places.groupby(order).last()
+        if len(ids) < len(order)
+        else counts.places.iloc[np.argsort(of_place)]
+    )
+    return Populations(
+        places.reset_index(drop=True),
+        counts.attributes.groupby(order).first(),
+        pairs[known] // len(years),
+        years[pairs[known] % len(years)].astype(np.int64),
+        people[known],
+        a_cell["estimated"].to_numpy()[known],
+        files,
+    )
+
+
+def _without_dashes(counts: Counts, of_place: Integers, log: Log, where: str) -> Counts:
+    """A dash is zero beside a count of the same place and year, and missing on its own.
+
+    SIDRA's dash is zero for a total too, except that no municipality is empty.
+    """
+    cells = counts.cells
+    dash = cells["dash"].to_numpy()
+    if not dash.any():
+        return counts
+    pair = of_place[cells["place"].to_numpy()] * 10_000 + cells["year"].to_numpy()
+    situation = cells["situation"].to_numpy()
+    is_sidra = np.array([context_of(table).is_sidra for table in counts.tables])[cells["table"]]
+    is_zero = is_sidra & (counts.of_place("kind") != MUNICIPALITY)
+    # Two dashes beside a total say that it was not split.
+    is_split = np.isin(pair, pair[~dash & (situation > 0)])
+    is_lone = pd.Series(pair[situation > 0]).drop_duplicates(keep=False).to_numpy()
+    is_zero &= (situation == 0) | ~np.isin(pair, pair[~dash])
+    is_zero |= (situation > 0) & (is_split | (np.isin(pair, is_lone) & np.isin(pair, pair[~dash])))
+    if (dash & is_zero).any():
+        log.remark('{where}: "-" was read as zero.', where=where)
+    if (dash & ~is_zero).any():
+        log.remark(
+            '{where}: "-" was read as missing where a place has no count, as before it existed.',
+            where=where,
+        )
+    zeroed = cells.assign(value=cells["value"].mask(dash, 0.0))
+    return replace(counts, cells=zeroed[~dash | is_zero])
+
+
+def _complete(
+    people: Floats, year: Integers, parts: Sequence[Meaning], log: Log, where: str
+) -> None:
+    """Work out what a table leaves implicit, never what it marks as unknown."""
+    total, urban, rural = people.T
+    if np.isnan(total).all() and np.isnan(rural).all():
+        log.warn(
+            "{where}: only the urban population is given; it was taken as the total.", where=where
+        )
+        total[:], urban[:] = urban.copy(), np.nan
+    if (added := np.isnan(total) & ~np.isnan(urban + rural)).any():
+        total[added] = (urban + rural)[added]
+        log.remark("{where}: totals were added up from urban and rural.", where=where)
+    for given, absent, name in ((urban, rural, "rural"), (rural, urban, "urban")):
+        headed = [part.year for part in parts if part.situation == name]
+        lacking = ~np.isin(year, [one for one in headed if one]) & (given <= total + ROUNDING)
+        if None not in headed and lacking.any():
+            absent[lacking] = np.maximum(total - given, 0)[lacking]
+            log.remark("{where}: urban or rural was worked out from the total.", where=where)
+
+
+def unbalanced(people: Floats) -> Mask:
+    total, urban, rural = people.T
+    wrong: Mask = (np.abs(urban + rural - total) > ROUNDING) | (
+        np.fmax(urban, rural) > total + ROUNDING
+    )
+    return wrong
+
+
+def _check_sums(people: Floats, counts: Counts, a_cell: pd.DataFrame) -> None:
+    wrong = np.flatnonzero(unbalanced(people))
+    if not len(wrong):
+        return
+    cells = a_cell.iloc[wrong[:_SHOWN]]
+    faults = [
+        Text(
+            "{origin}: {place} has {parts:,.0f} urban and rural people in {year}, but a total of "
+            "{total:,.0f}.",
+            origin=origin,
+            place=counts.places["name"].iloc[place] or Text("the place"),
+            year=int(year),
+            parts=np.nansum(people[row, 1:]),
+            total=people[row, 0],
+        )
+        for origin, place, year, row in zip(
+            origins(counts, cells), cells["place"], cells["year"], wrong, strict=False
+        )
+    ]
+    way_out = Text(
+        "Rows where urban + rural is not the total: {count:,}. Correct them, or leave urban and "
+        "rural empty.",
+        count=len(wrong),
+    )
+    raise InputError.of([*faults, way_out])
+
+
+def _report_no_total(
+    counts: Counts, cells: pd.DataFrame, any_left: bool, log: Log, where: str
+) -> None:
+    if not any_left:
+        raise InputError(
+            "{where}: no place has a total population. Add a column of totals, or both urban and "
+            "rural.",
+            where=where,
+        )
+    if len(cells):
+        names = counts.places["name"].to_numpy()[cells["place"]]
+        log.warn(
+            "{where}: these counts have no total, and were left out: {names}.",
+            where=where,
+            names=listing(
+                f"{name} {year}" for name, year in zip(names, cells["year"], strict=True)
+            ),
+        )

@@ -1,0 +1,87 @@
+"""Series that go with a census: estimates, a parent's projection, an indicator, sectors' counts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from popgeo.language.log import Log
+from popgeo.language.text import Text
+from popgeo.model.study import TableSource
+from popgeo.read.census.counts import Purpose
+from popgeo.read.census.populations import Populations, file_counts, populations, source_tables
+from popgeo.read.places import row_places, states
+from popgeo.read.tables.table import Table
+
+
+def read_estimates(source: TableSource, log: Log) -> pd.DataFrame:
+    """Yearly estimates: level ("place" or "committee"), id, name, year and population."""
+    found = _read(source_tables(source, log), "estimates", log)
+    by_committee = found.places["by_committee"].to_numpy(bool)[found.place]
+    return pd.DataFrame(
+        {
+            "level": np.where(by_committee, "committee", "place"),
+            "id": found.column("id"),
+            "name": found.column("name"),
+            "year": found.year,
+            "population": found.people[:, 0],
+        }
+    )
+
+
+def read_parent(source: TableSource, log: Log) -> pd.DataFrame:
+    """A projection of larger regions: region ("CE", "BR", a name or ""), year and population."""
+    return _parent(source_tables(source, log), log)
+
+
+def parent_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
+    return _parent([Table.from_frame(frame, Text("the parent table"))], log)
+
+
+def _parent(tables: Sequence[Table], log: Log) -> pd.DataFrame:
+    found = _read(tables, "parent", log)
+    places = found.places
+    region = (
+        places["name"]
+        .mask(places["name"].duplicated(keep=False), places["id"])
+        .mask(places["kind"] == row_places.STATE, places["uf"])
+        .mask(places["kind"] == row_places.COUNTRY, states.COUNTRY)
+        .mask(places["kind"] == row_places.TOTAL, "")
+    )
+    found = replace(found, places=places.assign(region=region))
+    parent = {
+        "region": found.column("region"),
+        "year": found.year,
+        "population": found.people[:, 0],
+    }
+    return pd.DataFrame(parent).sort_values(["region", "year"], ignore_index=True)
+
+
+def read_indicator(source: TableSource, log: Log) -> pd.DataFrame:
+    """Something that grows with the population: id, year and value."""
+    return _by_id(_read(source_tables(source, log), "indicator", log), "value")
+
+
+def indicator_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
+    table = Table.from_frame(frame, Text("the indicator table"))
+    return _by_id(_read([table], "indicator", log), "value")
+
+
+def read_sector_census(source: TableSource, sector_field: str, log: Log) -> pd.DataFrame:
+    """The people of each sector: id, year and population. No name is taken for a municipality's."""
+    tables = source_tables(source, log, known=[sector_field])
+    if not {"name", "code"} & set(source.columns):
+        tables = [
+            table.stating({"sector": sector_field}) if table.named(sector_field) else table
+            for table in tables
+        ]
+    return _by_id(_read(tables, "sectors", log), "population")
+
+
+def _read(tables: Sequence[Table], purpose: Purpose, log: Log) -> Populations:
+    return populations(file_counts(tables, purpose, log), log)
+
+
+def _by_id(found: Populations, column: str) -> pd.DataFrame:
+    return pd.DataFrame({"id": found.column("id"), "year": found.year, column: found.people[:, 0]})

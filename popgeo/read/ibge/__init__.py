@@ -1,0 +1,1 @@
+"""IBGE's web services."""

@@ -1,0 +1,1 @@
+"""Brazil's states and municipalities, and the ways tables name them."""

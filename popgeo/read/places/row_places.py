@@ -1,0 +1,315 @@
+"""What each row's place is: a municipality, a state, a sum of other rows, or somewhere else."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import pandas as pd
+
+from popgeo.language.log import Log
+from popgeo.language.text import listing
+from popgeo.model.arrays import Integers
+from popgeo.model.labels import fold
+from popgeo.read.census.columns.places import Naming, RowLabels, row_labels
+from popgeo.read.places.municipalities import (
+    Label,
+    candidates,
+    code_of,
+    codes_named,
+    identify_labels,
+    is_name_of,
+    name_key,
+    official_names,
+    remark_respelled,
+    with_state,
+)
+from popgeo.read.places.states import (
+    STATE_NAMES,
+    STATE_OF_CODE,
+    is_country,
+    is_great_region,
+    is_grouping,
+    is_total,
+    state_of,
+)
+from popgeo.read.tables.table import Table
+
+MUNICIPALITY, OTHER, PART, GROUP, STATE, COUNTRY, TOTAL = (
+    *("municipality", "other", "part"),
+    *("group", "state", "country", "total"),
+)
+_LEVELS = {
+    **dict.fromkeys(["mu", "municipio", "n6", "6"], MUNICIPALITY),
+    **dict.fromkeys(["uf", "unidadedafederacao", "estado", "n3", "3"], STATE),
+    **dict.fromkeys(["br", "brasil", "n1", "1"], COUNTRY),
+    **dict.fromkeys(["di", "distrito", "sd", "subdistrito", "ba", "bairro"], PART),
+}
+_TOWN_CENTRES = {"centro", "sede", "distritosede", "zonarural", "zonaurbana"}
+_PLACE_COLUMNS = ["id", "name", "uf", "kind"]
+
+
+@dataclass
+class _Place:
+    code: str
+    name: str
+    uf: str
+    kind: str = ""
+    id: str = ""
+
+
+def row_places(
+    table: Table, naming: Naming, log: Log, *, match: bool = True
+) -> tuple[Integers, pd.DataFrame]:
+    """Each row's position in a table of places: id, name, uf and kind.
+
+    Unless `match`, no name or code is taken for a municipality's.
+    """
+    rows = row_labels(table, naming)
+    places = [_Place(*label) for label in rows.labels]
+    units = naming.units
+    match = match and (not units or "municipality" in units)
+    _by_level(places, rows, naming)
+    if match:
+        _by_code(places, units, log, table.where)
+    _sums_by_name(places, rows, units)
+    if match:
+        _by_name(places, rows, units, log, table)
+    _name_the_rest(places, rows, keep_codes=table.is_frame)
+    records = [(place.id, place.name, place.uf, place.kind) for place in places]
+    return rows.of_row, pd.DataFrame(records, columns=_PLACE_COLUMNS, dtype=object)
+
+
+def _by_level(places: list[_Place], rows: RowLabels, naming: Naming) -> None:
+    kinds = {level: _LEVELS.get(fold(level)) for level in set(rows.levels)}
+    is_sidra = naming.level and (any(kinds.values()) or "regi" in fold(" ".join(kinds)))
+    for place, level in zip(places, rows.levels, strict=True) if is_sidra else ():
+        if level and kinds[level] != MUNICIPALITY:
+            place.kind = kinds[level] or GROUP
+
+
+def _by_code(places: list[_Place], units: frozenset[str], log: Log, where: str) -> None:
+    names = official_names()
+    seven = {place.code for place in places if len(place.code) == 7}
+    sharing = Counter(code[:6] for code in seven)
+    # Immediate regions have six digits too.
+    six_are_regions = bool(seven) and "region" in units
+    former, different = [], []
+    for place in places:
+        code = place.code if place.code in names else None
+        if not code and sharing[place.code[:6]] < 2 + (len(place.code) == 6):
+            code = None if six_are_regions and len(place.code) == 6 else code_of(place.code)
+        if place.kind or not code:
+            continue
+        place.kind, place.id, place.uf = MUNICIPALITY, code, STATE_OF_CODE[code[:2]]
+        if place.name and place.name != names[code] and name_key(place.name) != fold(names[code]):
+            if not is_name_of(place.name, code):
+                different.append(f"{place.code} {place.name} → {with_state(code)}")
+                continue
+            former.append((code, place.name))
+        place.name = names[code]
+    remark_respelled(former, log, where)
+    if different:
+        log.warn(
+            "{where}: these names are not those of their IBGE codes, and the codes were trusted: "
+            "{names}.",
+            where=where,
+            names=listing(different),
+        )
+    if found := {place.id for place in places if place.kind == MUNICIPALITY}:
+        _beside_municipal_codes([place for place in places if not place.kind], found, log, where)
+
+
+def _beside_municipal_codes(places: list[_Place], found: set[str], log: Log, where: str) -> None:
+    """Among municipalities' codes, shorter ones are regions' and longer ones are districts'."""
+    unknown = []
+    for place in (place for place in places if place.code.isdecimal()):
+        digits, state = len(place.code), STATE_OF_CODE.get(place.code[:2], "")
+        if digits >= 9 and place.code[:7] in found:
+            place.kind = PART
+        elif digits == 2 and state and state_of(place.name or state) == state:
+            place.kind, place.uf = STATE, state
+        elif (digits <= 5 and state and digits > 2 and not _is_town(place)) or (
+            digits == 6 and code_of(place.code)
+        ):
+            place.kind = GROUP
+        elif digits in (6, 7):
+            place.kind, place.uf = MUNICIPALITY, state or place.uf
+            place.id = place.code if digits == 7 else place.name or place.code
+            unknown.append(f"{place.code} {place.name}".strip())
+            place.name = place.name or place.code
+    if unknown:
+        log.warn(
+            "{where}: no municipality of today has these codes; their rows were kept, with no "
+            "polygon: {names}.",
+            where=where,
+            names=listing(unknown),
+        )
+
+
+def _is_town(place: _Place) -> bool:
+    """A code of three digits is nothing of IBGE's, so the name decides."""
+    return len(place.code) == 3 and bool(codes_named(place.name, place.uf))
+
+
+def _sums_by_name(places: list[_Place], rows: RowLabels, units: frozenset[str]) -> None:
+    """Mark totals, the country, its great regions and its states."""
+    open_ = [
+        (p, inline) for p, inline in zip(places, rows.state_in_name, strict=True) if not p.kind
+    ]
+    for place, _ in open_:
+        if is_total(place.name) or is_total(place.code):
+            place.kind = TOTAL
+    open_ = [(place, inline) for place, inline in open_ if not place.kind]
+    has_towns = any(p.kind == MUNICIPALITY for p in places) or any(rows.state_in_name)
+    if units and not units & {"state", "municipality", "region"}:
+        return
+    rest = [place for place, _ in open_]
+    of_states = "state" in units or _are_states(rest, units)
+    if not (
+        of_states or has_towns or "municipality" in units or any(is_country(p.name) for p in rest)
+    ):
+        return
+    bare_are_states = of_states or any(rows.state_in_name)
+    for place, inline in open_:
+        state = state_of(place.name or place.code)
+        if is_country(place.name):
+            place.kind = COUNTRY
+        elif is_great_region(place.name) and (of_states or units != {"region"}):
+            place.kind = GROUP
+        elif state and _is_state(place, state, inline, bare_are_states, units):
+            place.kind, place.uf = STATE, state
+
+
+def _is_state(
+    place: _Place, state: str, inline: bool, bare_are_states: bool, units: frozenset[str]
+) -> bool:
+    if not place.name:
+        return units == {"state"}
+    if STATE_OF_CODE.get(place.code) == state or not codes_named(place.name, place.uf):
+        return place.uf in ("", state)
+    return bare_are_states and (not place.uf or (not inline and "municipality" not in units))
+
+
+def _are_states(places: list[_Place], units: frozenset[str]) -> bool:
+    """Whether nothing is smaller than a state, and some name can only be a state's or wider."""
+    wide = [is_country(p.name) or is_great_region(p.name) for p in places]
+    if "municipality" in units or not all(
+        is_wide or state_of(place.name) for place, is_wide in zip(places, wide, strict=True)
+    ):
+        return False
+    states = [place for place, is_wide in zip(places, wide, strict=True) if not is_wide]
+    return bool(states) and (
+        any(wide) or any(not codes_named(p.name) or p.code in STATE_OF_CODE for p in states)
+    )
+
+
+def _by_name(
+    places: list[_Place], rows: RowLabels, units: frozenset[str], log: Log, table: Table
+) -> None:
+    coded = [place for place in places if place.kind == MUNICIPALITY]
+    codes_of_name = Counter(
+        (p.name, p.uf) for p in {(p.code, p.name, p.uf): p for p in places if p.code}.values()
+    )
+    named = [
+        place
+        for place in places
+        if not place.kind
+        and place.name
+        and not (place.code and codes_of_name[place.name, place.uf] > 1)
+        and not (table.is_frame and is_opaque(place.code))
+    ]
+    if not named:
+        return
+    is_said = "municipality" in units or bool(coded) or any(rows.state_in_name)
+    if not is_said and not _look_municipal(named, log, table.where):
+        return
+    labels = [Label(p.id, "", "") for p in coded] + [Label("", p.name, p.uf) for p in named]
+    codes = identify_labels(labels, log, where=table.where)[len(coded) :]
+    for place, code in zip(named, codes, strict=True):
+        if code:
+            place.kind, place.id, place.name = MUNICIPALITY, code, official_names()[code]
+            place.uf = STATE_OF_CODE[code[:2]]
+    lost = [place for place in named if not place.kind]
+    if len(lost) < len(named) or coded:
+        for place in lost:
+            mixed = "region" in units or ("district" in units and " - " in place.name)
+            if is_grouping(place.name) or (mixed and not codes_named(place.name, place.uf)):
+                place.kind = PART if " - " in place.name and "district" in units else GROUP
+    _report_unmatched([place for place in lost if not place.kind], log, table.where)
+
+
+def is_opaque(code: str) -> bool:
+    """A caller's own key, which says that the name beside it is not what tells places apart."""
+    return bool(re.fullmatch(r"(?=\S*\d)(?!\d{1,6}$)\S+", code))
+
+
+def _look_municipal(places: list[_Place], log: Log, where: str) -> bool:
+    """Whether names under a header that does not say so are municipalities'.
+
+    Many districts share a name with a municipality, but these lie scattered over the country.
+    """
+    options = [codes_named(place.name, place.uf) for place in places]
+    share = sum(map(bool, options)) / len(places)
+    states = {codes[0][:2] for codes in options if len(codes) == 1}
+    is_told = all(place.uf for place in places)
+    is_local = any(fold(place.name) in _TOWN_CENTRES for place in places)
+    is_municipal = not is_local and (
+        share >= 0.9 or (share >= 0.5 and (len(states) == 1 or is_told))
+    )
+    if is_municipal and not is_told and states:
+        log.warn(
+            "{where}: the names were taken for municipalities, such as {names}. If they are not, "
+            'head their column "bairro" or "district".',
+            where=where,
+            names=[with_state(codes[0]) for codes in options if len(codes) == 1][:3],
+        )
+    elif not is_municipal and share:
+        log.remark(
+            "{where}: the places do not seem to be municipalities, and were given no IBGE code. "
+            'If they are, head their column "município".',
+            where=where,
+        )
+    return is_municipal
+
+
+def _report_unmatched(places: list[_Place], log: Log, where: str) -> None:
+    written = list(dict.fromkeys(f"{p.name}/{p.uf}" if p.uf else p.name for p in places))
+    shown = [f"{n} ({', '.join(near)}?)" if (near := candidates(n)) else n for n in written[:10]]
+    if written:
+        log.warn(
+            "{where}: these names match no municipality, or several, and were kept with no IBGE "
+            "code: {names}. If they are municipalities, correct the name, or add the state or "
+            "code.",
+            where=where,
+            names=listing(shown + written[10:]),
+        )
+
+
+def _name_the_rest(places: list[_Place], rows: RowLabels, *, keep_codes: bool) -> None:
+    """Give an id to what is no municipality: its name, unless another place has that too."""
+    rest = [(p, within) for p, within in zip(places, rows.within, strict=True) if not p.id]
+    spellings: dict[str, str] = {}
+    for place, _ in rest:
+        place.kind = place.kind or OTHER
+        if place.kind == STATE:
+            place.uf = state_of(place.name or place.code) or place.uf
+            place.name = STATE_NAMES.get(place.uf, place.name)
+        elif place.name and not place.code:
+            place.name = spellings.setdefault(_without_case(place.name), place.name)
+    homonyms = Counter(
+        name
+        for name, *_ in {(p.name, p.code, p.uf, within) for p, within in rest if p.kind == OTHER}
+    )
+    for place, within in rest:
+        place.id = place.name or place.code
+        is_key = keep_codes and not (place.code.isdecimal() and len(place.code) < 7)
+        if place.kind == OTHER and place.code and (is_key or homonyms[place.name] > 1):
+            place.id = place.code
+        if place.kind == OTHER and place.id != place.code and homonyms[place.name] > 1:
+            place.id = f"{place.name} ({within or place.uf})" if within or place.uf else place.name
+        place.name = place.name or place.code
+
+
+def _without_case(name: str) -> str:
+    """Case and accents do not tell places apart; a hyphen in "1-A" may."""
+    return fold(name) + re.sub(r"[\w\s]", "", name)

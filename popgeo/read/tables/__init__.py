@@ -1,0 +1,1 @@
+"""A file into a grid of cells, and the tables in it."""

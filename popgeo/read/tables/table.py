@@ -1,0 +1,218 @@
+"""A table: its columns under their headers, apart from the titles and notes around it."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from popgeo.language.errors import Faults, InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text, listing
+from popgeo.model.arrays import Integers, Mask, Objects
+from popgeo.model.labels import fold, label, suggestion
+from popgeo.read.tables.cells import Cells, Kind, Numbers, is_value, parse_numbers, shorten
+from popgeo.read.tables.headers import role_of
+from popgeo.read.tables.sheet import in_sheet
+
+_ROLE_OF_HINT = {"uf": "state"}
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    levels: tuple[str, ...]  # the lines of its header, from the top
+    cells: Cells
+    stated: str = ""  # the role that the user gave it
+
+    @property
+    def title(self) -> str:
+        return " / ".join(self.levels)
+
+    @cached_property
+    def role(self) -> str | None:
+        """What it labels, by its header; None for numbers and for what is not understood."""
+        if self.stated:
+            return self.stated
+        if not self.levels:
+            return None
+        if len(self.levels) > 1 and (role := role_of(" ".join(self.levels))):
+            return role if role_of(self.levels[-1]) or "code" in role else None
+        return role_of(self.levels[-1])
+
+    @cached_property
+    def distinct(self) -> tuple[Integers, Objects]:
+        """Each row's position among the column's different texts, and those texts."""
+        which, cells = pd.factorize(self.cells, use_na_sentinel=False)
+        return which, np.array([label(cell) for cell in cells.tolist()], dtype=object)
+
+    @property
+    def labels(self) -> Objects:
+        which, texts = self.distinct
+        return texts[which]
+
+    @property
+    def is_numeric(self) -> bool:
+        sample = [cell for cell in map(label, self.cells[:: len(self.cells) // 50 + 1]) if cell]
+        return 2 * sum(map(is_value, sample)) > len(sample)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    file: str
+    columns: list[Column]
+    rows: Cells  # each row's number, as the user sees it
+    sheet: str = ""
+    titles: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    decimal: str | None = None
+    year: int | None = None  # as the user stated it
+    is_frame: bool = False
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame, where: str) -> Self:
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(
+                "{where}: a DataFrame was expected, not {kind}.",
+                where=where,
+                kind=type(frame).__name__,
+            )
+        if any(name is not None and name not in frame for name in frame.index.names):
+            frame = frame.reset_index()
+        columns = [
+            Column(_levels(header), _cells(series))
+            for header, series in frame.items()
+            if header != "geometry"
+        ]
+        if frame.index.inferred_type == "string":
+            columns.append(Column((), _cells(frame.index.to_series())))
+        rows = np.asarray(frame.index.to_flat_index())
+        return cls(where, columns, rows, is_frame=True)
+
+    @staticmethod
+    def joined(parts: "list[Table]") -> "Table":
+        """Tables with the same columns, one under another."""
+        columns = [
+            replace(same[0], cells=np.concatenate([column.cells for column in same]))
+            for same in zip(*(part.columns for part in parts), strict=True)
+        ]
+        return replace(parts[0], columns=columns, rows=np.concatenate([p.rows for p in parts]))
+
+    @property
+    def where(self) -> str:
+        return in_sheet(self.file, self.sheet)
+
+    @property
+    def headers(self) -> Text:
+        return listing([f'"{shorten(c.title)}"' for c in self.columns if c.title] or ["—"], most=15)
+
+    def having(self, *roles: str) -> list[Column]:
+        """The columns of these roles: those the user stated, then in the order of the roles."""
+        found = [column for role in roles for column in self.columns if column.role == role]
+        return sorted(found, key=lambda column: not column.stated)
+
+    def first(self, *roles: str) -> Column | None:
+        return next(iter(self.having(*roles)), None)
+
+    def take(self, rows: Mask | Integers) -> Self:
+        if rows.dtype == bool and rows.all():
+            return self
+        columns = [replace(column, cells=column.cells[rows]) for column in self.columns]
+        return replace(self, columns=columns, rows=self.rows[rows])
+
+    def swap(self, old: Column, new: Column) -> Self:
+        return replace(self, columns=[new if column is old else column for column in self.columns])
+
+    def named(self, header: str) -> list[Column]:
+        """The columns that a user means by a header."""
+        for same in (lambda text: text == label(header), lambda text: fold(text) == fold(header)):
+            found = [c for c in self.columns if any(map(same, (c.title, *c.levels)))]
+            if found:
+                return found
+        return []
+
+    def stating(self, roles: Mapping[str, str]) -> Self:
+        """The table with the roles that the user gave to its columns."""
+        table, faults = self, Faults()
+        for role, header in roles.items():
+            if not (found := table.named(header)):
+                faults.append(self.lacks(header))
+            for column in found:
+                table = table.swap(column, replace(column, stated=_ROLE_OF_HINT.get(role, role)))
+        faults.raise_any()
+        return table
+
+    def lacks(self, header: str) -> Text:
+        return Text(
+            '{where}: there is no column "{header}".{hint} Its columns are: {headers}.',
+            where=self.where,
+            header=header,
+            hint=suggestion(header, [column.title for column in self.columns]),
+            headers=self.headers,
+        )
+
+    def rivals(self, role: str, columns: list[Column]) -> Text:
+        return Text(
+            '{where}: several columns could be "{role}": {headers}. State which, as in '
+            'columns = {{ {role} = "..." }}.',
+            where=self.where,
+            role=role,
+            headers=listing(f'"{column.title}"' for column in columns),
+        )
+
+    def cell(self, row: int, column: Column) -> Text:
+        return Text(
+            'row {row}, column "{column}"', row=str(self.rows[row]), column=shorten(column.title)
+        )
+
+    def row_listing(self, rows: Mask) -> Text:
+        return listing(map(str, self.rows[rows]))
+
+    def numbers(self, columns: list[Column], kind: Kind) -> Numbers:
+        """The values of columns that share a spelling, one column after another."""
+        height = len(self.rows)
+        return parse_numbers(
+            np.concatenate([column.cells for column in columns]),
+            kind,
+            self.decimal,
+            where=self.where,
+            locate=lambda at: self.cell(at % height, columns[at // height]),
+        )
+
+    def filled_down(self, column: Column, log: Log) -> Self:
+        """Repeat the labels of a column that names each group of rows only on its first."""
+        labels = column.labels
+        blank = labels == ""
+        if blank[0] or 3 * blank.sum() < len(blank) - 1 or not blank.any():
+            return self
+        if ((labels[1:] == labels[:-1]) & ~blank[1:]).any():
+            return self
+        log.warn(
+            '{where}: empty cells of the column "{column}" were taken to repeat the one above.',
+            where=self.where,
+            column=column.title,
+        )
+        above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
+        return self.swap(column, replace(column, cells=column.cells[above]))
+
+    def remark_unused(self, used: Collection[Column | None], log: Log) -> None:
+        if unused := [f'"{shorten(c.title)}"' for c in self.columns if c not in used]:
+            log.remark(
+                "{where}: these columns are not needed, and were skipped: {columns}.",
+                where=self.file,
+                columns=listing(unused),
+            )
+
+
+def _levels(header: object) -> tuple[str, ...]:
+    levels = map(label, header if isinstance(header, tuple) else [header])
+    return tuple(level for level in levels if level and not level.startswith("Unnamed: "))
+
+
+def _cells(series: pd.Series) -> Cells:
+    if series.dtype.kind in "iuf":
+        return series.to_numpy(np.float64, na_value=np.nan)
+    return np.array(
+        [cell if type(cell) is float else label(cell) for cell in series.tolist()], object
+    )

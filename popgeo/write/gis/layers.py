@@ -1,0 +1,270 @@
+"""The GeoPackage's layers as a GIS shows them: columns, aliases, descriptions and maps."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+import pyproj
+
+from popgeo.language.text import Language, Text, translate
+from popgeo.model.arrays import Mask, Objects, Years
+from popgeo.model.results import Results
+from popgeo.write.gis.user_attributes import user_columns
+from popgeo.write.story import labels
+from popgeo.write.story.credits import basis, credit_line
+from popgeo.write.story.themes import LEVELS, Theme, by_feature, mapped_paths, themes
+from popgeo.write.tables import table, tables
+
+START, END = "start_date", "end_date"
+YEAR_ZERO = 2000  # the time slider needs dates, and no calendar has a year 0
+_CODED: dict[str, Mapping[str, str]] = {
+    "level": labels.LEVELS,
+    "situation": labels.SITUATIONS,
+    "method": labels.METHODS,
+}
+# Themes that are a column of the layer already.
+_OWN_COLUMNS = {
+    ("zones", "saturation_density"): "density",
+    ("committees", "committee"): "id",
+    ("sectors", "year_full"): "year_100",
+}
+
+
+@dataclass(frozen=True)
+class View:
+    """A theme, drawn from one column."""
+
+    theme: Theme
+    column: str
+    title: str
+    has_gaps: bool
+
+
+@dataclass(frozen=True)
+class GisLayer:
+    """All its words are in the study's language."""
+
+    name: str
+    title: str
+    description: str
+    rows: pd.DataFrame  # without the geometry; cells may be `Text`
+    aliases: Mapping[str, str]
+    whole: Sequence[str]  # the columns of floats that are stored as integers
+    value_names: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    crs: pyproj.CRS | None = None  # None for a plain table
+    drawn: int = 0  # how many units have a polygon
+    views: Sequence[View] = ()  # the default one first
+    # A layer with a row for each year and unit, which borrows the polygons of the layer `of`.
+    years: Years | None = None
+    of: str = ""
+
+
+def map_layers(results: Results) -> Iterator[GisLayer]:
+    for name, layer_themes in themes(results).items():
+        geometry = results.layers[name].features.geometry
+        drawn = (~(geometry.isna() | geometry.is_empty)).to_numpy()
+        layer = _map_layer(results, name, layer_themes, drawn)
+        yield layer
+        timed = [theme for theme in layer_themes if theme.years is not None]
+        if timed and timed[0].values.shape[1] > 1 and drawn.any():
+            yield _by_year(results, layer, timed, drawn)
+
+
+def table_layers(results: Results) -> Iterator[GisLayer]:
+    language = results.language
+    for name, rows in tables(results).items():
+        title = labels.TABLE_TITLES[name]
+        aliases, whole = _described(rows, name, language)
+        coded = {key: _in_language(words, language) for key, words in _CODED.items() if key in rows}
+        yield GisLayer(
+            name,
+            translate(title, language),
+            _description(results, title),
+            rows,
+            aliases,
+            whole,
+            coded,
+        )
+
+
+def values_table(by_year: GisLayer, language: Language) -> GisLayer:
+    """The plain table that a layer of years joins to the polygons."""
+    about = Text("The numbers of the layer {name}, without the polygons.", name=by_year.name)
+    aliases = {key: alias for key, alias in by_year.aliases.items() if key in by_year.rows}
+    aliases["unit"] = translate(Text("fid in the layer {name}", name=by_year.of), language)
+    description = f"{translate(about, language)} {by_year.description}"
+    return GisLayer(
+        f"{by_year.name}_values", by_year.title, description, by_year.rows, aliases, by_year.whole
+    )
+
+
+def calendar_year(results: Results, year: int) -> int:
+    return int(year) + (YEAR_ZERO if results.generic_years else 0)
+
+
+def translated(values: pd.Series, language: Language) -> Objects:
+    """Cells as plain strings, which is all that SQLite and GDAL take; None where missing."""
+    cells = np.where(values.isna(), np.array(None), values.to_numpy(object))
+    return np.array(
+        [cell if cell is None else translate(cell, language) for cell in cells], dtype=object
+    )
+
+
+def _map_layer(results: Results, name: str, layer_themes: list[Theme], drawn: Mask) -> GisLayer:
+    language, layer = results.language, results.layers[name]
+    own = table(results, name)
+    assert own is not None
+    aliases, whole = _described(own, name, language)
+    columns: dict[str, np.ndarray | pd.Series] = {str(key): cells for key, cells in own.items()}
+
+    for key, (alias, people) in _people(results, name).items():
+        columns[key], aliases[key] = people, translate(alias, language)
+        whole.append(key)
+    views = [_view(name, theme, drawn, language) for theme in layer_themes]
+    for view in views:
+        if view.column not in columns:
+            columns[view.column], aliases[view.column] = _cells(view.theme), view.title
+            whole += [view.column] if _is_whole(view.theme) else []
+
+    rows = pd.DataFrame(columns)
+    if layer.attributes is not None:
+        theirs, their_aliases = user_columns(layer.attributes, rows.columns, language)
+        rows, aliases = pd.concat([rows, theirs], axis=1), aliases | their_aliases
+    title = labels.TABLE_TITLES[name]
+    about: str = title
+    if results.mapped(LEVELS.get(name, "")):
+        about = Text("{layer}; {basis}", layer=title, basis=basis(results))
+    return GisLayer(
+        name,
+        translate(title, language),
+        _description(results, about),
+        rows,
+        aliases,
+        whole,
+        crs=layer.features.crs,
+        drawn=int(drawn.sum()),
+        views=views,
+    )
+
+
+def _people(results: Results, name: str) -> dict[str, tuple[str, np.ndarray]]:
+    """Each year's population, the last year's interval, and the censuses, with their aliases."""
+    features, paths = results.layers[name].features, mapped_paths(results, name)
+    if paths is None:
+        return {}
+    people = zip(paths.years.tolist(), by_feature(features, paths, paths.total).T, strict=True)
+    columns = {
+        f"pop_{year}": (labels.column(f"pop_{year}").title, values) for year, values in people
+    }
+    horizon = int(paths.years[-1])
+    for side, bounds in (("low", paths.low), ("high", paths.high)):
+        if "total" in bounds:
+            alias = Text("{label}, {year}", label=labels.column(side).title, year=horizon)
+            columns[f"{side}_{horizon}"] = (
+                alias,
+                by_feature(features, paths, bounds["total"])[:, -1],
+            )
+    for counted in results.observed:
+        if (
+            counted is not paths
+            and results.census is not None
+            and (counted.level, counted.scenario) == (paths.level, paths.scenario)
+        ):
+            for year, values in zip(
+                counted.years.tolist(), by_feature(features, counted, counted.total).T, strict=True
+            ):
+                columns[f"census_{year}"] = Text("Census of {year} (people)", year=year), values
+    return columns
+
+
+def _view(layer: str, theme: Theme, drawn: Mask, language: Language) -> View:
+    column = _OWN_COLUMNS.get((layer, theme.key), theme.key)
+    if theme.years is not None:
+        column = f"{'pop' if theme.key == 'population' else theme.key}_{theme.years[-1]}"
+    title = labels.Column(theme.heading, theme.unit).title
+    return View(theme, column, translate(title, language), bool(np.isnan(theme.last[drawn]).any()))
+
+
+def _cells(theme: Theme) -> np.ndarray | pd.Series:
+    if theme.scale.kind != "categories":
+        return theme.last
+    return pd.Series(
+        np.array([*theme.scale.labels, None], dtype=object)[theme.last_classes], dtype=object
+    )
+
+
+def _is_whole(theme: Theme) -> bool:
+    return theme.scale.kind != "categories" and theme.number_format.endswith(".0f")
+
+
+def _by_year(results: Results, layer: GisLayer, timed: list[Theme], drawn: Mask) -> GisLayer:
+    """Its rows hold `unit`, the row of `layer` that has the name and the polygon."""
+    language, years = results.language, timed[0].years
+    assert years is not None
+    units = len(layer.rows)
+    rows: dict[str, object] = {
+        "unit": np.tile(np.arange(1, units + 1), len(years)),
+        "year": years.repeat(units),
+    }
+    # QGIS would count 1 January in the year before too, since it compares dates with times.
+    for key, day in ((START, "01-02"), (END, "12-30")):
+        dates = [f"{calendar_year(results, year):04d}-{day}" for year in years]
+        rows[key] = pd.array(dates, dtype="str").repeat(units)
+    aliases: dict[str, str] = {key: labels.column(key).title for key in ("id", "name", "year")}
+    aliases |= {START: Text("Shown from"), END: Text("Shown until")}
+    views = []
+    for theme in timed:
+        values = np.full((units, len(years)), np.nan)
+        values[:, -theme.values.shape[1] :] = theme.values
+        rows[theme.key], aliases[theme.key] = values.T.ravel(), theme.title
+        views.append(
+            View(
+                theme,
+                theme.key,
+                translate(theme.title, language),
+                bool(np.isnan(values[drawn]).any()),
+            )
+        )
+    title = Text("{layer}, year by year", layer=layer.title)
+    if results.generic_years:
+        title = Text(
+            "{layer}, year by year (the slider shows year 0 as {year})",
+            layer=layer.title,
+            year=YEAR_ZERO,
+        )
+    use = Text("To play the years, turn on the temporal controller, with a step of one year.")
+    return replace(
+        layer,
+        name=f"{layer.name}_by_year",
+        title=translate(title, language),
+        description=f"{layer.description} {translate(use, language)}",
+        rows=pd.DataFrame(rows, copy=False),
+        aliases=_in_language(aliases, language),
+        whole=[theme.key for theme in timed if _is_whole(theme)],
+        views=views,
+        years=years,
+        of=layer.name,
+    )
+
+
+def _described(
+    rows: pd.DataFrame, name: str, language: Language
+) -> tuple[dict[str, str], list[str]]:
+    columns = {str(key): labels.column(str(key), name) for key in rows.columns}
+    aliases = {key: translate(column.title, language) for key, column in columns.items()}
+    return aliases, [key for key, column in columns.items() if column.is_whole]
+
+
+def _description(results: Results, about: str) -> str:
+    text = Text(
+        "{study}. {about}. {credits}",
+        study=results.title,
+        about=about,
+        credits=credit_line(results),
+    )
+    return translate(text, results.language)
+
+
+def _in_language(words: Mapping[str, str], language: Language) -> dict[str, str]:
+    return {key: translate(text, language) for key, text in words.items()}

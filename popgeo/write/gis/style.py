@@ -1,0 +1,233 @@
+"""QGIS styles, built as XML trees so that no name or label is ever read as markup."""
+
+import math
+import re
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import numpy as np
+
+from popgeo.language.text import Language, Text, translate
+from popgeo.write.gis.layers import END, START, GisLayer, View
+from popgeo.write.gis.sqlite_tables import quoted
+from popgeo.write.story import palettes
+
+# The oldest QGIS that the styles are tested in; later ones read its format.
+QGIS_VERSION = "3.22.0"
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_MANY_FEATURES = 1000
+_SMALLEST_LABELLED_MM = 11
+
+
+def child(parent: Element, tag: str, text: str | None = None, /, **attributes: object) -> Element:
+    element = SubElement(parent, tag, {key: str(value) for key, value in attributes.items()})
+    element.text = text
+    return element
+
+
+def document(root: Element) -> str:
+    body = _NOT_IN_XML.sub("\ufffd", tostring(root, encoding="unicode"))
+    return f"<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n{body}\n"
+
+
+def qml(layer: GisLayer, view: View | None, language: Language) -> str:
+    """A style on its own. Its legend has no heading, so each class carries the unit."""
+    root = Element("qgis", version=QGIS_VERSION, styleCategories="AllStyleCategories")
+    describe(root, layer)
+    if layer.crs is not None:
+        paint(root, layer, view, language, units_in_legend=True)
+    return document(root)
+
+
+def describe(root: Element, layer: GisLayer) -> None:
+    """Aliases, description and, for a layer of years, the fields that the time slider reads."""
+    aliases = child(root, "aliases")
+    for index, (field, alias) in enumerate(layer.aliases.items(), start=1):
+        child(aliases, "alias", field=field, index=index, name=alias)
+    widgets = child(root, "fieldConfiguration")
+    for field, words in layer.value_names.items():
+        widget = child(child(widgets, "field", name=field), "editWidget", type="ValueMap")
+        settings = child(child(widget, "config"), "Option", type="Map")
+        _options(settings, {shown: key for key, shown in words.items()}).set("name", "map")
+    child(root, "abstract", layer.description)
+    metadata = child(root, "resourceMetadata")
+    for tag, text in (
+        ("identifier", layer.name),
+        ("type", "dataset"),
+        ("title", layer.title),
+        ("abstract", layer.description),
+    ):
+        child(metadata, tag, text)
+    if "name" in layer.aliases:
+        child(root, "previewExpression", '"name"')
+    if layer.years is not None:
+        child(root, "temporal", enabled=1, mode=2, startField=START, endField=END, limitMode=0)
+
+
+def paint(
+    root: Element,
+    layer: GisLayer,
+    view: View | None,
+    language: Language,
+    *,
+    units_in_legend: bool = False,
+) -> None:
+    """Colour a layer by a theme or, given none, draw only its boundaries."""
+    root.set("labelsEnabled", "1")
+    if view is None:
+        renderer = child(root, "renderer-v2", type="singleSymbol")
+        _fill(child(renderer, "symbols"), 0, None, palettes.INK, 0.4)
+    elif view.theme.scale.kind == "categories":
+        _categorised(root, layer, view, language)
+    else:
+        _graduated(root, layer, view, language, units_in_legend)
+    _labels(root, layer, bold=view is None)
+    child(root, "layerGeometryType", "2")
+
+
+def _graduated(root: Element, layer: GisLayer, view: View, language: Language, units: bool) -> None:
+    theme = view.theme
+    breaks, known = theme.scale.breaks, theme.values[~np.isnan(theme.values)]
+    lowest = math.floor(min(known.min(), breaks[0] - 1) if breaks else known.min())
+    highest = math.ceil(max([known.max(), *breaks]))
+    # QGIS puts a value that equals a limit in the class below; we put it in the one above.
+    uppers = [math.nextafter(limit, -math.inf) for limit in breaks] + [highest]
+    labels = [
+        Text("{label} ({unit})", label=label, unit=theme.unit) if units and theme.unit else label
+        for label in theme.scale.labels
+    ]
+    classes = list(zip([lowest, *breaks], uppers, labels, theme.scale.colours, strict=True))
+    field = view.column
+    if view.has_gaps:
+        # QGIS draws nothing for NULL, which would read as a hole in the map.
+        gap = lowest - 1
+        field = f"coalesce({quoted(field)}, {gap})"
+        classes.append((gap, gap, theme.no_data, palettes.NO_DATA))
+    renderer = child(
+        root, "renderer-v2", type="graduatedSymbol", attr=field, graduatedMethod="GraduatedColor"
+    )
+    ranges = child(renderer, "ranges")
+    for number, (lower, upper, label, _) in enumerate(classes):
+        child(
+            ranges,
+            "range",
+            lower=lower,
+            upper=upper,
+            symbol=number,
+            label=translate(label, language),
+            render="true",
+        )
+    _symbols(renderer, layer, [colour for *_, colour in classes])
+
+
+def _categorised(root: Element, layer: GisLayer, view: View, language: Language) -> None:
+    theme = view.theme
+    names = [translate(label, language) for label in theme.scale.labels]
+    classes = list(zip(names, names, theme.scale.colours, strict=True))
+    if view.has_gaps:
+        classes.append(("", translate(theme.no_data, language), palettes.NO_DATA))
+    renderer = child(root, "renderer-v2", type="categorizedSymbol", attr=view.column)
+    listed = child(renderer, "categories")
+    for number, (value, label, _) in enumerate(classes):
+        child(listed, "category", value=value, symbol=number, label=label, render="true")
+    _symbols(renderer, layer, [colour for *_, colour in classes])
+
+
+def _symbols(renderer: Element, layer: GisLayer, colours: list[str]) -> None:
+    symbols = child(renderer, "symbols")
+    crowded = layer.drawn > _MANY_FEATURES
+    for number, colour in enumerate(colours):
+        _fill(
+            symbols,
+            number,
+            colour,
+            palettes.OUTLINE,
+            0.05 if crowded else 0.15,
+            opacity=70 if crowded else 200,
+        )
+    # What QGIS starts from when the user classifies anew.
+    _fill(child(renderer, "source-symbol"), 0, colours[0], palettes.OUTLINE, 0.15)
+
+
+def _fill(
+    symbols: Element,
+    name: int,
+    colour: str | None,
+    outline: str,
+    width_mm: float,
+    opacity: int = 255,
+) -> None:
+    symbol = child(symbols, "symbol", name=name, type="fill", alpha=1, clip_to_extent=1)
+    options = {
+        "color": _rgba(colour or outline),
+        "style": "solid" if colour else "no",
+        "outline_color": _rgba(outline, opacity),
+        "outline_style": "solid",
+        "outline_width": width_mm,
+        "outline_width_unit": "MM",
+        "joinstyle": "round",
+    }
+    _options(child(symbol, "layer", enabled=1, **{"class": "SimpleFill"}), options)
+
+
+def _labels(root: Element, layer: GisLayer, *, bold: bool) -> None:
+    text = '"class"' if layer.name == "zones" else '"name"'
+    if layer.years is not None:
+        # With the slider off, every year is drawn, the last one on top.
+        shown = f'@map_start_time IS NOT NULL OR "year" = {layer.years[-1]}'
+        text = f"""CASE WHEN {shown} THEN "name" || ' (' || "year" || ')' END"""
+    settings = child(child(root, "labeling", type="simple"), "settings")
+    style = child(
+        settings,
+        "text-style",
+        fieldName=text,
+        isExpression=1,
+        fontSize=9 if bold else 7.5,
+        fontSizeUnit="Point",
+        fontWeight=75 if bold else 50,
+        textColor=_rgba(palettes.INK),
+        textOpacity=1,
+        multilineHeight=1,
+        allowHtml=0,
+    )
+    child(
+        style,
+        "text-buffer",
+        bufferDraw=1,
+        bufferSize=0.7,
+        bufferSizeUnits="MM",
+        bufferColor=_rgba("#ffffff"),
+        bufferOpacity=0.85,
+        bufferJoinStyle=128,
+    )
+    child(
+        settings, "text-format", autoWrapLength=16, useMaxLineLengthForAutoWrap=1, multilineAlign=1
+    )
+    # Around a point inside the visible part; names appear as the user zooms in on them.
+    child(
+        settings,
+        "placement",
+        placement=4,
+        centroidInside=1,
+        priority=8 if bold else 5,
+        polygonPlacementFlags=2,
+    )
+    child(
+        settings,
+        "rendering",
+        drawLabels=1,
+        minFeatureSize=_SMALLEST_LABELLED_MM,
+        obstacle=0,
+        labelPerPart=0,
+    )
+
+
+def _options(parent: Element, options: Mapping[str, object]) -> Element:
+    listed = child(parent, "Option", type="Map")
+    for name, value in options.items():
+        child(listed, "Option", name=name, type="QString", value=value)
+    return listed
+
+
+def _rgba(colour: str, opacity: int = 255) -> str:
+    return ",".join(map(str, (*palettes.rgb(colour), opacity)))

@@ -1,0 +1,226 @@
+"""The sections on what the zoning holds, who lives in which sector, and what they need."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from popgeo.language.text import Text
+from popgeo.model.results import Results
+from popgeo.model.trajectories import UNPLACED, Paths
+from popgeo.model.variables import PEOPLE
+from popgeo.write.report.blocks import Block, Heading, Paragraph, Section
+from popgeo.write.report.curves import scenario_name
+from popgeo.write.report.layers import Layers, still_maps, year_name
+from popgeo.write.report.sections.people import years_across
+from popgeo.write.report.table import Field, Table, field, fields, named, varying
+from popgeo.write.story import labels
+from popgeo.write.story.headline import when
+
+_LAYER_OF_LEVEL = {"place": "places", "committee": "committees", "sector": "sectors"}
+_FLOWS = (
+    *("water_mean", "water_peak_day", "water_peak_hour", "sewage_mean", "sewage_minimum"),
+    *("sewage_peak_start", "sewage_peak_end"),
+)
+
+
+def capacity(results: Results, layers: Layers) -> Section:
+    return Section.of("capacity", Text("Zoning capacity"), _capacity(results, layers))
+
+
+def allocation(results: Results, layers: Layers) -> Section:
+    paths = results.mapped("sector")
+    blocks = [] if paths is None else _allocation(results, layers, paths)
+    return Section.of("allocation", Text("Population by sector"), blocks)
+
+
+def flows(results: Results, _: Layers) -> Section:
+    return Section.of("flows", labels.TABLE_TITLES["flows"], _flows(results))
+
+
+def _sectors(results: Results) -> pd.DataFrame:
+    return pd.DataFrame(results.layers["sectors"].features)
+
+
+def _capacity(results: Results, layers: Layers) -> Iterator[Block | None]:
+    classes = results.classes
+    if classes is None:
+        return
+    yield Paragraph(
+        Text(
+            "The saturation population, Ps, is how many people the zoning can hold: the area of "
+            "each class times its density. It is a ceiling, not a forecast."
+        )
+    )
+    second = ("sectors", "saturation_density") if "sectors" in layers else ("zones", "class")
+    yield still_maps(results, layers, ("zones", "saturation_density"), second)
+    partly = ("full_density", "occupancy") if (classes["occupancy"] != 1).any() else ()
+    yield Table(
+        "classes",
+        labels.TABLE_TITLES["classes"],
+        [
+            *fields(classes, "class", "preset"),
+            field(classes, "area_ha", summed=True),
+            *fields(classes, *partly, "density"),
+            field(classes, "saturation", summed=True, bar=True),
+            *fields(classes, "street_m", summed=True),
+        ],
+    )
+    if (account := results.land_account) is not None:
+        columns = [field(account, "item"), field(account, "area_ha", bar=True)]
+        yield Table("land-account", labels.TABLE_TITLES["land_account"], columns)
+    if "sectors" in layers:
+        yield from _capacity_by_sector(results)
+    yield _coherence(results, several="sectors" in layers)
+
+
+def _capacity_by_sector(results: Results) -> Iterator[Block]:
+    sectors, label = _sectors(results), labels.LEVELS["sector"]
+    yield Heading(Text("Sector by sector"))
+    yield Table(
+        "sectors",
+        Text("Capacity by sector"),
+        [
+            *named(sectors, label),
+            *fields(sectors, "area_ha", "habitable_ha", summed=True),
+            field(sectors, "saturation", summed=True, bar=True),
+            *fields(sectors, "present", "remaining", "street_m", summed=True),
+            *fields(sectors, "over_saturation"),
+        ],
+        link=("sectors", sectors["id"]),
+    )
+    if (pieces := results.capacity) is not None:
+        names = sectors.set_index("id")["name"].reindex(pieces["sector"]).to_numpy()
+        pieces = pieces.assign(id=pieces["sector"], name=names)
+        yield Table(
+            "capacity",
+            labels.TABLE_TITLES["capacity"],
+            [
+                *named(pieces, label),
+                *fields(pieces, "class", "area_ha", "density"),
+                *fields(pieces, "saturation", "street_m", summed=True),
+            ],
+            link=("sectors", pieces["id"]),
+            folded=True,
+        )
+
+
+def _coherence(results: Results, *, several: bool) -> Table | None:
+    checked = results.coherence
+    if checked is None:
+        return None
+    densities = ("present_density", "projected_density", "saturation_density")
+    return Table(
+        "coherence",
+        labels.TABLE_TITLES["coherence"],
+        [
+            *(named(checked, labels.LEVELS["sector"]) if several else []),
+            *fields(checked, *densities, "typical", "finding"),
+        ],
+        Text(
+            "Densities are per habitable hectare. The typical ranges are from Fair, Geyer and "
+            "Okun (1973) and Qasim (1985), and are not Brazilian."
+        ),
+        ("sectors", checked["id"]) if several else None,
+    )
+
+
+def _allocation(results: Results, layers: Layers, paths: Paths) -> Iterator[Block | None]:
+    yield Paragraph(
+        Text(
+            "Each year's urban population is shared among the sectors, from their present size "
+            "and trend, up to each one's Ps. People who fit nowhere are counted as unplaced."
+        )
+    )
+    yield from _unplaced(results)
+    yield still_maps(results, layers, ("sectors", "occupancy"), ("sectors", "year_full"))
+    frame = pd.DataFrame({"id": paths.ids, "name": paths.names})
+    known = _sectors(results).set_index("id").filter(["saturation", "year_90", "year_100"])
+    frame = frame.join(known, on="id")
+    columns = [
+        *named(frame, labels.LEVELS["sector"]),
+        *years_across(results, paths, summed=True),
+        *fields(frame, "saturation"),
+        *_occupancy(results, layers, paths),
+        *fields(frame, "year_90", "year_100"),
+    ]
+    note = Text("A sector with no year does not get there by the horizon.")
+    title = Text("Population by sector")
+    dated = bool(fields(frame, "year_90"))
+    yield Table("allocation", title, columns, note if dated else "", ("sectors", paths.ids))
+
+
+def _occupancy(results: Results, layers: Layers, paths: Paths) -> list[Field]:
+    sectors = layers.get("sectors")
+    if sectors is None or (theme := sectors.theme("occupancy")) is None:
+        return []
+    label = Text("{title}, {year}", title=theme.title, year=year_name(results, paths.years[-1]))
+    return [
+        Field(label, pd.Series(theme.last, sectors.ids).reindex(paths.ids), theme.number_format)
+    ]
+
+
+def _unplaced(results: Results) -> Iterator[Block]:
+    every = [paths for paths in results.paths if paths.level == "sector"]
+    for paths in every:
+        if (year := results.unplaced_from.get(paths.scenario)) is None:
+            continue
+        unplaced = paths.total[paths.ids == UNPLACED][0]
+        text = Text(
+            "The sectors first run out of room {start}; {people:,.0f} people are unplaced {end}.",
+            start=when(results, year),
+            people=unplaced[-1],
+            end=when(results, paths.years[-1]),
+        )
+        if len(every) > 1:
+            name = scenario_name(paths.scenario)
+            text = Text('Scenario "{name}": {finding}', name=name, finding=text)
+        yield Paragraph(text, alert=True)
+
+
+def _flows(results: Results) -> Iterator[Block]:
+    if results.flows is None or results.design is None:
+        return
+    yield Paragraph(
+        Text(
+            "Flows at each stage are those of the design population: the urban projection, or "
+            "the total where there is no split, with the safety margin."
+        )
+    )
+    table = results.design.merge(results.flows, on=["level", "id", "scenario", "year"])
+    for level in ("study", "place", "committee", "sector"):
+        rows = table[table["level"] == level]
+        if rows["id"].nunique() == 1:
+            stage = [field(rows, "year"), *varying(rows, "scenario")]
+            title = Text("{name}: flows by stage", name=rows["name"].iloc[0])
+            yield Table(f"flows-{level}", title, [*stage, *_flow_fields(rows)])
+        elif len(rows):
+            yield from _flows_by_stage(results, level, rows)
+
+
+def _flows_by_stage(results: Results, level: str, rows: pd.DataFrame) -> Iterator[Table]:
+    layer = _LAYER_OF_LEVEL[level]
+    if not rows["projected"][rows["id"] == UNPLACED].any():
+        rows = rows[rows["id"] != UNPLACED]
+    stages = np.unique(rows["year"]).tolist()
+    for year in reversed(stages):
+        stage = rows[rows["year"] == year]
+        yield Table(
+            f"flows-{level}-{year}",
+            Text(
+                "{layer}: flows {when}", layer=labels.TABLE_TITLES[layer], when=when(results, year)
+            ),
+            [
+                *named(stage, labels.LEVELS[level]),
+                *varying(stage, "scenario"),
+                *_flow_fields(stage),
+            ],
+            link=(layer, stage["id"]),
+            folded=year != stages[-1],
+        )
+
+
+def _flow_fields(rows: pd.DataFrame) -> list[Field]:
+    with_margin = (rows["projected"] != rows["design_population"]).any()
+    projected = [Field(labels.column("projected").label, rows["projected"], PEOPLE)]
+    return [*projected[: int(with_margin)], *fields(rows, "design_population", "street_m", *_FLOWS)]

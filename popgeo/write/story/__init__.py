@@ -1,0 +1,1 @@
+"""What is said and mapped, in no format."""

@@ -1,0 +1,323 @@
+"""The few sentences and figures that open the report and the workbook."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from popgeo.language.text import Text, listing, plural
+from popgeo.model.method_words import method_words
+from popgeo.model.results import Results
+from popgeo.model.trajectories import Paths
+from popgeo.write.story.headline import KeyFigure, key_figures, own_paths, when, whole_study
+from popgeo.write.story.land_findings import land_findings
+
+__all__ = ["KeyFigure", "findings", "key_figures"]
+
+_MOST_NAMES = 4
+_MOST_TIMES_AS_PERCENT = 10
+_NOTABLE_FALL = 0.005  # of the peak
+_NOTABLE_URBAN_POINTS = 1
+
+
+def findings(results: Results) -> list[Text]:
+    """Plain sentences, the main one first. Every number in them is also in a table."""
+    return [
+        *_growth(results),
+        *_scenarios(results),
+        *_other_methods(results),
+        *_recommended(results),
+        *_places(results),
+        *_committees(results),
+        *land_findings(results),
+        *_backtest(results),
+    ]
+
+
+def _growth(results: Results) -> Iterator[Text]:
+    whole = whole_study(results)
+    if whole is None:
+        yield from _counted(results)
+        return
+    people, years = whole.total[0], whole.years
+    sentence = Text(
+        "By {method}, the population {of} {change}.",
+        method=method_words(whole.method).phrase,
+        of=_of_whom(results),
+        change=_change(results, whole),
+    )
+    if _is_assumed(results) and len(own_paths(results)) > 1:
+        sentence = Text('Scenario "{name}": {finding}', name=whole.scenario, finding=sentence)
+    yield sentence
+    peak = int(people.argmax())
+    if people[peak] * (1 - _NOTABLE_FALL) > max(people[0], people[-1]):
+        yield Text(
+            "It peaks at {people:,.0f} {when}, and then falls.",
+            people=people[peak],
+            when=when(results, years[peak]),
+        )
+    if "total" in whole.low and np.isfinite(whole.low["total"][0, -1]):
+        yield Text(
+            "Judging by past errors, there is an 80% chance that the count {when} lies between "
+            "{low:,.0f} and {high:,.0f}.",
+            when=when(results, years[-1]),
+            low=whole.low["total"][0, -1],
+            high=whole.high["total"][0, -1],
+        )
+    yield from _urban_share(whole)
+
+
+def _change(results: Results, whole: Paths) -> Text:
+    first, last = whole.total[0, [0, -1]]
+    start, end = (when(results, year) for year in whole.years[[0, -1]])
+    if round(first) == round(last):
+        return Text(
+            "is projected at {last:,.0f} {end}, the same as {start}",
+            last=last,
+            end=end,
+            start=start,
+        )
+    span = Text(
+        "from {first:,.0f} {start} to {last:,.0f} {end}",
+        first=first,
+        start=start,
+        last=last,
+        end=end,
+    )
+    if last < _MOST_TIMES_AS_PERCENT * first:
+        span = Text("{span} ({change:+,.1%})", span=span, change=last / first - 1)
+    if last > first:
+        return Text("is projected to grow {span}", span=span)
+    return Text("is projected to fall {span}", span=span)
+
+
+def _of_whom(results: Results) -> Text:
+    if results.census is None:
+        return Text("of the area")
+    places = results.census.drop_duplicates("id", keep="last")
+    if len(places) == 1:
+        return Text("of {name}", name=places["name"].iloc[0])
+    if places["id"].str.fullmatch(r"\d{7}").all():
+        return Text("of the {count:,} municipalities", count=len(places))
+    return Text("of the {count:,} places", count=len(places))
+
+
+def _is_assumed(results: Results) -> bool:
+    return results.census is None and bool(results.paths)
+
+
+def _counted(results: Results) -> Iterator[Text]:
+    """With nothing projected, the last census, if it counted every place."""
+    census = results.census
+    if census is None or census.empty or results.backtest is not None:
+        return
+    last = census[census["year"] == census["year"].max()]
+    if len(last) == census["id"].nunique():
+        yield Text(
+            "In {year}, the population {of} was {people:,.0f}.",
+            year=int(last["year"].iloc[0]),
+            of=_of_whom(results),
+            people=last["total"].sum(),
+        )
+
+
+def _urban_share(whole: Paths) -> Iterator[Text]:
+    total = whole.total[0, [0, -1]]
+    if "urban" in whole.population and total.all():
+        first, last = whole.population["urban"][0, [0, -1]] / total
+        if 100 * abs(last - first) >= _NOTABLE_URBAN_POINTS:
+            yield Text(
+                "The urban share goes from {first:.1%} to {last:.1%}.", first=first, last=last
+            )
+
+
+def _scenarios(results: Results) -> Iterator[Text]:
+    others = [paths for paths in own_paths(results) if paths.scenario != results.scenario]
+    whole = whole_study(results)
+    if whole is None or all(paths.total[0, -1] == whole.total[0, -1] for paths in others):
+        return
+    yield plural(
+        "In the other scenario, the population {when} is {values}.",
+        "In the other scenarios, the population {when} is {values}.",
+        len(others),
+        when=when(results, whole.years[-1]),
+        values=_and(
+            [Text("{people:,.0f} ({name})", people=p.total[0, -1], name=p.scenario) for p in others]
+        ),
+    )
+
+
+def _other_methods(results: Results) -> Iterator[Text]:
+    def rivals(every: list[Paths]) -> list[Paths]:
+        return [
+            paths
+            for paths in every
+            if (paths.level, paths.scenario) == ("study", results.scenario)
+            and paths.method != results.method
+            and np.isfinite(paths.total[0, -1])
+        ]
+
+    def by_method(paths: Paths) -> Text:
+        phrase = method_words(paths.method).phrase
+        return Text("{people:,.0f} by {method}", people=paths.total[0, -1], method=phrase)
+
+    others = rivals(list(results.paths))
+    # Beside one town, the textbook curves show what the automatic method did not follow.
+    places = results.mapped("place")
+    if not others and results.method == "auto" and places and len(places.ids) == 1:
+        others = rivals(list(results.references))
+    if not others:
+        return
+    others.sort(key=lambda paths: float(paths.total[0, -1]))
+    end, least, most = when(results, others[0].years[-1]), others[0], others[-1]
+    if least is most:
+        yield Text("For comparison, it would be {value} {when}.", value=by_method(least), when=end)
+    else:
+        yield Text(
+            "Other methods put it {when} between {least} and {most}.",
+            when=end,
+            least=by_method(least),
+            most=by_method(most),
+        )
+
+
+def _places(results: Results) -> Iterator[Text]:
+    places = results.mapped("place")
+    if places is None or len(places.ids) < 2:
+        return
+    change = np.nan_to_num(places.total[:, -1] - places.total[:, 0])
+    growing, shrinking = int((change > 0).sum()), int((change < 0).sum())
+    if not growing and not shrinking:
+        return
+    grow = plural("{count:,} place grows", "{count:,} places grow", growing)
+    shrink = plural("{count:,} loses people", "{count:,} lose people", shrinking)
+    if growing:
+        count = Text(
+            "{grow} and {shrink}",
+            grow=grow,
+            shrink=shrink if shrinking else Text("none loses people"),
+        )
+        yield Text(
+            "{count}; the largest gain is that of {name} ({change:+,.0f}).",
+            count=count,
+            name=places.names[change.argmax()],
+            change=change.max(),
+        )
+    else:
+        yield Text(
+            "No place grows, and {shrink}; the largest loss is that of {name} ({change:+,.0f}).",
+            shrink=shrink,
+            name=places.names[change.argmin()],
+            change=change.min(),
+        )
+
+
+def _committees(results: Results) -> Iterator[Text]:
+    members = results.membership
+    if members is None:
+        return
+    committees = results.mapped("committee")
+    if committees is None:
+        yield Text(
+            "{committees} {places}.",
+            committees=plural(
+                "{count:,} basin committee takes in",
+                "{count:,} basin committees take in",
+                members["committee"].nunique(),
+            ),
+            places=plural("{count:,} place", "{count:,} places", members["id"].nunique()),
+        )
+    elif len(committees.ids) > 1:
+        largest = int(np.nan_to_num(committees.total[:, -1]).argmax())
+        yield Text(
+            "Of the {count:,} basin committees, {name} has the most people {when}: {people:,.0f}.",
+            count=len(committees.ids),
+            name=committees.names[largest],
+            when=when(results, committees.years[-1]),
+            people=committees.total[largest, -1],
+        )
+    if shared := members["id"][members.duplicated("id")].nunique():
+        yield plural(
+            "{count:,} place is on more than one committee, and counts once in the study's total.",
+            "{count:,} places are on more than one committee, and count once in the study's total.",
+            shared,
+        )
+    if results.membership_findings is not None and len(results.membership_findings):
+        yield plural(
+            "The membership of {count:,} place needs checking.",
+            "The membership of {count:,} places needs checking.",
+            results.membership_findings["id"].nunique(),
+        )
+
+
+def _recommended(results: Results) -> Iterator[Text]:
+    if results.scores is None:
+        return
+    chosen = results.scores[results.scores["chosen"]]
+    level = next(
+        (one for one in ("committee", "study", "place") if one in set(chosen["level"])), None
+    )
+    units = results.mapped(level or "")
+    if units is None:
+        return
+    chosen = chosen[chosen["level"] == level]
+    name_of = dict(zip(units.ids, units.names, strict=True))
+    if len(units.ids) == 1:
+        yield Text(
+            "The closest to the yearly estimates is {method}, with a mean error of {error:.2f}%.",
+            method=method_words(chosen["method"].iloc[0]).phrase,
+            error=chosen["empm"].iloc[0],
+        )
+        return
+    choices = [
+        Text(
+            "{method} for {names}",
+            method=method_words(str(method)).phrase,
+            names=_and([name_of[unit] for unit in rows["id"]]),
+        )
+        for method, rows in chosen.groupby("method", sort=False)
+    ]
+    joined: str = choices[0]
+    for choice in choices[1:]:
+        joined = Text("{first}; {second}", first=joined, second=choice)
+    yield Text("The yearly estimates recommend {choices}.", choices=joined)
+
+
+def _backtest(results: Results) -> Iterator[Text]:
+    if results.backtest is None or results.backtest.empty:
+        return
+    ranked = results.backtest.sort_values("mape", kind="stable").set_index("method")
+    errors, best = ranked["mape"], str(ranked.index[0])
+    method = results.method if results.method and results.method in ranked.index else best
+    trial = ranked.loc[[method]].iloc[0]
+    phrase = method_words(method).phrase
+    miss = plural(
+        "{method} missed the census by {error:,.1f}%",
+        "{method} missed each place's census by {error:,.1f}% on average",
+        int(trial["places"]),
+        method=phrase,
+        error=trial["mape"],
+    )
+    if method != "no-change" and "no-change" in errors:
+        miss = Text(
+            "{miss}, against {error:,.1f}% for no change", miss=miss, error=errors["no-change"]
+        )
+    yield Text(
+        "In a backtest from {base} to {target}, {miss}.",
+        base=int(trial["base_year"]),
+        target=int(trial["target_year"]),
+        miss=miss,
+    )
+    if errors[best] < errors[method]:
+        yield Text(
+            "The smallest error in that test, {error:,.1f}%, came from {method}.",
+            error=errors[best],
+            method=method_words(best).phrase,
+        )
+    elif len(errors) > 2:
+        yield Text("None of the others tested did better.")
+
+
+def _and(items: list[str]) -> str:
+    if len(items) == 1 or len(items) > _MOST_NAMES:
+        return listing(items, most=_MOST_NAMES - 1)
+    return Text("{items} and {last}", items=items[:-1], last=items[-1])

@@ -1,0 +1,141 @@
+"""What people read in place of our keys: the names of tables, columns and coded values."""
+
+from collections.abc import Mapping
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from popgeo.language.text import Language, Text, format_number, translate
+from popgeo.model.method_words import FIT_WORDS, METHOD_WORDS, MethodWords, method_words
+from popgeo.model.trajectories import BASE, UNPLACED
+from popgeo.model.variables import PARAMETER, Column, column
+
+__all__ = [
+    "ACCOUNT_ITEMS",
+    "LEVELS",
+    "METHODS",
+    "PRESETS",
+    "RULES",
+    "SITUATIONS",
+    "TABLE_TITLES",
+    "Column",
+    "MethodWords",
+    "column",
+    "format_cell",
+    "method_name",
+    "method_words",
+    "value_name",
+]
+
+METHODS = {method: words.name for method, words in METHOD_WORDS.items()}
+LEVELS = {
+    "place": Text("Place"),
+    "committee": Text("Basin committee"),
+    "sector": Text("Sector"),
+    "study": Text("Whole study"),
+}
+SITUATIONS = {"total": Text("Total"), "urban": Text("Urban"), "rural": Text("Rural")}
+PRESETS = {
+    "luxury": Text("Residential, 800 m² lots"),
+    "middle": Text("Residential, 450 m² lots"),
+    "popular": Text("Residential, 250 m² lots"),
+    "mixed-low-rise": Text("Homes and shops, 3 to 4 floors"),
+    "apartments": Text("Apartments, 10 to 12 floors"),
+    "mixed-industrial": Text("Homes, commerce and light industry"),
+    "offices": Text("Office buildings"),
+    "non-residential": Text("Not residential"),
+}
+RULES = {
+    "largest": Text("Largest area"),
+    "seat": Text("Municipal seat"),
+    "any": Text("Any basin above a share of the area"),
+    "area": Text("Split by area"),
+}
+ACCOUNT_ITEMS = {
+    "zoned": Text("Zoned and counted"),
+    "excluded": Text("Excluded"),
+    "overlapped": Text("Overlap, counted once"),
+    "unzoned": Text("In the sectors, with no zoning"),
+    "outside_sectors": Text("Zoned, outside the sectors"),
+}
+TABLE_TITLES = {
+    "census": Text("Censuses"),
+    "projections": Text("Projections"),
+    "fits": Text("Fitted curves"),
+    "diagnostics": Text("Regression diagnostics"),
+    "comparison": Text("Similar towns"),
+    "estimates": Text("Yearly estimates"),
+    "scores": Text("Methods against estimates"),
+    "backtest": Text("Backtest"),
+    "backtest_sizes": Text("Backtest by size"),
+    "backtest_errors": Text("Backtest by place"),
+    "membership": Text("Committee members"),
+    "membership_findings": Text("Membership to check"),
+    "capacity": Text("Capacity by sector and class"),
+    "classes": Text("Capacity by class"),
+    "land_account": Text("Land account"),
+    "coherence": Text("Density check"),
+    "flows": Text("Design flows"),
+    "design": Text("Design population"),
+    "differences": Text("Scenario differences"),
+    "places": Text("Places"),
+    "committees": Text("Basin committees"),
+    "zones": Text("Zones"),
+    "sectors": Text("Sectors"),
+}
+
+_FALLBACKS = {
+    "constant": Text("Constant"),
+    "region": Text("Its region's projection"),
+    "un": Text("UN urban-rural method"),
+    "logistic-two-census": Text("Logistic, from two censuses"),
+    "decreasing-two-census": Text("Decreasing rate, from two censuses"),
+}
+_UNITS = {UNPLACED: Text("Unplaced")}
+_NAMES: dict[str, Mapping[str, str]] = {
+    "method": METHODS,
+    "used": METHODS | _FALLBACKS,
+    "fit": FIT_WORDS,
+    "recommended": METHODS,
+    "level": LEVELS,
+    "situation": SITUATIONS,
+    "scenario": {BASE: Text("Base")},
+    "bound": {"low": Text("Lower bound"), "high": Text("Upper bound")},
+    "preset": PRESETS,
+    "rule": RULES,
+    "item": ACCOUNT_ITEMS,
+    "name": _UNITS,
+}
+
+
+def method_name(method: str) -> str:
+    """Of a method, or of what one fell back to."""
+    return value_name("used", method)
+
+
+def value_name(column_name: str, value: str) -> str:
+    """The words for a coded value. Anything else is the user's, and stays as it is.
+
+    >>> value_name("method", "decreasing"), value_name("class", "decreasing")
+    ('Decreasing rate', 'decreasing')
+    """
+    return _NAMES.get(column_name, {}).get(value, value)
+
+
+def format_cell(name: str, value: object, language: Language, table: str | None = None) -> str:
+    """A cell of the column `name` as people read it; empty where it is unknown.
+
+    >>> format_cell("area_ha", 1234.5, "pt-BR"), format_cell("year", 2050.0, "en")
+    ('1.234,50', '2050')
+    """
+    if isinstance(value, str):
+        return translate(value_name(name, value), language)
+    if isinstance(value, bool | np.bool_):
+        return translate(Text("yes") if value else Text("no"), language)
+    if not isinstance(value, Real):
+        return "" if value is None or value is pd.NA or value is pd.NaT else str(value)
+    if not np.isfinite(float(value)):
+        return ""
+    # "z" keeps a small negative number from showing as minus zero.
+    return format_number(float(value), "z" + (column(name, table).spec or PARAMETER), language)

@@ -1,0 +1,181 @@
+"""Findings on land: how many people fit, which sectors fill, and what they will need."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from popgeo.language.text import Text, plural
+from popgeo.model.results import Results
+from popgeo.write.story.headline import last_stage, own_paths, unplaced_at_horizon, when
+
+_NEARLY_ALL = 0.99
+
+
+def land_findings(results: Results) -> Iterator[Text]:
+    yield from _zoning(results)
+    yield from _curve_saturation(results)
+    yield from _occupancy(results)
+    yield from _full_sectors(results)
+    yield from _unplaced(results)
+    yield from _other_zonings(results)
+    yield from _flows(results)
+
+
+def _zoning(results: Results) -> Iterator[Text]:
+    classes = results.classes
+    if classes is None:
+        return
+    people = classes["saturation"].sum()
+    yield Text(
+        "At saturation, the zoning holds {people:,.0f} people on {area:,.1f} ha, with "
+        "{street:,.1f} km of street.",
+        people=people,
+        area=classes["area_ha"].sum(),
+        street=classes["street_m"].sum() / 1000,
+    )
+    layer = results.layers.get("sectors")
+    if layer is None or len(layer.features) < 2:
+        return
+    sectors = layer.features
+    largest, inside = sectors.loc[sectors["saturation"].idxmax()], sectors["saturation"].sum()
+    # With an allocation, what fills matters more than what is largest.
+    is_allocated = results.mapped("sector") is not None
+    if round(inside) < round(people) * (_NEARLY_ALL if is_allocated else 1):
+        yield Text(
+            "The {count:,} sectors hold {inside:,.0f} of them; {name} has room for the most, "
+            "{people:,.0f}.",
+            count=len(sectors),
+            inside=inside,
+            name=largest["name"],
+            people=largest["saturation"],
+        )
+    elif not is_allocated:
+        yield Text(
+            "Of the {count:,} sectors, {name} has room for the most people: {people:,.0f}.",
+            count=len(sectors),
+            name=largest["name"],
+            people=largest["saturation"],
+        )
+
+
+def _curve_saturation(results: Results) -> Iterator[Text]:
+    """The Ps of a single place's curve, where there is no zoning to give a better one."""
+    fits = results.fits
+    if fits is None or results.classes is not None or fits["id"].nunique() > 1:
+        return
+    own = fits[(fits["method"] == results.method) & (fits["scenario"] == results.scenario)]
+    own = own[own["used"] == own["method"]]  # a fallback's Ps is only a rule of thumb
+    by_situation = own.set_index("situation")["saturation"].dropna()
+    if "total" in by_situation:
+        people = by_situation["total"]
+        yield Text("The curve's saturation population is {people:,.0f}.", people=people)
+    elif "urban" in by_situation:
+        people = by_situation["urban"]
+        yield Text("The urban curve's saturation population is {people:,.0f}.", people=people)
+
+
+def _occupancy(results: Results) -> Iterator[Text]:
+    places = results.mapped("place")
+    if places is None or results.classes is None or results.zoned_place not in places.ids:
+        return
+    saturation = results.classes["saturation"].sum()
+    row = list(places.ids).index(results.zoned_place)
+    urban = places.population["urban"][row, -1] if "urban" in places.population else np.nan
+    who = Text("the population") if np.isnan(urban) else Text("the urban population")
+    if len(places.ids) > 1:
+        who = Text("{who} of {name}", who=who, name=places.names[row])
+    if saturation > 0:
+        yield Text(
+            "The projection puts {who} at {share:,.1%} of the zoning's saturation {when}.",
+            who=who,
+            share=(places.total[row, -1] if np.isnan(urban) else urban) / saturation,
+            when=when(results, places.years[-1]),
+        )
+
+
+def _full_sectors(results: Results) -> Iterator[Text]:
+    layer, paths = results.layers.get("sectors"), results.mapped("sector")
+    if layer is None or len(layer.features) < 2:
+        return
+    sectors = layer.features
+    if "over_saturation" in sectors and (over := int(sectors["over_saturation"].sum())):
+        yield plural(
+            "{count:,} sector already has more people than its zoning allows for.",
+            "{count:,} sectors already have more people than their zoning allows for.",
+            over,
+        )
+    if paths is None or "year_100" not in sectors:
+        return
+    # A sector with no room at all, such as a park, does not "fill".
+    year = sectors["year_100"].astype(float).where(sectors["saturation"] > 0)
+    filling, end = year[year > paths.years[0]], when(results, paths.years[-1])
+    if year.isna().all():
+        yield Text("No sector is full {when}.", when=end)
+        return
+    full = plural(
+        "{count:,} of the {sectors:,} sectors is full {when}",
+        "{count:,} of the {sectors:,} sectors are full {when}",
+        int(year.notna().sum()),
+        sectors=len(sectors),
+        when=end,
+    )
+    if year.notna().all():
+        full = Text("All {sectors:,} sectors are full {when}", sectors=len(sectors), when=end)
+    if filling.empty:
+        yield Text("{sentence}.", sentence=full)
+    else:
+        yield Text(
+            "{full}; of those with room {start}, the first to fill is {name}, {when}.",
+            full=full,
+            start=when(results, paths.years[0]),
+            name=sectors["name"][filling.idxmin()],
+            when=when(results, filling.min()),
+        )
+
+
+def _unplaced(results: Results) -> Iterator[Text]:
+    every = own_paths(results, "sector")
+    for sectors in every:
+        start = results.unplaced_from.get(sectors.scenario)
+        if start is None:
+            continue
+        sentence = Text(
+            "The sectors run out of room {start}; the people who fit in none number "
+            "{people:,.0f} {end}.",
+            start=when(results, start),
+            people=unplaced_at_horizon(sectors),
+            end=when(results, sectors.years[-1])
+            if start < sectors.years[-1]
+            else Text("that year"),
+        )
+        if sectors.scenario != results.scenario or results.census is None:
+            sentence = Text('Scenario "{name}": {finding}', name=sectors.scenario, finding=sentence)
+        yield sentence
+
+
+def _other_zonings(results: Results) -> Iterator[Text]:
+    if results.differences is None:
+        return
+    columns = ["saturation", "saturation_difference"]
+    sums = results.differences.groupby("scenario", sort=False)[columns].sum()
+    for name, people, change in sums.itertuples():
+        if round(change):
+            yield Text(
+                'In the scenario "{name}", the sectors hold {people:,.0f} people at saturation '
+                "({change:+,.0f}).",
+                name=name,
+                people=people,
+                change=change,
+            )
+
+
+def _flows(results: Results) -> Iterator[Text]:
+    if (stage := last_stage(results)) is not None:
+        yield Text(
+            "A design population of {people:,.0f} {when} needs {water:,.1f} L/s of water at the "
+            "peak hour, and gives a peak sewage flow of {sewage:,.1f} L/s.",
+            people=stage["population"],
+            when=when(results, stage["year"]),
+            water=stage["water_peak_hour"],
+            sewage=stage["sewage_peak_end"],
+        )

@@ -1,0 +1,359 @@
+"""What is mapped, and in which classes and colours: one source for every map we write."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from popgeo.language.text import Text
+from popgeo.model.arrays import Floats, Integers, Mask, Population, Years
+from popgeo.model.results import Results
+from popgeo.model.trajectories import Paths
+from popgeo.write.story import palettes
+from popgeo.write.story.labels import method_name
+from popgeo.write.story.scales import Scale, categories, diverging, fixed, sequential, zero_apart
+
+LEVELS = {"places": "place", "committees": "committee", "sectors": "sector"}
+_HECTARES_PER_KM2 = 100
+_URBAN_SHARE_BREAKS = (20, 40, 60, 80, 90)
+_OCCUPANCY_BREAKS = (25, 50, 75, 90, 100)
+_MOST_YEAR_CLASSES = 5
+
+
+@dataclass(frozen=True)
+class Theme:
+    """One variable of a layer, with a row of values for each of its features.
+
+    Keys: population, growth, density, urban_share, occupancy (these by year); saturation,
+    saturation_density, class, committee, members, year_full, backtest_error; and for the n-th
+    other scenario saturation_difference_n and population_difference_n.
+    """
+
+    key: str
+    label: Text
+    unit: str  # a `Text`, or empty
+    values: Floats  # features × years, or features × 1; NaN is no data
+    scale: Scale
+    years: Years | None = None  # growth starts a year after the others
+    number_format: str = ",.0f"  # of a value; a category shows its class's label instead
+    no_data: Text = Text("No data")  # noqa: RUF009 - a string, so immutable
+
+    @property
+    def title(self) -> Text:
+        return (
+            Text("{label} ({unit})", label=self.label, unit=self.unit) if self.unit else self.label
+        )
+
+    @property
+    def heading(self) -> Text:
+        """What a map of the last values shows."""
+        if self.years is None:
+            return self.label
+        if self.key == "growth":
+            first, last = self.label.values["year"], int(self.years[-1])
+            return Text("Mean growth, {first} to {last}", first=first, last=last)
+        return Text("{label}, {year}", label=self.label, year=int(self.years[-1]))
+
+    @property
+    def last(self) -> Floats:
+        """The values at the horizon, or the only ones."""
+        return self.values[:, -1]
+
+    @property
+    def last_classes(self) -> Integers:
+        return self.scale.classify(self.last)
+
+
+def themes(results: Results) -> dict[str, list[Theme]]:
+    """Every layer's themes, the one to show first at the head. None is without data."""
+    makers = {
+        "places": _of_places,
+        "committees": _of_committees,
+        "zones": _of_zones,
+        "sectors": _of_sectors,
+    }
+    return {
+        name: [
+            _as_printed(theme)
+            for theme in makers[name](results, layer.features)
+            if not np.isnan(theme.values).all()
+        ]
+        for name, layer in results.layers.items()
+    }
+
+
+def mapped_paths(results: Results, layer: str) -> Paths | None:
+    """The projection that a layer shows; failing one, its censuses."""
+    level = LEVELS.get(layer)
+    counted = (p for p in results.observed if (p.level, p.scenario) == (level, results.scenario))
+    return results.mapped(level or "") or next(counted, None)
+
+
+def by_feature(features: pd.DataFrame, paths: Paths, values: Population) -> Population:
+    """Rows of `values`, which follow `paths`, in the order of a layer's features."""
+    rows = pd.Index(paths.ids).get_indexer(pd.Index(features["id"]))
+    return np.where(rows[:, None] >= 0, values[rows], np.nan)
+
+
+def has_urban_saturation(results: Results, places: Paths) -> Mask:
+    """The places whose Ps is that of the urban part, so that only urban people count against it."""
+    fits = results.fits
+    if fits is None or "urban" not in places.population:
+        return np.zeros(len(places.ids), dtype=bool)
+    fits = fits[["id", "situation", "method", "scenario"]][fits["saturation"].notna()]
+    own = fits[(fits["method"] == places.method) & (fits["scenario"] == places.scenario)]
+    ids = pd.Index(places.ids)
+    urban, total = (ids.isin(own["id"][own["situation"] == part]) for part in ("urban", "total"))
+    return urban & ~total
+
+
+def _as_printed(theme: Theme) -> Theme:
+    """A value that is shown as 20.0 must not be painted as "under 20"."""
+    return replace(theme, values=theme.values.round(int(theme.number_format[-2])) + 0.0)
+
+
+def _of_places(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
+    if results.method is None:  # the errors or the committees are then what was asked for
+        yield from _backtest_error(results, features)
+        yield from _membership(results, features)
+    paths = mapped_paths(results, "places")
+    if paths is not None:
+        yield from _through_time(features, paths)
+    if paths is not None and "saturation" in features:
+        yield from _against_saturation(results, features, paths)
+    if results.method is not None:
+        yield from _backtest_error(results, features)
+        yield from _membership(results, features)
+
+
+def _of_committees(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
+    if (paths := mapped_paths(results, "committees")) is not None:
+        yield from _through_time(features, paths)
+    names = list(features["id"])
+    scale = categories(names, palettes.distinct(len(names)))
+    yield Theme(
+        "committee", Text("Basin committee"), "", np.arange(len(names), dtype=float)[:, None], scale
+    )
+    if paths is None:
+        members = _column(features, "members")
+        yield Theme("members", Text("Members"), "", members, sequential(members, palettes.GREENS))
+
+
+def _of_zones(_: Results, features: pd.DataFrame) -> Iterator[Theme]:
+    density = _column(features, "density")
+    scale = zero_apart(density, palettes.BLUES)
+    yield Theme(
+        "saturation_density",
+        Text("Density at saturation"),
+        Text("people/ha"),
+        density,
+        scale,
+        None,
+        ",.1f",
+    )
+    yield _zone_class(features)
+    yield _saturation(features)
+
+
+def _of_sectors(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
+    yield _saturation(features)
+    if (paths := mapped_paths(results, "sectors")) is not None:
+        yield from _through_time(features, paths)
+        yield _occupancy(features, by_feature(features, paths, paths.total), paths.years)
+        if "year_100" in features:
+            yield _year_full(features, paths.years)
+    density = _ratio(_column(features, "saturation"), _column(features, "habitable_ha"))
+    scale = zero_apart(density, palettes.BLUES)
+    yield Theme(
+        "saturation_density",
+        Text("Density at saturation"),
+        Text("people/habitable ha"),
+        density,
+        scale,
+        None,
+        ",.1f",
+    )
+    yield from _differences(results, features)
+
+
+def _through_time(features: pd.DataFrame, paths: Paths) -> Iterator[Theme]:
+    people, years = by_feature(features, paths, paths.total), paths.years
+    yield Theme(
+        "population",
+        Text("Population"),
+        Text("people"),
+        people,
+        sequential(people, palettes.ORANGES),
+        years,
+    )
+
+    if len(years) > 1:
+        growth = 100 * (_ratio(people[:, 1:], people[:, :1]) ** (1 / (years[1:] - years[0])) - 1)
+        label = Text("Mean growth since {year}", year=int(years[0]))
+        scale = diverging(growth, palettes.GROWTH, smallest=0.05)
+        yield Theme("growth", label, Text("% a year"), growth, scale, years[1:], ",.2f")
+
+    if "habitable_ha" in features:
+        land, unit = _column(features, "habitable_ha"), Text("people/habitable ha")
+    else:
+        land, unit = _column(features, "area_ha") / _HECTARES_PER_KM2, Text("people/km²")
+    density = _ratio(people, land)
+    scale = sequential(density, palettes.BLUES, decimals=1)
+    yield Theme("density", Text("Density"), unit, density, scale, years, ",.1f")
+
+    if "urban" in paths.population:
+        share = _ratio(100 * by_feature(features, paths, paths.population["urban"]), people)
+        scale = fixed(_URBAN_SHARE_BREAKS, palettes.GREENS)
+        yield Theme("urban_share", Text("Urban share"), "%", share, scale, years, ",.1f")
+
+
+def _saturation(features: pd.DataFrame) -> Theme:
+    people = _column(features, "saturation")
+    scale = zero_apart(people, palettes.PURPLES)
+    return Theme("saturation", Text("Saturation population"), Text("people"), people, scale)
+
+
+def _occupancy(features: pd.DataFrame, people: Population, years: Years) -> Theme:
+    share = _ratio(100 * people, _column(features, "saturation"))
+    scale = fixed(_OCCUPANCY_BREAKS, palettes.REDS)
+    return Theme(
+        "occupancy", Text("Occupancy"), Text("% of Ps"), share, scale, years, ",.1f", Text("No Ps")
+    )
+
+
+def _against_saturation(results: Results, features: pd.DataFrame, paths: Paths) -> list[Theme]:
+    """An urban Ps must say so, since the total beside it may well be larger."""
+    is_urban = has_urban_saturation(results, paths)
+    people = np.where(is_urban[:, None], paths.population.get("urban", np.nan), paths.total)
+    saturation = _saturation(features)
+    occupancy = _occupancy(features, by_feature(features, paths, people), paths.years)
+    if results.classes is not None and results.study.projection.saturation != "zoning":
+        # The zoning has another Ps, which the findings quote.
+        urban, whole = Text("Urban Ps of the curve"), Text("Ps of the curve")
+        return [
+            replace(saturation, label=urban if is_urban.any() else whole),
+            replace(occupancy, label=Text("Occupancy of the curve's Ps")),
+        ]
+    if not is_urban.any():
+        return [saturation, occupancy]
+    return [
+        replace(saturation, label=Text("Urban saturation population")),
+        replace(occupancy, label=Text("Urban occupancy")),
+    ]
+
+
+def _year_full(features: pd.DataFrame, years: Years) -> Theme:
+    first, last = int(years[0]), int(years[-1])
+    step = next(s for s in (1, 2, 5, 10, 20, 50, 100) if (last - first) / s <= _MOST_YEAR_CLASSES)
+    ends = sorted({first, *range((first // step + 1) * step, last, step), last})
+    labels = [Text("Already full in {year}", year=first)] + [
+        Text("{low} to {high}", low=before + 1, high=end)
+        if end > before + 1
+        else Text("{year}", year=end)
+        for before, end in pairwise(ends)
+    ]
+    colours = palettes.spread(palettes.REDS[::-1], len(ends))
+    scale = Scale("sequential", tuple(end + 1.0 for end in ends[:-1]), colours, tuple(labels))
+    never = Text("Not full by {year}", year=last)
+    return Theme(
+        "year_full",
+        Text("Year of saturation"),
+        "",
+        _column(features, "year_100"),
+        scale,
+        None,
+        ".0f",
+        never,
+    )
+
+
+def _zone_class(features: pd.DataFrame) -> Theme:
+    """Classes run from the emptiest to the densest, so that many of them still make a ramp."""
+    names = features.groupby("class")["density"].mean().sort_values(kind="stable").index
+    few = len(names) <= len(palettes.DISTINCT)
+    colours = (
+        palettes.distinct(len(names)) if few else palettes.spread(palettes.VIRIDIS, len(names))
+    )
+    return Theme(
+        "class",
+        Text("Zoning class"),
+        "",
+        _codes(names, features["class"]),
+        categories(list(names), colours),
+    )
+
+
+def _membership(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
+    if results.membership is None or "committees" not in results.layers:
+        return
+    names = pd.Index(results.layers["committees"].features["id"])
+    members = results.membership
+    first = members.drop_duplicates("id").set_index("id")["committee"]
+    codes = _codes(names, first.reindex(features["id"]))
+    labels, colours = list(names), palettes.distinct(len(names))
+    if (shared := features["id"].isin(members["id"][members.duplicated("id")])).any():
+        codes[shared.to_numpy()] = len(names)
+        labels, colours = [*labels, Text("More than one committee")], (*colours, palettes.OUTLINE)
+    yield Theme(
+        "committee",
+        Text("Basin committee"),
+        "",
+        codes,
+        categories(labels, colours),
+        no_data=Text("No committee"),
+    )
+
+
+def _backtest_error(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
+    """Of the study's own method; in a backtest alone, of the best."""
+    errors, ranking = results.backtest_errors, results.backtest
+    if errors is None or ranking is None or ranking.empty:
+        return
+    ranked = ranking.sort_values("mape", kind="stable")
+    own = ranked[ranked["method"] == results.method]
+    tested = (own if len(own) else ranked).iloc[0]
+    by_id = errors[errors["method"] == tested["method"]].set_index("id")
+    values = _column(by_id.reindex(features["id"]), "error_pct")
+    label = Text(
+        "Backtest error in {year} ({method})",
+        year=int(tested["target_year"]),
+        method=method_name(tested["method"]),
+    )
+    scale = diverging(values, palettes.ERROR, smallest=1)
+    yield Theme("backtest_error", label, "%", values, scale, None, ",.1f", Text("Not tested"))
+
+
+def _differences(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
+    """Scenarios share their classes, so that their maps can be compared."""
+    table = results.differences
+    if table is None:
+        return
+    for number, (name, rows) in enumerate(table.groupby("scenario", sort=False), start=1):
+        by_id = rows.set_index("id").reindex(features["id"])
+        labels = {
+            "saturation_difference": Text('Change in Ps, scenario "{scenario}"', scenario=name),
+            "population_difference": Text(
+                'Change in final population, scenario "{scenario}"', scenario=name
+            ),
+        }
+        for column, label in labels.items():
+            values = _column(by_id, column)
+            if np.nan_to_num(values).any():
+                scale = diverging(_column(table, column), palettes.GROWTH, smallest=1)
+                yield Theme(f"{column}_{number}", label, Text("people"), values, scale)
+
+
+def _column(table: pd.DataFrame, name: str) -> Floats:
+    return table[name].to_numpy(np.float64, na_value=np.nan)[:, None]
+
+
+def _codes(names: pd.Index, values: pd.Series) -> Floats:
+    positions = names.get_indexer(pd.Index(values))
+    return np.where(positions >= 0, positions, np.nan)[:, None]
+
+
+def _ratio(above: Floats, below: Floats) -> Floats:
+    quotient: Floats = above / np.where(below > 0, below, np.nan)
+    return quotient

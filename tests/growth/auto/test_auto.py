@@ -1,0 +1,138 @@
+"""The automatic method. The places are invented, except where the real data is asked for."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from popgeo.growth.auto.coefficients import MODEL
+from popgeo.growth.auto.method import auto
+from popgeo.growth.explanations import explain
+from popgeo.growth.forecast import Settings
+from popgeo.language.log import Log
+from scripts.calibration.censuses import Censuses
+from scripts.calibration.model import derive_model
+from tests.growth.given import NAN, Run, panel, parent
+
+TWO = [2000, 2010]
+THREE = [1990, 2000, 2010]
+
+
+def pairs(*touching):
+    both_ways = [*touching, *(pair[::-1] for pair in touching)]
+    return pd.DataFrame(both_ways, columns=["id", "neighbour"])
+
+
+def country(kept, places=2000):
+    """Each place keeps this part of its first decade's growth in the second."""
+    random = np.random.default_rng(4)
+    first = random.normal(0, 0.15, places)
+    steps = np.column_stack([0 * first, first, kept * first + random.normal(0, 0.02, places)])
+    people = 10_000 * np.exp(steps.cumsum(axis=1))
+    return {f"p{number:04d}": row for number, row in enumerate(people)}
+
+
+def next_decade(run):
+    return np.log(run.at(2020) / run.at(2010))
+
+
+@pytest.mark.parametrize("earlier", [2000, 8000, 10_000, 13_000, 40_000])
+def test_one_town_starts_at_its_census_is_smooth_and_stays_sane(earlier):
+    people = Run(panel(TWO, town=[earlier, 10_000]), "auto", to=2060).total[0]
+    rates = np.diff(np.log(people))
+    assert people[0] == approx(10_000)
+    assert np.abs(np.diff(rates)).max() < 0.002
+    assert 5000 < people[-1] < 40_000
+
+
+def test_a_town_keeps_only_part_of_its_pace_and_that_fades():
+    run = Run(panel(TWO, town=[10_000, 14_000]), "auto", to=2060)
+    decades = np.diff(np.log(run.total[0, ::10]))
+    assert 0 < decades[0] < np.log(1.4)
+    assert (np.diff(decades) < 0).all()
+
+
+def test_the_same_past_gives_less_growth_in_a_later_decade():
+    early, late = (
+        Run(panel([year - 10, year], town=[10_000, 12_000]), "auto", to=year + 10).total[0, -1]
+        for year in (1990, 2020)
+    )
+    assert late < early
+
+
+def test_a_place_is_pulled_towards_its_neighbours():
+    same, boom, bust = [10_000, 11_000], [10_000, 15_000], [10_000, 8000]
+    places = panel(TWO, a=same, b=same, boom=boom, bust=bust)
+    run = Run(places, "auto", neighbours=pairs(("a", "boom"), ("b", "bust")))
+    assert run.total[0, -1] > 1.02 * run.total[1, -1]
+
+
+def test_it_learns_from_a_large_table_how_much_growth_lasts():
+    def slope(kept):
+        places = panel(THREE, **country(kept))
+        run = Run(places, "auto")
+        assert any("refitted on 2,000" in said for said in run.forecast.assumptions.values())
+        return np.polyfit(np.log(places.total[:, 2] / places.total[:, 1]), next_decade(run), 1)[0]
+
+    assert slope(0.9) > slope(-0.5) + 0.5
+
+
+def test_a_small_table_keeps_the_shipped_weights():
+    places, years = panel(THREE, **country(0.9, places=20)), np.arange(2010, 2031)
+    learnt, shipped = (
+        auto(places, years, Settings(), Log(), learns=learns).population["total"]
+        for learns in (True, False)
+    )
+    np.testing.assert_array_equal(learnt, shipped)
+
+
+def test_split_municipalities_do_not_spoil_what_is_learnt():
+    whole = country(0.6, places=600)
+    cut = sorted(whole, key=lambda place: -whole[place][1])[:150]  # the fastest
+    split = whole | {place: whole[place] * [1, 1, 0.5] for place in cut}
+    split |= {f"x{place}": whole[place] * [NAN, NAN, 0.5] for place in cut}
+    touching = pairs(*((place, f"x{place}") for place in cut))
+    intact = [row for row, place in enumerate(sorted(whole)) if place not in cut]
+    clean, spoilt = (
+        next_decade(Run(panel(THREE, **table), "auto", neighbours=touching))[intact]
+        for table in (whole, split)
+    )
+    assert np.abs(spoilt - clean).mean() < 0.1 * np.abs(clean - clean.mean()).mean() + 0.005
+
+
+def test_urban_and_rural_add_up_and_the_share_keeps_rising():
+    run = Run(panel(TWO, urban={"town": [4000, 5500]}, town=[10_000, 11_000]), "auto")
+    share = run.urban[0] / run.total[0]
+    np.testing.assert_allclose(run.urban + run.rural, run.total)
+    assert share[0] == approx(0.5)
+    assert (np.diff(share) > 0).all()
+    assert share[-1] < 1
+
+
+def test_it_respects_a_saturation_and_a_parent():
+    places = panel(TWO, a=[6000, 10_000], b=[9000, 10_000])
+    capped = Run(places, "auto", saturation=10_500.0)
+    assert capped.total.max() <= 10_500 < Run(places, "auto").total[:, -1].min()
+    led = Run(places, "auto", parent=parent({2010: 20_000, 2050: 30_000}), parent_as="levels")
+    assert led.at(2030).sum() == approx(25_000)
+
+
+def test_a_fast_town_is_not_flattened_in_silence():
+    assert Run(panel(THREE, town=[10_585, 23_150, 40_000]), "auto").warned("growing fast")
+
+
+def test_each_place_is_told_why():
+    places = panel(TWO, a=[10_000, 10_000 * 1.02**10], b=[10_000, 10_000 * 0.99**10])
+    run = Run(places, "auto")
+    rate = 100 * np.expm1(next_decade(run)[0] / 10)
+    sentence = explain(places, run.forecast)[0]
+    assert sentence.startswith("It changed +2.0% a year and the places around it -1.0%")
+    assert sentence.endswith(f"{rate:+.1f}% a year to 2020.")
+
+
+def test_the_shipped_model_is_what_the_script_derives(real_data):
+    derived = derive_model(Censuses.read(real_data))
+    assert derived.decay == approx(MODEL.decay, abs=1e-3)
+    for rule, shipped in ((derived.growth, MODEL.growth), (derived.urban, MODEL.urban)):
+        for name, term in rule.terms.items():
+            assert vars(term) == approx(vars(shipped.terms[name]), abs=1e-3)

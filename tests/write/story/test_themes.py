@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+
+from popgeo.write.story.themes import themes
+from tests.write import invented_maps as invented
+
+
+@pytest.fixture
+def of_places():
+    return {theme.key: theme for theme in themes(invented.results())["places"]}
+
+
+def test_values_by_hand(of_places):
+    np.testing.assert_array_equal(of_places["growth"].last, [10, 0, np.nan, -50])
+    np.testing.assert_array_equal(of_places["density"].last, [1210, 5000, 0, np.nan])
+    np.testing.assert_array_equal(of_places["occupancy"].last, [50, 100, np.nan, np.nan])
+
+
+def test_growth_diverges_from_zero(of_places):
+    scale = of_places["growth"].scale
+    assert scale.breaks == tuple(-limit for limit in reversed(scale.breaks))
+    assert of_places["growth"].last_classes[1] == len(scale.colours) // 2
+
+
+def test_no_data_has_no_class(of_places):
+    assert list(of_places["occupancy"].last_classes) == [2, 5, -1, -1]
+
+
+def test_an_urban_ps_is_named_so_and_only_urban_people_fill_it(ceara):
+    by_key = {theme.key: theme for theme in themes(ceara)["places"]}
+    assert by_key["saturation"].label == "Urban saturation population"
+    # By the rule for two censuses, Tianguá's is the sum of its urban counts.
+    row = list(ceara.layers["places"].features["name"]).index("Tianguá")
+    urban = ceara.census.loc[ceara.census["name"] == "Tianguá", "urban"]
+    assert by_key["saturation"].last[row] == urban.sum()
+    occupancy = 100 * urban.iloc[-1] / urban.sum()
+    assert by_key["occupancy"].values[row, 0] == pytest.approx(occupancy, abs=0.05)
+
+
+def test_a_curves_ps_is_told_from_the_zonings(town):
+    labels = {theme.key: theme.label for theme in themes(town)["places"]}
+    assert labels["saturation"] == "Ps of the curve"
