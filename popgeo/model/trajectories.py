@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from popgeo.model.arrays import Objects, Population, Years
+from popgeo.model.arrays import Mask, Objects, Population, Years
 
 SITUATIONS = ("total", "urban", "rural")
+# Zoning, Ps and networks concern the urban people, or everyone where there is no split. A sum of
+# places of both kinds has no urban count, so it carries these people under a key of their own.
+SERVED = "served"
 BASE = "base"
 UNPLACED = "unplaced"
 WHOLE_ZONING = "all"  # the one sector of a zoning that is given none
@@ -40,6 +43,41 @@ class Paths:
     @property
     def total(self) -> Population:
         return self.population["total"]
+
+    @property
+    def is_split(self) -> Mask:
+        """The units whose served people are the urban ones."""
+        return is_split(self.population)
+
+    @property
+    def served(self) -> Population:
+        return served(self.population)
+
+    @property
+    def served_low(self) -> Population:
+        return served(self.population, self.low)
+
+    @property
+    def served_high(self) -> Population:
+        return served(self.population, self.high)
+
+
+def is_split(people: Mapping[str, Population]) -> Mask:
+    if "urban" not in people:
+        return np.zeros(len(people["total"]), dtype=bool)
+    return np.asarray(np.isfinite(people["urban"]).any(axis=1))
+
+
+def served(
+    people: Mapping[str, Population], bound: Mapping[str, Population] | None = None
+) -> Population:
+    """The urban people, or else the total; or one bound of theirs, NaN where there is none."""
+    values = people if bound is None else bound
+    unknown = np.broadcast_to(np.nan, people["total"].shape)
+    whole = values.get(SERVED if SERVED in people else "total", unknown)
+    if "urban" not in people:
+        return whole
+    return np.where(np.isnan(people["urban"]), whole, values.get("urban", unknown))
 
 
 def find_paths(

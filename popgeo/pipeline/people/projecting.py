@@ -14,7 +14,7 @@ from popgeo.growth.uncertainty.intervals import place_bounds, sum_bounds
 from popgeo.language.log import Log
 from popgeo.model.arrays import Integers
 from popgeo.model.method_words import method_words
-from popgeo.model.trajectories import BASE, Paths
+from popgeo.model.trajectories import BASE, SERVED, Paths
 from popgeo.pipeline.inputs.census import Census
 from popgeo.pipeline.people.sums import Sums
 
@@ -63,6 +63,10 @@ class Projected:
             low, high = sum_bounds(
                 self.panel, self.forecast, self.settings, sums.weights, sums.urban_weights
             )
+        if SERVED in paths.population:
+            for side in (low, high):
+                if side:
+                    side[SERVED] = side["total"] - (paths.total - paths.served)
         return replace(paths, low=low, high=high)
 
     @property

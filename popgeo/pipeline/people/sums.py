@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from popgeo.model.arrays import Floats, Objects, Population
-from popgeo.model.trajectories import Paths
+from popgeo.model.arrays import Floats, Mask, Objects, Population
+from popgeo.model.trajectories import SERVED, Paths, is_split, served
 
 STUDY = "study"
 
@@ -57,11 +57,18 @@ class Sums:
         if "urban" not in people:
             return {"total": total}
         moved = (self.urban_weights - self.weights) @ np.nan_to_num(people["urban"])
-        return {
+        sums = {
             "total": total + moved,
             "urban": weighted_sum(self.urban_weights, people["urban"]),
             "rural": weighted_sum(self.weights, people["rural"]),
         }
+        split = is_split(people)
+        if split.any() and not split.all():
+            sums[SERVED] = weighted_sum(self.served_weights(split), served(people))
+        return sums
+
+    def served_weights(self, split: Mask) -> Floats:
+        return np.where(split, self.urban_weights, self.weights)
 
 
 def weighted_sum(weights: Floats, people: Population) -> Population:

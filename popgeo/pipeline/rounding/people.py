@@ -12,7 +12,7 @@ import pandas as pd
 
 from popgeo.model.arrays import Floats, Integers, Population
 from popgeo.model.results import Results
-from popgeo.model.trajectories import Paths
+from popgeo.model.trajectories import SERVED, Paths, is_split, served
 from popgeo.pipeline.people.sums import Sums
 from popgeo.pipeline.rounding.apportion import apportion, group_sums, nearest, raised
 from popgeo.pipeline.rounding.land import (
@@ -21,7 +21,6 @@ from popgeo.pipeline.rounding.land import (
     whole_differences,
     whole_sectors,
 )
-from popgeo.pipeline.space.sectors import city_population
 
 
 def whole_people(results: Results) -> Results:
@@ -51,8 +50,7 @@ def _every_level(every: Sequence[Paths], results: Results) -> list[Paths]:
         elif paths.method == "census":
             people = replace(paths, population={"total": _whole_counts(paths.total)})
         else:
-            assert results.zoned_place is not None
-            city = city_population(places, results.zoned_place)
+            city = places.served[places.ids == results.zoned_place][0]
             people = replace(paths, population={"total": whole_sectors(paths, city, results)})
         rounded.append(_with_whole_bounds(people, paths))
     return rounded
@@ -129,6 +127,9 @@ def _whole_sums(places: Mapping[str, Population], committees: Sums) -> dict[str,
     if "urban" in places:
         sums["urban"] = _dealt(urban, committees.urban_weights)
         sums["rural"] = _dealt(places["rural"], committees.weights)
+        split = is_split(places)
+        if split.any() and not split.all():
+            sums[SERVED] = _dealt(served(places), committees.served_weights(split))
     return sums
 
 
