@@ -15,7 +15,7 @@ from popgeo.land.capacity import saturation as overlaying
 from popgeo.language.log import Log
 from popgeo.model.study import LayerSource, SeatsSource, TableSource
 from popgeo.pipeline.inputs.consistency import study_faults
-from popgeo.pipeline.inputs.loading import (
+from popgeo.pipeline.inputs.land import (
     Features,
     load_seats,
     read_features,

@@ -1,23 +1,14 @@
 """Every input of a study, read and matched in one pass that gathers all their faults."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-import geopandas as gpd
 import pandas as pd
 
 from popgeo.growth.forecast import Settings
-from popgeo.land.capacity.saturation import Exclusion, Sectors, Zoning, check_classes
 from popgeo.language.errors import Faults, InputError
 from popgeo.language.log import Log
-from popgeo.language.text import listing
 from popgeo.model.study import (
-    CommitteesSection,
-    LayerHints,
-    LayerSource,
-    Scenario,
-    SeatsSource,
     Study,
-    ZoningSection,
 )
 from popgeo.pipeline.inputs.census import Census, load_census
 from popgeo.pipeline.inputs.consistency import (
@@ -26,48 +17,24 @@ from popgeo.pipeline.inputs.consistency import (
     method_faults,
     study_faults,
 )
+from popgeo.pipeline.inputs.land import LandInputs, load_land
 from popgeo.pipeline.inputs.settings import growth_settings
 from popgeo.pipeline.people.accuracy import nothing_to_score
 from popgeo.read.census.series import (
     read_estimates,
     read_indicator,
     read_parent,
-    read_sector_census,
 )
-from popgeo.read.gis.layers import find_field, is_layer, read_layer
-from popgeo.read.land_use import read_land_use
-from popgeo.read.places.lookups import read_members, read_regions, read_seats, seats_from_frame
-from popgeo.read.places.mesh import SIRGAS_2000
-
-
-@dataclass(frozen=True)
-class Features:
-    """A user's layer, with the one field that matters in it."""
-
-    layer: gpd.GeoDataFrame
-    field: str
-    where: str
+from popgeo.read.places.lookups import read_regions
 
 
 @dataclass
-class Inputs:
+class Inputs(LandInputs):
     """What the study does not name, or what was at fault, stays empty."""
 
-    census: Census | None = None
     settings: Settings = field(default_factory=Settings)
     horizon: int = 0
     estimates: pd.DataFrame | None = None
-    places: Features | None = None
-    members: pd.DataFrame | None = None
-    basins: Features | None = None
-    seats: gpd.GeoDataFrame | None = None
-    zoning: Zoning | None = None
-    zoned_place: str | None = None
-    scenario_zonings: dict[str, Zoning] = field(default_factory=dict)
-    exclusions: list[Exclusion] = field(default_factory=list)
-    sectors: Sectors | None = None
-    sector_census: pd.DataFrame | None = None
-    tracts: Features | None = None
 
 
 def load_inputs(study: Study, log: Log, faults: Faults, *, whole_study: bool = True) -> Inputs:
@@ -83,24 +50,8 @@ def load_inputs(study: Study, log: Log, faults: Faults, *, whole_study: bool = T
     if study.projection.estimates and not faults:
         with faults.gathering():
             _require_years_to_score(inputs, study.projection.estimates.file.name)
-    if study.places:
-        with faults.gathering():
-            inputs.places = read_features(study.places, study.places.id_field, log)
-    if study.committees:
-        _load_committees(inputs, study.committees, log, faults)
-    if study.zoning:
-        _load_zonings(inputs, study, study.zoning, log, faults)
-    for exclusion in study.exclusions:
-        with faults.gathering():
-            layer = read_layer(exclusion, log)
-            inputs.exclusions.append(Exclusion(layer, exclusion.buffer_m, exclusion.file.name))
-    _load_sectors(inputs, study, log, faults)
+    load_land(inputs, study, log, faults)
     return inputs
-
-
-def read_features(source: LayerSource, wanted: str | None, log: Log) -> Features:
-    layer, where = read_layer(source, log), source.file.name
-    return Features(layer, find_field(layer, wanted, where=where) if wanted else "", where)
 
 
 def _horizon(study: Study, census: Census | None) -> int:
@@ -145,151 +96,3 @@ def _load_projection(inputs: Inputs, study: Study, log: Log, faults: Faults) -> 
             )
     with faults.gathering():
         inputs.estimates = read_estimates(section.estimates, log) if section.estimates else None
-
-
-def _load_committees(inputs: Inputs, section: CommitteesSection, log: Log, faults: Faults) -> None:
-    if section.members:
-        with faults.gathering():
-            inputs.members = read_members(section.members, log)
-            if inputs.census:
-                inputs.members = _members_in_census(
-                    inputs.members, inputs.census, section.members.file.name, not section.file
-                )
-    if section.polygons:
-        with faults.gathering():
-            inputs.basins = read_features(section.polygons, section.name_field, log)
-    if section.seats:
-        with faults.gathering():
-            inputs.seats = load_seats(section.seats, log)
-
-
-def load_seats(source: SeatsSource, log: Log) -> gpd.GeoDataFrame:
-    if not is_layer(source.file):
-        return seat_points(read_seats(source, log))
-    hints = source.model_dump(include={"file", *LayerHints.model_fields})
-    return seats_of_layer(read_layer(LayerSource(**hints), log), source.file.name, log)
-
-
-def seats_of_layer(layer: gpd.GeoDataFrame, where: str, log: Log) -> gpd.GeoDataFrame:
-    if not layer.geom_type.dropna().isin(["Point", "MultiPoint"]).all():
-        raise InputError("{file}: the seats must be points. Choose another layer.", file=where)
-    points = layer.geometry.representative_point().to_crs(SIRGAS_2000)
-    table = pd.DataFrame(layer.drop(columns=layer.geometry.name))
-    return seat_points(
-        seats_from_frame(table.assign(longitude=points.x, latitude=points.y), log, where)
-    )
-
-
-def seat_points(seats: pd.DataFrame) -> gpd.GeoDataFrame:
-    points = gpd.points_from_xy(seats["longitude"], seats["latitude"], crs=SIRGAS_2000)
-    return gpd.GeoDataFrame(seats[["id"]], geometry=points)
-
-
-def _members_in_census(
-    members: pd.DataFrame, census: Census, where: str, decides: bool
-) -> pd.DataFrame:
-    found = census.directory.find(list(members["id"]), list(members["name"]))
-    names = census.selected.drop_duplicates("id", keep="last").set_index("id")["name"]
-    ids = pd.Series(found, index=members.index, dtype="str")
-    present = ids.isin(names.index)
-    if decides and not present.all():
-        raise InputError(
-            "{file}: these members are not among the study's places, so their committees would "
-            "come out too small: {names}. Add their censuses, or correct or remove their rows.",
-            file=where,
-            names=listing(
-                members["name"].where(members["name"] != "", members["id"])[~present].unique()
-            ),
-        )
-    return members.assign(id=ids, name=ids.map(names))[present].drop_duplicates(["committee", "id"])
-
-
-def _load_zonings(
-    inputs: Inputs, study: Study, section: ZoningSection, log: Log, faults: Faults
-) -> None:
-    with faults.gathering():
-        inputs.zoning = _zoning(section, log)
-        check_classes(inputs.zoning)
-    with faults.gathering():
-        inputs.zoned_place = _zoned_place(study, section, inputs.census, log)
-    for name, scenario in study.scenarios.items():
-        if (changed := _zoning_of(scenario, section)) != section:
-            with faults.gathering():
-                inputs.scenario_zonings[name] = _zoning(changed, log)
-                check_classes(inputs.scenario_zonings[name])
-
-
-def _zoning_of(scenario: Scenario, base: ZoningSection) -> ZoningSection:
-    changes = {key: getattr(scenario, key) for key in ("class_field", "land_use", "occupancy")}
-    given = {key: value for key, value in changes.items() if value is not None}
-    return base.model_copy(update=given | dict(scenario.zoning or {}))
-
-
-def _zoning(section: ZoningSection, log: Log) -> Zoning:
-    faults = Faults()
-    with faults.gathering():
-        zones = read_features(section, section.class_field, log)
-    with faults.gathering():
-        land_use = read_land_use(section.land_use, log) if section.land_use else None
-    faults.raise_any()
-    return zoning_from(zones, land_use, section)
-
-
-def zoning_from(zones: Features, land_use: pd.DataFrame | None, section: ZoningSection) -> Zoning:
-    zoning = Zoning(
-        zones.layer,
-        zones.field,
-        land_use,
-        zones.where,
-        occupancy=section.occupancy,
-        default_density=section.default_density,
-        household_size=section.household_size,
-        overlap=section.overlap_rule,
-        order=tuple(section.order),
-    )
-    if section.density_field:
-        found = find_field(zones.layer, section.density_field, where=zones.where)
-        return replace(zoning, density_field=found)
-    return zoning
-
-
-def _zoned_place(
-    study: Study, section: ZoningSection, census: Census | None, log: Log
-) -> str | None:
-    if census is None:
-        return None
-    places = list(census.selected["id"].unique())
-    if section.place:
-        places = [
-            p for p in census.directory.require([section.place], "[zoning] place") if p in places
-        ]
-    if len(places) == 1:
-        return str(places[0])
-    saturations = [study.projection.saturation, *(s.saturation for s in study.scenarios.values())]
-    if "zoning" in saturations or section.place:
-        raise InputError(
-            "Say which of the study's places the zoning is of: set [zoning] place to its name or "
-            "IBGE code."
-        )
-    log.warn(
-        "The study has several places, so no population was shared among the sectors. "
-        "To share it, set [zoning] place."
-    )
-    return None
-
-
-def _load_sectors(inputs: Inputs, study: Study, log: Log, faults: Faults) -> None:
-    if not (section := study.sectors):
-        return
-    with faults.gathering():
-        found = read_features(section, section.id_field, log)
-        name_field = section.name_field and find_field(
-            found.layer, section.name_field, where=found.where
-        )
-        inputs.sectors = Sectors(found.layer, found.field, found.where, name_field)
-    if section.census:
-        with faults.gathering():
-            inputs.sector_census = read_sector_census(section.census, section.id_field, log)
-    if section.tracts:
-        with faults.gathering():
-            inputs.tracts = read_features(section.tracts, section.tracts.population_field, log)

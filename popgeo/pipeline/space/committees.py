@@ -13,7 +13,8 @@ from popgeo.language.log import Log
 from popgeo.language.text import listing
 from popgeo.model.results import Layer
 from popgeo.model.study import CommitteesSection
-from popgeo.pipeline.inputs.loading import Features, Inputs
+from popgeo.pipeline.inputs.land import Features
+from popgeo.pipeline.inputs.loading import Inputs
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from popgeo.language.text import Text, listing
 from popgeo.model.labels import fold, label
 from popgeo.model.results import Layer
 from popgeo.pipeline.inputs.census import Census, require_state
-from popgeo.pipeline.inputs.loading import Features
+from popgeo.pipeline.inputs.land import Features
 from popgeo.pipeline.inputs.naming import Directory, is_code
 from popgeo.read.places import mesh
 from popgeo.read.places.municipalities import candidates, identify, state_of
