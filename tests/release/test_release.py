@@ -1,0 +1,89 @@
+"""What was written against the first release, and stored with it, against today's code."""
+
+import json
+import shutil
+import tarfile
+from contextlib import chdir
+from pathlib import Path
+
+import pandas as pd
+import pyogrio
+import pytest
+
+from popgeo.cli import main
+from tests.release import program
+
+pytestmark = pytest.mark.xdist_group("release")
+
+ARCHIVE = Path(__file__).with_name("0d9e9c6.tar.xz")
+with tarfile.open(ARCHIVE) as archive:
+    TABLES = [name for name in archive.getnames() if name.endswith(".csv")]
+TABLES = [name for name in TABLES if not name.startswith("examples/")]
+
+KEYS = [
+    *("level", "id", "situation", "scenario", "method", "year", "committee", "sector", "class"),
+    *("item", "size"),
+]
+# Sentences may be reworded, and `auto`, the intervals and the sectors' shares calibrated again.
+WORDS = {"note", "why", "flag", "finding", "typical", "equation"}
+INTERVALS = {"low", "high", "coverage"}
+FROM_SHARES = {"population", "population_difference", "projected_density", "year_90", "year_100"}
+
+
+@pytest.fixture(scope="module")
+def folders(tmp_path_factory):
+    """The release's files, and a copy in which today's code did it all again."""
+    then, now = (tmp_path_factory.mktemp(name) for name in ("then", "now"))
+    with tarfile.open(ARCHIVE) as archive:
+        for folder in (then, now):
+            archive.extractall(folder, filter="data")
+    shutil.rmtree(now / "calls")
+    (now / "town" / "notes.txt").write_text("mine")
+    with chdir(now):
+        program.save_all(Path("calls"))
+        for name in ("town", "ceara"):
+            assert main(["run", f"examples/{name}/study.toml", "-o", name, "--lang", "en"]) == 0
+    return then, now
+
+
+def promised(table, name):
+    """The cells whose values may not move."""
+    loose = WORDS | INTERVALS
+    if Path(name).stem in ("differences", "coherence", "sectors"):
+        loose |= FROM_SHARES
+    calibrated = pd.Series(False, table.index)
+    for column, value in (("method", "auto"), ("level", "sector")):
+        if column in table:
+            calibrated |= table[column] == value
+    if name.endswith("run_flows.csv"):  # of `auto`, with no column that says so
+        calibrated[:] = True
+    keys = [column for column in KEYS if column in table]
+    values = [column for column in table if column not in loose and column not in keys]
+    kept = table[keys].join(table[values].where(~calibrated))
+    return kept.sort_values(keys, kind="stable", ignore_index=True)
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_a_table_keeps_its_columns_rows_and_numbers(folders, name):
+    then, now = (pd.read_csv(folder / name, dtype={"id": str}) for folder in folders)
+    assert list(now)[: len(then.columns)] == list(then)
+    pd.testing.assert_frame_equal(
+        promised(now[list(then)], name), promised(then, name), check_dtype=False, rtol=1e-6
+    )
+
+
+@pytest.mark.parametrize("name", ["town", "ceara"])
+def test_an_output_folder_is_known_for_our_own(folders, name):
+    then, now = (json.loads((folder / name / "run.json").read_bytes()) for folder in folders)
+    assert now["format"] == then["format"] and set(then) <= set(now)
+    assert list((folders[1] / name).rglob("*.kept-*")) == []
+    found = {path.relative_to(folders[1] / name) for path in (folders[1] / name).rglob("*.*")}
+    others = {path.as_posix() for path in found} - {file["path"] for file in now["files"]}
+    assert others == ({"run.json", "notes.txt"} if name == "town" else {"run.json"})
+
+
+def test_a_geopackage_keeps_its_layers_and_fields(folders):
+    then, now = (folder / "town" / "results.gpkg" for folder in folders)
+    for layer in pyogrio.list_layers(then)[:, 0]:
+        fields = (set(pyogrio.read_info(path, layer)["fields"]) for path in (then, now))
+        assert next(fields) - next(fields) == set(), layer
