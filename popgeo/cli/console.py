@@ -4,21 +4,19 @@ import io
 import locale
 import os
 import re
+import shutil
 import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from popgeo.language.log import Log
 from popgeo.language.text import Language, Text, translate
 
-if TYPE_CHECKING:
-    from rich.progress import Progress, TaskID
-
 # A name in a user's file must not be able to drive the terminal.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _SECONDS_BETWEEN_PROGRESS_LINES = 5
+_BAR_WIDTH = 20
 
 
 def language_named(name: str) -> Language:
@@ -38,8 +36,7 @@ class Console:
         self.language = language
         self.log = Log(on_progress=self._progress)
         self._warnings_told = 0
-        self._bars: Progress | None = None
-        self._tasks: dict[str, TaskID] = {}
+        self._bar = ""
         self._last_progress_line = time.monotonic()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
@@ -93,24 +90,15 @@ class Console:
             self.tell(Text("{task}: {part:.0%}", task=task, part=done / max(total, 1)))
 
     def _draw_bar(self, task: str, done: int, total: int) -> None:
-        from rich import console, progress
-
-        if self._bars is None:
-            self._bars = progress.Progress(
-                progress.TextColumn("{task.description}", markup=False),
-                progress.BarColumn(),
-                progress.TaskProgressColumn(),
-                progress.TimeElapsedColumn(),
-                console=console.Console(stderr=True),
-                transient=True,
-                redirect_stdout=False,
-            )
-            self._bars.start()
-        if task not in self._tasks:
-            self._tasks[task] = self._bars.add_task(task)
-        self._bars.update(self._tasks[task], completed=done, total=total)
+        part = min(done / max(total, 1), 1)
+        bar = f"[{'#' * round(_BAR_WIDTH * part):-<{_BAR_WIDTH}}] {part:4.0%} {task}"
+        # A line that wraps could not be drawn over.
+        bar = bar[: shutil.get_terminal_size().columns - 1].ljust(len(self._bar))
+        if bar != self._bar:
+            self._bar = bar
+            print(bar, end="\r", file=sys.stderr, flush=True)
 
     def _stop_bars(self) -> None:
-        if self._bars is not None:
-            self._bars.stop()
-            self._bars, self._tasks = None, {}
+        if self._bar:
+            print(" " * len(self._bar), end="\r", file=sys.stderr, flush=True)
+            self._bar = ""

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
+from difflib import get_close_matches
 
 from popgeo.language.text import Text
 
@@ -64,9 +65,6 @@ def match_labels(wanted: Iterable[str], known: Iterable[str]) -> dict[str, str]:
 
 def suggestion(wrong: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known label, with a space before it; else empty."""
-    from rapidfuzz import fuzz, process
-
-    nearest = process.extractOne(
-        wrong, list(known), scorer=fuzz.ratio, processor=fold, score_cutoff=60
-    )
-    return Text(' Did you mean "{nearest}"?', nearest=nearest[0]) if nearest else ""
+    by_key = {fold(name): name for name in reversed(list(known))}
+    nearest = get_close_matches(fold(wrong), by_key, n=1)
+    return Text(' Did you mean "{nearest}"?', nearest=by_key[nearest[0]]) if nearest else ""

@@ -8,13 +8,12 @@ import gzip
 import hashlib
 import json
 import os
+import sys
 import tempfile
 import zlib
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
-
-import platformdirs
 
 from popgeo.language.log import Log
 from popgeo.read.ibge.client import base_url
@@ -59,8 +58,18 @@ def save(name: str, entry: Entry, log: Log) -> None:
         )
 
 
+def system_folder(platform: str = sys.platform) -> Path:
+    """Where each system keeps a program's cache."""
+    if platform == "win32":
+        local = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
+        return Path(local, "popgeo", "Cache")
+    chosen = Path(os.environ.get("XDG_CACHE_HOME", "").strip())
+    usual = Path.home() / ("Library/Caches" if platform == "darwin" else ".cache")
+    return (chosen if chosen.is_absolute() else usual) / "popgeo"
+
+
 def _path(name: str) -> Path:
-    root = os.environ.get("POPGEO_CACHE") or platformdirs.user_cache_dir("popgeo", appauthor=False)
+    root = os.environ.get("POPGEO_CACHE") or system_folder()
     # By server, so that figures from a mirror or a test are never served as IBGE's.
     server = hashlib.sha256(base_url().encode()).hexdigest()[:12]
     return Path(root, "ibge-1", server, f"{name}.json.gz")

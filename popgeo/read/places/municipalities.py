@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from difflib import get_close_matches
 from functools import cache
 from typing import NamedTuple
 
@@ -25,7 +26,7 @@ _NAME_THEN_STATE = re.compile(
     r"(.+?)\s*(?:\(([^()]+)\)|(?:[/,]|\s[-–])\s*([^/,–-]+)|[- ]([A-Z]{2}))"
 )
 _TRANSFERRED = re.compile(r"\(transf\. ?p/ ?([A-Z]{2})\)$")
-_NEAR_MISS_SCORE = 80
+_NEAR_MISS_SCORE = 0.8
 
 
 class Label(NamedTuple):
@@ -127,16 +128,12 @@ def candidates(name: str) -> list[str]:
     >>> candidates("Sobrall/CE")
     ['Sobral/CE']
     """
-    from rapidfuzz import fuzz, process
-
     _, bare, state = split_label(name)
     codes = codes_named(bare, state) or codes_named(bare)
     if not codes:
         keys = [key for key, named in _by_name().items() if not state or _within(named, state)]
-        near = process.extract(
-            name_key(bare), keys, scorer=fuzz.ratio, score_cutoff=_NEAR_MISS_SCORE, limit=3
-        )
-        codes = [code for key, _, _ in near for code in _within(_by_name()[key], state)]
+        near = get_close_matches(name_key(bare), keys, cutoff=_NEAR_MISS_SCORE)
+        codes = [code for key in near for code in _within(_by_name()[key], state)]
     return [with_state(code) for code in codes]
 
 

@@ -11,6 +11,7 @@ from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.read.ibge import aggregates as ibge_tables
 from popgeo.read.ibge import client as ibge_client
+from popgeo.read.ibge.cache import system_folder
 from popgeo.read.ibge.fetch import fetch_census, fetch_estimates, fetch_polygons
 from tests.read.ibge.server import FAILURES, YEARS, people, serve
 
@@ -255,3 +256,14 @@ def test_the_shape_of_a_real_reply_is_understood(real_data):
     # It is of states, so it cannot pass for a state's municipalities.
     with pytest.raises(ibge_client.Failure):
         ibge_tables.parse(ibge_tables.ESTIMATES, "11", [reply])
+
+
+def test_the_cache_is_where_each_system_keeps_caches(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "Local"))
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    assert system_folder("win32") == tmp_path / "Local/popgeo/Cache"
+    assert system_folder("darwin") == tmp_path / "Library/Caches/popgeo"
+    assert system_folder("linux") == tmp_path / ".cache/popgeo"
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "x"))
+    assert system_folder("linux") == system_folder("darwin") == tmp_path / "x/popgeo"

@@ -6,15 +6,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
-from xml.sax import SAXParseException
-from xml.sax.handler import ContentHandler
-from xml.sax.xmlreader import AttributesImpl
+from xml.parsers import expat
 
-import defusedxml.sax
 import numpy as np
 import pandas as pd
 import shapely
-from defusedxml import DefusedXmlException
 from geopandas import GeoDataFrame
 
 from popgeo.language.errors import InputError
@@ -41,7 +37,7 @@ _LABELLED = re.compile(r"(\w[\w ]{0,30}?) ?[:=](?!//) *(.*)")
 _HTML_ROW_END = re.compile(r"</tr\b", re.IGNORECASE)
 
 
-class _Placemarks(ContentHandler):
+class _Placemarks:
     """Keeps one placemark's XML at a time. Prefixes are dropped, as some are undeclared."""
 
     def __init__(self, where: str) -> None:
@@ -53,21 +49,19 @@ class _Placemarks(ContentHandler):
         self.containers: list[tuple[Element, ...]] = []
         self.numeric_fields: set[str] = set()
         self.links: list[str] = []
-
-    def startDocument(self) -> None:
         self.tree = TreeBuilder()
 
-    def startElement(self, name: str, attrs: AttributesImpl) -> None:
+    def start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
         if not self.open and tag not in ("kml", "Placemark", *_CONTAINERS):
             raise _not_kml(tag, self.where)
-        self.open.append(self.tree.start(tag, dict(attrs.items())))
+        self.open.append(self.tree.start(tag, attributes))
         size_limits.check_nesting(len(self.open), where=self.where)
 
-    def characters(self, content: str) -> None:
-        self.tree.data(content)
+    def refuse_entity(self, *_: object) -> None:
+        raise common.points_outside(self.where, "XML DOCTYPE, ENTITY")
 
-    def endElement(self, name: str) -> None:
+    def end(self, name: str) -> None:
         element = self.tree.end(self.open.pop().tag)
         if element.tag == "Placemark":
             self._add(element)
@@ -126,15 +120,17 @@ def _parse(file: LayerFile, found: _Placemarks, log: Log) -> None:
     text = decode_document(file.path.read_bytes(), file, log).lstrip()
     common.check_features(len(found.shapes) + text.count("<Placemark"), file.where)
     common.check_vertices(max(text.count(",") // 2, text.count("</")), file.where)
-    parser = defusedxml.sax.make_parser()
-    parser.setContentHandler(found)
+    found.tree = TreeBuilder()
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = found.start, found.end
+    parser.CharacterDataHandler = found.tree.data
+    # Entities can name other files, or multiply into gigabytes.
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = found.refuse_entity
     try:
-        parser.feed(text)
-        parser.close()
-    except DefusedXmlException:
-        raise common.points_outside(file.where, "XML DOCTYPE, ENTITY") from None
-    except SAXParseException as error:
-        raise common.damaged_at(error.getLineNumber(), file.where) from None
+        parser.Parse(text, True)
+    except expat.ExpatError as error:
+        raise common.damaged_at(error.lineno, file.where) from None
 
 
 def _not_kml(root: str, where: str) -> InputError:
