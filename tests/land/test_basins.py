@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 import shapely
 
-from popgeo.land.basins.membership import RULES, basins, findings
+import popgeo
+from popgeo.land.basins.membership import basins, findings
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.read.places import mesh
@@ -52,7 +53,7 @@ def test_any_counts_only_above_the_stated_share():
     assert len(join(band(40.1, 50.1), "any", min_share=0.005)[0]) == 2
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", ["largest", "seat", "any", "area"])
 @pytest.mark.parametrize("strip_km", [0, 1e-6, 0.1])
 def test_a_touch_or_a_sliver_makes_no_member(rule, strip_km):
     assert join(band(40, 50 + strip_km), rule, seat_km=45)[0] == {"West": (1, 1)}
@@ -106,10 +107,10 @@ def test_basins_in_pieces_or_overlapping_share_each_place_once():
     assert said(log, "With no seats given")
 
 
-@pytest.mark.parametrize(("rule", "message"), [("seat", "needs seats"), ("most", "Choose one of")])
+@pytest.mark.parametrize(("rule", "message"), [("seat", "needs seats"), ("most", "largest")])
 def test_a_rule_that_cannot_be_applied_is_refused(rule, message):
     with pytest.raises(InputError, match=message):
-        join(band(43, 53), rule, seats=None)
+        popgeo.basins(layer([band(43, 53)], id=["p"]), RIVERS, "river", rule)
 
 
 def test_findings_name_the_outsiders_and_the_disagreements():

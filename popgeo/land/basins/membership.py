@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from popgeo.land.basins.seats import UNKNOWN, seat_basins
 from popgeo.land.geometry.area import apart, ground_of, require_overlap, shapes_of
@@ -13,13 +12,11 @@ from popgeo.land.geometry.fields import attributes
 from popgeo.land.geometry.overlay import common_areas
 from popgeo.land.geometry.repair import polygons_in, union_by, valid_polygons
 from popgeo.land.geometry.units import named_units
-from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Floats, Integers, Mask, Objects
 from popgeo.model.labels import match_labels, suggestion
 
-RULES = ("largest", "seat", "any", "area")
 # Parts of a place's area. Where two maps draw one border, they differ by a few percent of it.
 SLIVER = 0.05
 SLIVER_BETWEEN_BASINS = 0.02  # under `area`, where a false part moves only its own people
@@ -46,7 +43,8 @@ def basins(
     min_share: float | None = None,
 ) -> Basins:
     """Join places to basins. `share` weighs rural or unsplit people, `urban_share` urban ones."""
-    _check_rule(rule, seats is not None, log)
+    if rule == "area" and seats is None:
+        log.warn("With no seats given, the urban population was split by area, like the rural.")
     units = named_units(basins, name_field, log, where=where)
     layers = (places, basins, Text("the places"), where)
     require_overlap(*layers)
@@ -82,12 +80,10 @@ def basins(
     membership = named.iloc[place].assign(
         committee=units.ids[basin], share=rural[place, basin], urban_share=urban[place, basin]
     )
-    drawn = np.where(shapely.is_empty(units.polygons), np.array(None), units.polygons)
-    columns = {"id": units.ids, "name": units.ids, "area_ha": units.area_ha}
     return Basins(
         membership[["committee", "id", "name", "share", "urban_share"]].reset_index(drop=True),
         named.iloc[np.flatnonzero(~belongs)].reset_index(drop=True),
-        gpd.GeoDataFrame(columns, geometry=drawn, crs=basins.crs),
+        units.features(),
         attributes(basins, units.rows),
     )
 
@@ -121,21 +117,6 @@ def findings(result: Basins, listed: pd.DataFrame | None, log: Log) -> pd.DataFr
             names=listing(differing),
         )
     return table
-
-
-def _check_rule(rule: str, has_seats: bool, log: Log) -> None:
-    if rule not in RULES:
-        raise InputError(
-            'There is no basin rule "{rule}". Choose one of: {rules}.', rule=rule, rules=RULES
-        )
-    if rule == "seat" and not has_seats:
-        raise InputError(
-            'The rule "seat" needs seats: a table of each place\'s code, longitude and latitude.'
-        )
-    if rule == "area" and not has_seats:
-        log.warn("With no seats given, the urban population was split by area, like the rural.")
-    if rule in ("largest", "any") and has_seats:
-        log.warn('The rule "{rule}" does not use the seats.', rule=rule)
 
 
 def _least_share(min_share: float | None, rule: str, covered: Mask) -> Floats:

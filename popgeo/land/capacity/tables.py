@@ -1,16 +1,13 @@
 """The hectares of an overlay as tables and layers of people and street."""
 
-from collections.abc import Mapping
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 from pyproj import CRS
 
 from popgeo.land.capacity.zoning import Zones
 from popgeo.land.geometry.overlay import Common, totals
-from popgeo.land.geometry.units import Units
+from popgeo.land.geometry.units import Units, features
 from popgeo.model.arrays import Floats, Integers, Objects
 
 
@@ -72,29 +69,18 @@ def zone_features(zones: Zones, usable: Objects, usable_ha: Floats, crs: CRS) ->
         "saturation": usable_ha * zones.density,
         "street_m": usable_ha * zones.street_m_ha,
     }
-    return _features(columns, usable, crs)
+    return features(columns, usable, crs)
 
 
-def sector_features(
-    zones: Zones, units: Units, names: Objects, pieces: Common, crs: CRS
-) -> gpd.GeoDataFrame:
+def sector_features(zones: Zones, units: Units, pieces: Common) -> gpd.GeoDataFrame:
     def per_sector(per_ha: Floats) -> Floats:
         return totals(pieces.first, pieces.area_ha * per_ha[pieces.second], len(units.ids))
 
     habitable_ha = per_sector((zones.density > 0).astype(np.float64))
     street_m = per_sector(np.nan_to_num(zones.street_m_ha))
     unknown_ha = per_sector(np.isnan(zones.street_m_ha).astype(np.float64))
-    columns = {
-        "id": pd.array(units.ids, dtype="str"),
-        "name": pd.Series(names, dtype=object),
-        "area_ha": units.area_ha,
-        "habitable_ha": np.minimum(habitable_ha, units.area_ha),  # they are measured apart
-        "saturation": per_sector(zones.density),
-        "street_m": np.where((street_m == 0) & (unknown_ha > 0), np.nan, street_m),
-    }
-    return _features(columns, units.polygons, crs)
-
-
-def _features(columns: Mapping[str, object], polygons: Objects, crs: CRS) -> gpd.GeoDataFrame:
-    drawn = np.where(shapely.is_empty(polygons), np.array(None), polygons)
-    return gpd.GeoDataFrame({**columns, "geometry": gpd.array.GeometryArray(drawn, crs=crs)})
+    return units.features(
+        habitable_ha=np.minimum(habitable_ha, units.area_ha),  # they are measured apart
+        saturation=per_sector(zones.density),
+        street_m=np.where((street_m == 0) & (unknown_ha > 0), np.nan, street_m),
+    )

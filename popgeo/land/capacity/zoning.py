@@ -16,6 +16,7 @@ from popgeo.language.log import Log
 from popgeo.language.text import Text, listing, plural
 from popgeo.model.arrays import Floats, Integers, Mask, Objects
 from popgeo.model.labels import fold, label, match_labels, suggestion
+from popgeo.model.study import OverlapRule
 
 NO_CLASS = "(?)"
 
@@ -30,7 +31,7 @@ class Zoning:
     default_density: float | None = None
     density_field: str | None = None
     household_size: float | None = None
-    overlap: str = "smallest"
+    overlap: OverlapRule | None = None  # as stated; the smallest wins by default
     order: tuple[str, ...] = ()
 
 
@@ -85,6 +86,7 @@ def classify(zoning: Zoning, log: Log) -> Zones:
     density[lacking] = zoning.default_density
     if zoning.density_field:
         _announce_blank_densities(zoning, np.isnan(own_density) & ~lacking, log)
+    _announce_idle(zoning, rules, names, names[of_class[density > 0]], bool(lacking.any()), log)
     expected = density * classes["occupancy"].to_numpy()[of_class]
     rank = _rank(zoning, area_ha, expected, names, of_class)
     return Zones(rows, polygons, area_ha, classes, of_class, density, rank)
@@ -182,21 +184,39 @@ def _announce_blank_densities(zoning: Zoning, by_class: Mask, log: Log) -> None:
         )
 
 
+def _announce_idle(
+    zoning: Zoning,
+    rules: pd.DataFrame,
+    drawn: "pd.Index[str]",
+    habitable: "pd.Index[str]",
+    took_default: bool,
+    log: Log,
+) -> None:
+    if zoning.default_density is not None and not took_default:
+        log.warn("Every zone has a density, so default_density has no effect.")
+    if zoning.occupancy != 1 and rules["occupancy"].reindex(habitable.unique()).notna().all():
+        log.warn(
+            "The land-use table gives every class its own occupancy, so occupancy = {value} has "
+            "no effect. Change the table, or leave its occupancy blank.",
+            value=zoning.occupancy,
+        )
+    if len(undrawn := rules.index.difference(drawn)):
+        log.warn(
+            "{file} has no zone of these classes of the land-use table: {classes}.",
+            file=zoning.where,
+            classes=listing(undrawn),
+        )
+
+
 def _rank(
     zoning: Zoning, area_ha: Floats, density: Floats, names: "pd.Index[str]", of_class: Integers
 ) -> Integers:
     # Copies of one polygon tie in size; the lower density then wins, whatever the rows' order.
-    ties = (area_ha.astype(np.float32).astype(np.float64), density, of_class)
+    ties = (area_ha.astype(np.float32), density, of_class)
     if zoning.overlap == "order":
         return ranks(_place_in_order(zoning, names)[of_class], *ties)
     first = {"smallest": ties[0], "lowest": density, "highest": -density}
-    if zoning.overlap not in first:
-        raise InputError(
-            'There is no overlap rule "{rule}". Choose one of: {rules}.',
-            rule=zoning.overlap,
-            rules=[*first, "order"],
-        )
-    return ranks(first[zoning.overlap], *ties)
+    return ranks(first[zoning.overlap or "smallest"], *ties)
 
 
 def _place_in_order(zoning: Zoning, names: "pd.Index[str]") -> Integers:
@@ -210,10 +230,6 @@ def _place_in_order(zoning: Zoning, names: "pd.Index[str]") -> Integers:
             file=zoning.where,
             classes=listing(strangers),
             hint=suggestion(strangers[0], names),
-        )
-    if not order:
-        raise InputError(
-            'The overlap rule "order" needs [zoning] order: the classes, winner first.'
         )
     place = pd.Index([matches[name] for name in order]).unique().get_indexer(names)
     return np.where(place < 0, len(order), place)

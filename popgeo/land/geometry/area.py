@@ -65,14 +65,12 @@ class Ground:
         columns, rows = int(x.max()) + 2, int(y.max()) + 2
         if columns * rows >= len(centres):
             return self._scale_at(centres)
+        from scipy.ndimage import map_coordinates
+
         # The scale is smooth, so a few nodes spare reprojecting every lot.
         nodes = origin + step * np.indices((columns, rows)).reshape(2, -1).T
         grid = self._scale_at(nodes).reshape(columns, rows)
-        column, row = x.astype(np.int64), y.astype(np.int64)
-        east, north = x - column, y - row
-        below = grid[column, row] * (1 - east) + grid[column + 1, row] * east
-        above = grid[column, row + 1] * (1 - east) + grid[column + 1, row + 1] * east
-        return np.asarray(below * (1 - north) + above * north)
+        return np.asarray(map_coordinates(grid, [x, y], order=1))
 
     def degrees(self, points: Floats) -> Floats:
         """Longitude and latitude; not finite where a point is off the Earth."""

@@ -1,7 +1,10 @@
 """Making each hectare of a layer belong to one polygon."""
 
+from typing import NamedTuple
+
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from popgeo.land.geometry.area import Ground
 from popgeo.land.geometry.parallel import Progress, elementwise, in_batches, prepared_copies
@@ -17,13 +20,20 @@ _MOST_CUTS = 6
 _BATCH = 25_000
 
 
+class Overlaps(NamedTuple):
+    left: Objects
+    left_ha: Floats
+    winner: Integers  # of each two polygons that overlap
+    loser: Integers
+
+
 def without_overlaps(
     polygons: Objects,
     area_ha: Floats,
     rank: Integers,
     ground: Ground,
     progress: Progress | None = None,
-) -> tuple[Objects, Floats]:
+) -> Overlaps:
     """Each polygon less those of lower rank, and the hectares that it is left with."""
     one, other = overlapping_pairs(polygons, ground.metre, progress)
     one_wins = rank[one] < rank[other]
@@ -36,7 +46,7 @@ def without_overlaps(
     left_ha = area_ha * part
     changed = part < 1 - _HAIRLINE
     left_ha[changed] = np.minimum(ground.hectares(left[changed]), area_ha[changed])
-    return left, left_ha
+    return Overlaps(left, left_ha, winner, loser)
 
 
 def less(polygons: Objects, cutters: Objects, row: Integers) -> Objects:
@@ -55,12 +65,9 @@ def less(polygons: Objects, cutters: Objects, row: Integers) -> Objects:
     return only_polygons(left)
 
 
-def ranks(*keys: Floats | Integers) -> Integers:
+def ranks(*keys: ArrayLike) -> Integers:
     """Each row's place when sorted by the first key, then the next; ties keep the layer's order."""
-    order = np.lexsort(keys[::-1])
-    rank = np.empty(len(order), dtype=np.int64)
-    rank[order] = np.arange(len(order))
-    return rank
+    return np.argsort(np.lexsort(keys[::-1]))
 
 
 def overlapping_pairs(

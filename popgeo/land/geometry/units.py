@@ -1,10 +1,14 @@
 """A layer of sectors or basins as named units that do not overlap."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
+from pyproj import CRS
 
 from popgeo.land.geometry.area import ground_of
 from popgeo.land.geometry.fields import column, labels
@@ -20,8 +24,41 @@ from popgeo.model.arrays import Floats, Integers, Objects
 class Units:
     rows: Integers  # each one's first row in the user's layer
     ids: Objects
+    names: Objects
     polygons: Objects  # empty for one that others cover whole
     area_ha: Floats
+    crs: CRS
+
+    def features(self, **columns: object) -> gpd.GeoDataFrame:
+        named = {"id": pd.array(self.ids, dtype="str"), "name": pd.Series(self.names, dtype=object)}
+        return features({**named, "area_ha": self.area_ha, **columns}, self.polygons, self.crs)
+
+
+@dataclass(frozen=True)
+class Sectors:
+    layer: gpd.GeoDataFrame
+    id_field: str
+    where: str
+    name_field: str | None = None
+
+    def units(self, log: Log) -> Units:
+        units = named_units(self.layer, self.id_field, log, where=self.where)
+        if not self.name_field:
+            return units
+        names = labels(column(self.layer, self.name_field, self.where))[units.rows]
+        if (names == "").all():
+            log.warn(
+                '{file}: "{field}" is blank, and was not used.',
+                file=self.where,
+                field=self.name_field,
+            )
+        return replace(units, names=np.where(names == "", units.ids, names))
+
+
+def features(columns: Mapping[str, object], polygons: Objects, crs: CRS) -> gpd.GeoDataFrame:
+    """A layer in which an empty polygon is a missing one."""
+    drawn = np.where(shapely.is_empty(polygons), np.array(None), polygons)
+    return gpd.GeoDataFrame({**columns, "geometry": gpd.array.GeometryArray(drawn, crs=crs)})
 
 
 def named_units(layer: gpd.GeoDataFrame, field: str, log: Log, *, where: str) -> Units:
@@ -42,14 +79,9 @@ def named_units(layer: gpd.GeoDataFrame, field: str, log: Log, *, where: str) ->
 
     ground = ground_of(layer.crs)
     area_ha = ground.hectares(polygons)
-    task = Text("Looking for overlaps in {file}", file=where)
-    polygons, left_ha = without_overlaps(
-        polygons,
-        area_ha,
-        ranks(area_ha.astype(np.float32).astype(np.float64)),
-        ground,
-        lambda done, total: log.progress(task, done, total),
-    )
+    progress = partial(log.progress, Text("Looking for overlaps in {file}", file=where))
+    rank = ranks(area_ha.astype(np.float32))
+    polygons, left_ha, *_ = without_overlaps(polygons, area_ha, rank, ground, progress)
     lost_ha = area_ha - left_ha
     if lost_ha.sum() >= NOTABLE_HA:
         worst_first = np.argsort(-lost_ha, kind="stable")[: np.count_nonzero(lost_ha)]
@@ -60,7 +92,7 @@ def named_units(layer: gpd.GeoDataFrame, field: str, log: Log, *, where: str) ->
             area=lost_ha.sum(),
             ids=listing(ids[worst_first], most=5),
         )
-    return Units(rows, ids, polygons, left_ha)
+    return Units(rows, ids, ids, polygons, left_ha, layer.crs)
 
 
 def _with_blanks_named(ids: Objects, rows: Integers, field: str, log: Log, where: str) -> Objects:

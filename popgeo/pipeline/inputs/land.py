@@ -16,9 +16,11 @@ from popgeo.model.study import (
     Scenario,
     SeatsSource,
     Study,
+    TableHints,
     ZoningSection,
 )
 from popgeo.pipeline.inputs.census import Census
+from popgeo.pipeline.inputs.whereabouts import announce_other_town
 from popgeo.read.census.series import (
     read_sector_census,
 )
@@ -66,6 +68,11 @@ def load_land(inputs: LandInputs, study: Study, log: Log, faults: Faults) -> Non
             layer = read_layer(exclusion, log)
             inputs.exclusions.append(Exclusion(layer, exclusion.buffer_m, exclusion.file.name))
     _load_sectors(inputs, study, log, faults)
+    if inputs.census and inputs.zoned_place and not faults:
+        drawn = [inputs.zoning or inputs.sectors, *inputs.scenario_zonings.values()]
+        for where, layer in {one.where: one.layer for one in drawn if one}.items():
+            with faults.gathering():
+                announce_other_town(layer, where, inputs.zoned_place, inputs.census, log)
 
 
 def read_features(source: LayerSource, wanted: str | None, log: Log) -> Features:
@@ -92,10 +99,18 @@ def _load_committees(
 
 
 def load_seats(source: SeatsSource, log: Log) -> gpd.GeoDataFrame:
-    if not is_layer(source.file):
+    as_layer = is_layer(source.file)
+    used = {"file", *(LayerHints if as_layer else TableHints).model_fields}
+    for hint in sorted(source.model_fields_set - used):
+        log.warn(
+            "{where}: `{hint}` does not apply to a file of this kind, and was not used.",
+            where=source.file.name,
+            hint=hint,
+        )
+    if not as_layer:
         return seat_points(read_seats(source, log))
-    hints = source.model_dump(include={"file", *LayerHints.model_fields})
-    return seats_of_layer(read_layer(LayerSource(**hints), log), source.file.name, log)
+    layer = read_layer(LayerSource(**source.model_dump(include=used)), log)
+    return seats_of_layer(layer, source.file.name, log)
 
 
 def seats_of_layer(layer: gpd.GeoDataFrame, where: str, log: Log) -> gpd.GeoDataFrame:
@@ -172,7 +187,7 @@ def zoning_from(zones: Features, land_use: pd.DataFrame | None, section: ZoningS
         occupancy=section.occupancy,
         default_density=section.default_density,
         household_size=section.household_size,
-        overlap=section.overlap_rule,
+        overlap=section.overlap_rule if section.order else section.overlap,
         order=tuple(section.order),
     )
     if section.density_field:
@@ -185,6 +200,8 @@ def _zoned_place(
     study: Study, section: ZoningSection, census: Census | None, log: Log
 ) -> str | None:
     if census is None:
+        if section.place:
+            log.warn("[zoning] place has no effect, as the study has no census.")
         return None
     places = list(census.selected["id"].unique())
     if section.place:

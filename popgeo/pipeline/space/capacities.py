@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from popgeo.land.capacity.coherence import coherence
@@ -15,6 +16,7 @@ from popgeo.model.trajectories import Paths, by_own_methods
 from popgeo.pipeline.inputs.loading import Inputs
 from popgeo.pipeline.needs.design import design_tables
 from popgeo.pipeline.people.scenarios import scenarios_of
+from popgeo.pipeline.space.scenarios import announce_idle_settings
 from popgeo.pipeline.space.sectors import (
     Plan,
     city_population,
@@ -37,12 +39,21 @@ def capacities_of(study: Study, inputs: Inputs, log: Log) -> dict[str, Capacity]
             zoning, own, sectors=inputs.sectors, exclusions=inputs.exclusions
         )
         _pass_on(own, name, log)
+        if _hold_the_same(base, capacities[name]):
+            log.warn('Scenario "{name}" changes no Ps and no street length.', name=name)
     return capacities
+
+
+def _hold_the_same(one: Capacity, other: Capacity) -> bool:
+    pairs = [(one.sectors, other.sectors), (one.classes, other.classes)]
+    (a, b), (c, d) = ([t[["saturation", "street_m"]].fillna(0) for t in pair] for pair in pairs)
+    return np.allclose(a, b, rtol=1e-9) and np.allclose(c.sum(), d.sum(), rtol=1e-9)
 
 
 def with_sectors(
     results: Results, inputs: Inputs, capacities: Mapping[str, Capacity], log: Log
 ) -> Results:
+    announce_idle_settings(results, log)
     plans: dict[str, Plan] = {}
     if capacities:
         mapped = capacities[results.scenario]

@@ -49,9 +49,7 @@ class Plan:
 
     def at_upper_bound(self) -> Population | None:
         """The sectors if the city reaches the top of its interval: a design case, not theirs."""
-        if not self.city.high:
-            return None
-        city = urban_or_total(self.city.high, self.city.population)[_row(self.city, self.place)]
+        city = self.city.served_high[_row(self.city, self.place)]
         if np.isnan(city).any():
             return None
         return _with_unplaced(
@@ -69,7 +67,7 @@ def urban_or_total(
 
 
 def city_population(city: Paths, place: str) -> Floats:
-    return np.asarray(urban_or_total(city.population, city.population)[_row(city, place)])
+    return np.asarray(city.served[_row(city, place)])
 
 
 def plan(

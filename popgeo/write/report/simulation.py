@@ -21,14 +21,18 @@ class WhatIf:
 
     @property
     def most_density(self) -> int:
-        return max(_MOST_DENSITY, int(np.ceil(self.classes["density"].max())))
+        return max(_MOST_DENSITY, int(np.ceil(self.classes["full_density"].max())))
+
+    @property
+    def partly_occupied(self) -> bool:
+        return bool((self.classes["occupancy"] != 1).any())
 
     @property
     def rows(self) -> list[tuple[str, str]]:
-        """Each class's name, and its density as its input box starts."""
+        """Each class's name, and its density in the land-use table, before occupancy."""
         return [
             (name, np.format_float_positional(density, 2, trim="-"))
-            for name, density in zip(self.classes["class"], self.classes["density"], strict=True)
+            for name, density in self.classes[["class", "full_density"]].to_numpy()
         ]
 
     def packed(self, results: Results, pack: Pack) -> Json:
@@ -41,6 +45,7 @@ class WhatIf:
             "classes": pack.said(self.classes["class"]),
             "areas": listed(self.classes["area_ha"]),
             "densities": listed(self.classes["density"]),
+            "occupancies": listed(self.classes["occupancy"]),
             "saturations": listed(self.classes["saturation"]),
             "mostDensity": self.most_density,
             "pieces": pieces,
@@ -72,12 +77,11 @@ def what_if(results: Results, layers: Layers) -> WhatIf | None:
 
 
 def _city_at_horizon(results: Results) -> Json | None:
-    """The zoning bounds the urban population, or the total where there is no split."""
     places = results.mapped("place")
     if places is None or results.zoned_place not in places.ids:
         return None
-    row = places.ids == results.zoned_place
-    parts = (places.population.get(name) for name in ("urban", "total"))
-    counts = [float(part[row, -1][0]) for part in parts if part is not None]
-    people = next((count for count in counts if np.isfinite(count)), None)
-    return None if people is None else {"people": people, "year": int(places.years[-1])}
+    return {
+        "people": float(places.served[places.ids == results.zoned_place, -1][0]),
+        "year": int(places.years[-1]),
+        "followsZoning": results.study.projection.saturation == "zoning",
+    }

@@ -52,6 +52,10 @@ def script_words() -> dict[str, str]:
             year="{year}",
             share="{share}",
         ),
+        "projectionStays": Text(
+            "This study's projection depends on the zoning's Ps, and is not worked out again "
+            "here: occupancy is that of the old projection. For the new one, run a scenario."
+        ),
         "badDensity": Text(
             "Type a density from 0 to {most}. Until then, the class keeps that of the study.",
             most="{most}",

@@ -70,7 +70,7 @@ def test_batches_on_several_threads_report_progress_and_leave_the_input_unprepar
 @given(polygon_sets())
 def test_each_hectare_is_left_in_one_polygon(polygons):
     rank = np.arange(len(polygons))
-    left, left_ha = without_overlaps(polygons, GROUND.hectares(polygons), rank, GROUND)
+    left, left_ha, *_ = without_overlaps(polygons, GROUND.hectares(polygons), rank, GROUND)
     unions = [shapely.union_all(polygons[: n + 1]).area / 1e4 for n in rank]
     assert np.cumsum(left_ha) == pytest.approx(unions, rel=1e-5)
     assert shapely.area(left) / 1e4 == pytest.approx(left_ha, abs=1e-5)

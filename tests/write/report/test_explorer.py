@@ -143,6 +143,20 @@ def test_a_simulated_density_is_over_the_land_that_is_then_habitable(visit, tmp_
     expect(fact(page, "Density at saturation")).to_have_text("40.0 people/habitable ha")
 
 
+def test_the_what_if_holds_the_tables_density_and_says_what_it_leaves_out(visit, tmp_path):
+    studies.write_city(tmp_path)
+    projection = '[projection]\nmethod = "logistic"\nsaturation = "zoning"\n'
+    text = studies.CENSUS + projection + studies.ZONING + "occupancy = 0.8\n"
+    page = visit(whole_people(studies.computed(tmp_path, text)))
+    page.click("#what-if summary")
+    expect(page.get_by_label("Density of A")).to_have_value("100")
+    page.get_by_label("Density of A").fill("150")
+    total = page.locator("#what-if-total")
+    expect(total).to_contain_text("Ps would be 16,000: +4,000")  # 100 ha × (150 + 50) × 0.8
+    expect(total).to_contain_text("is not worked out again")
+    expect(total).not_to_contain_text("takes up")
+
+
 def test_an_impossible_density_is_refused(visit, city):
     page = visit(city)
     page.click("#what-if summary")

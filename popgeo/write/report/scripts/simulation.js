@@ -1,4 +1,4 @@
-// What if a zoning class had another density? Ps changes by area × the change in density.
+// What if a zoning class had another density? Ps changes by area × occupancy × the change.
 // People stay where the study put them.
 
 class Simulation {
@@ -58,6 +58,11 @@ class Simulation {
     this.onChange();
   }
 
+  // The box holds the land-use table's density, of which only a part is reached.
+  reached(position) {
+    return this.densities.get(position) * this.model.occupancies[position];
+  }
+
   // Polygons with densities of their own keep their proportions within the class.
   changeOf({ feature, zoneClass, area, density }, count, perHectare = (people) => people) {
     const change = new Float64Array(count);
@@ -71,7 +76,7 @@ class Simulation {
 
   densityOf(position, own) {
     if (!this.densities.has(position)) return own;
-    const [mean, wanted] = [this.model.densities[position], this.densities.get(position)];
+    const [mean, wanted] = [this.model.densities[position], this.reached(position)];
     return mean > 0 ? (own * wanted) / mean : wanted;
   }
 
@@ -81,7 +86,7 @@ class Simulation {
     this.rows.forEach((row, position) => {
       const changed = this.densities.has(position);
       const before = model.saturations[position];
-      const now = changed ? Math.round(model.areas[position] * this.densities.get(position)) : before;
+      const now = changed ? Math.round(model.areas[position] * this.reached(position)) : before;
       this.totalChange += now - before;
       row.classList.toggle("changed", changed);
       row.querySelector(".saturation").textContent = formatNumber(now);
@@ -106,14 +111,15 @@ class Simulation {
     const now = before + this.totalChange;
     const figures = { people: formatNumber(now), change: formatChange(this.totalChange), before: formatNumber(before) };
     const sentences = [say(this.active ? "simulatedTotal" : "studyTotal", figures)];
-    if (city && now > 0) {
+    if (this.active && city?.followsZoning) sentences.push(say("projectionStays"));
+    else if (city && now > 0) {
       const share = formatNumber((100 * city.people) / now, { decimals: 1 });
       sentences.push(say("cityOccupancy", { share, year: yearName(city.year) }));
     }
     const invalid = this.inputs.some((input) => input.getAttribute("aria-invalid") === "true");
     byId("what-if-fault").textContent = invalid ? say("badDensity", { most: formatNumber(mostDensity) }) : "";
     byId("what-if-total").textContent = sentences.join(" ");
-    byId("simulated-total").textContent = sentences[0];
+    byId("simulated-total").textContent = sentences.slice(0, city?.followsZoning ? 2 : 1).join(" ");
     byId("simulated").hidden = !this.active;
   }
 
