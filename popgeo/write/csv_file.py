@@ -1,7 +1,8 @@
 """CSV that any program reads, and that no spreadsheet runs."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from numbers import Real
 from pathlib import Path
 
@@ -9,30 +10,26 @@ import numpy as np
 import pandas as pd
 
 from popgeo.language.text import Language, translate
-from popgeo.write.rows import Spelling, spelt_rows
 
 _SIGNIFICANT_DIGITS = 10
 # A Brazilian Excel splits cells at semicolons, so a formula can also start after one.
 _FORMULA_START = re.compile(r"^(?=\s*[=+\-@]|[\t\r])|(?<=[;\t\r\n])(?=\"*[=+\-@])")
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+([.,][0-9]+)?")
+# The csv module cannot be told to quote semicolons.
 _NEEDS_QUOTES = re.compile(r'[",;\r\n]')
-_NEEDS_CARE = re.compile(r'^[\s=+\-@]|[",;\t\r\n]')
 
 
 def write_csv(frame: pd.DataFrame, path: Path, language: Language = "en") -> None:
     """UTF-8, commas and decimal points in every language; only `Text` cells are translated."""
-    with path.open("wb") as file:
-        file.writelines(csv_blocks(frame, language))
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        file.writelines(csv_lines(frame, language))
 
 
-def csv_blocks(frame: pd.DataFrame, language: Language = "en") -> Iterator[bytes]:
-    """The header, then the rows in blocks."""
-    yield (",".join(_text(str(name)) for name in frame.columns) + "\n").encode()
-
-    def ending_in(end: str) -> Spelling:
-        return Spelling(lambda value: _cell(value, language) + end, after_digits=end)
-
-    yield from spelt_rows(frame, [*[ending_in(",")] * (frame.shape[1] - 1), ending_in("\n")])
+def csv_lines(frame: pd.DataFrame, language: Language = "en") -> Iterator[str]:
+    columns = [_spelt(values, language) for _, values in frame.items()]
+    yield ",".join(_text(str(name)) for name in frame.columns) + "\n"
+    for row in zip(*columns, strict=True):
+        yield ",".join(row) + "\n"
 
 
 def neutralised(text: str) -> str:
@@ -44,11 +41,18 @@ def neutralised(text: str) -> str:
     return text if _PLAIN_NUMBER.fullmatch(text) else _FORMULA_START.sub("'", text)
 
 
+def _spelt(values: pd.Series, language: Language) -> Iterable[str]:
+    """Each distinct value is spelt once."""
+    if values.dtype.kind not in "iuf":
+        spell = lru_cache(None, typed=True)(lambda value: _cell(value, language))
+        return map(spell, values.to_numpy(object, na_value=None))
+    codes, distinct = pd.factorize(values.to_numpy(float, na_value=np.nan), use_na_sentinel=False)
+    return iter(np.array([_number(number) for number in distinct.tolist()], object)[codes])
+
+
 def _cell(value: object, language: Language) -> str:
-    if type(value) is float:
-        return _number(value)
     if isinstance(value, str):
-        return _text(value if type(value) is str else translate(value, language))
+        return _text(translate(value, language))
     if isinstance(value, bool | np.bool_):
         return str(value)
     if isinstance(value, Real):
@@ -57,8 +61,6 @@ def _cell(value: object, language: Language) -> str:
 
 
 def _text(text: str) -> str:
-    if not _NEEDS_CARE.search(text):
-        return text
     safe = neutralised(text)
     return '"' + safe.replace('"', '""') + '"' if _NEEDS_QUOTES.search(safe) else safe
 

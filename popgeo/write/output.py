@@ -13,9 +13,8 @@ from popgeo.write.folder.guards import check_targets, explaining, in_use, is_inp
 from popgeo.write.folder.keeping import announce_kept, free_name, holds_more
 from popgeo.write.folder.run_record import RECORD, earlier_files, sha256, write_record
 from popgeo.write.folder.staging import Staging, staging_in
-from popgeo.write.folder.two_cores import write_every_part
 from popgeo.write.tables import LAYER_TABLES, TABLES, table, write_csv
-from popgeo.write.writers import FILES, ONE_FILE
+from popgeo.write.writers import FILES, ONE_FILE, PARTS
 
 # As a folder's name, one of these is surely a wish for a file that popgeo does not write.
 _OTHER_SUFFIXES = (
@@ -111,7 +110,10 @@ def _write_main_table(results: Results, name: str, path: Path) -> None:
 
 def _write_folder(results: Results, out: Path, inputs: Sequence[Path], log: Log) -> list[str]:
     with staging_in(out) as staging, explaining(out):
-        write_every_part(results, staging.new, log)
+        for done, (name, write) in enumerate(PARTS.items()):
+            log.progress(Text("Writing"), done, len(PARTS))
+            write(results, staging.new / name)
+        log.progress(Text("Writing"), len(PARTS), len(PARTS))
         fresh = sorted(path for path in staging.new.rglob("*") if path.is_file())
         for path in fresh:
             _flush(path)

@@ -54,10 +54,4 @@ FILES: dict[str, Writer] = {
     "report.html": _report,
     "results.xlsx": _workbook,
 }
-# The slowest come first, so that two processes finish at about the same time.
-PARTS: dict[str, Writer] = {
-    "figures": _figures,
-    **{name: FILES[name] for name in (_GEOPACKAGE, "results.xlsx", "report.html")},
-    "tables": _tables,
-    "results.qgz": _project,
-}
+PARTS: dict[str, Writer] = {"figures": _figures, "tables": _tables, **FILES}

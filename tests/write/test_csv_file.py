@@ -8,12 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from popgeo.language.text import Text
-from popgeo.write import rows
-from popgeo.write.csv_file import csv_blocks, write_csv
+from popgeo.write.csv_file import csv_lines, write_csv
 
 
 def written(language="en", **columns):
-    return b"".join(csv_blocks(pd.DataFrame(columns), language)).decode()
+    return "".join(csv_lines(pd.DataFrame(columns), language))
 
 
 def cells(text):
@@ -84,12 +83,3 @@ def test_any_text_and_count_comes_back_but_for_apostrophes(pairs):
     back = cells(written(name=pd.Series(names, dtype=object), count=np.array(counts, float)))
     assert [name.replace("'", "") for name, _ in back] == [n.replace("'", "") for n in names]
     assert [count for _, count in back] == ["" if n is None else str(n) for n in counts]
-
-
-def test_blocks_and_very_long_texts_change_nothing(monkeypatch):
-    counts = [10**power + step for power in range(12) for step in (-1, 0, 1)]
-    names = ["x" * 500 if row == 7 else f"n{row // 5}" for row in range(len(counts))]
-    monkeypatch.setattr(rows, "_CELLS_AT_ONCE", 22)
-    monkeypatch.setattr(rows, "_MOST_BYTES_AT_ONCE", 300)
-    expected = [[name, str(count)] for name, count in zip(names, counts, strict=True)]
-    assert cells(written(name=names, count=counts)) == expected

@@ -12,7 +12,6 @@ import sqlite3
 import subprocess
 import sys
 import threading
-import time
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -27,7 +26,6 @@ from popgeo.model.results import Results, Source
 from popgeo.model.study import Study
 from popgeo.version import __version__
 from popgeo.write import writers
-from popgeo.write.folder import two_cores
 from popgeo.write.output import check_output, replace_file, write_output
 from tests.pipeline.studies import write_boxes
 
@@ -279,7 +277,7 @@ def test_a_run_that_is_ended_leaves_the_earlier_file_and_no_lasting_litter(tmp_p
     path = tmp_path / "a.csv"
     path.write_text("earlier")
     script = (
-        "import pathlib, sys, time; from popgeo.write.staging import staging_in\n"
+        "import pathlib, sys, time; from popgeo.write.folder.staging import staging_in\n"
         "with staging_in(pathlib.Path(sys.argv[1])) as staging:\n"
         "    (staging.new / 'a.csv').write_text('half'); print(flush=True); time.sleep(60)"
     )
@@ -299,42 +297,6 @@ def test_a_thread_may_write(out):
     thread.start()
     thread.join()
     assert (out / "report.html").read_text() == "second"
-
-
-@pytest.mark.parametrize("start", ["_forked", "_started"])
-def test_a_second_process_writes_the_same_tables(tmp_path, quick, monkeypatch, ceara, start):
-    if start == "_forked" and sys.platform != "linux":
-        pytest.skip("forks only on Linux")
-    write(ceara, tmp_path / "alone")
-    notes, helped = tmp_path / "notes", tmp_path / "helped"
-    notes.mkdir()
-    helped.mkdir()
-    for name in set(writers.PARTS) - {"tables"}:
-        (notes / name).touch()  # as if the first process had taken them
-    with getattr(two_cores, start)(ceara, helped, notes) as wait:
-        wait()
-    assert snapshot(helped / "tables") == snapshot(tmp_path / "alone" / "tables") != {}
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="forks only on Linux")
-def test_what_the_second_process_fails_at_is_written_by_the_first(out, monkeypatch):
-    first, tried = os.getpid(), out.parent / "tried"
-
-    def only_in_the_first(results, path):
-        path.write_text(results.title if os.getpid() == first else "half")
-        if os.getpid() != first:
-            tried.touch()
-            raise MemoryError
-        deadline = time.monotonic() + 30
-        while not tried.exists() and time.monotonic() < deadline:
-            time.sleep(0.01)
-
-    for name in writers.FILES:
-        monkeypatch.setitem(writers.PARTS, name, only_in_the_first)
-    monkeypatch.setattr(two_cores, "_second_process", two_cores._forked)
-    write(SECOND, out)
-    assert tried.exists()
-    assert {(out / name).read_text() for name in writers.FILES} == {"second"}
 
 
 def test_an_edited_output_is_kept_under_another_name(out):

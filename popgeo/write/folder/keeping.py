@@ -10,7 +10,7 @@ from pathlib import Path
 from popgeo.language.log import Log
 from popgeo.language.text import listing
 from popgeo.write.folder.run_record import sha256
-from popgeo.write.gis.sqlite_tables import quoted
+from popgeo.write.gis.plain_layer import quoted
 
 _FIELDS = "SELECT table_name, name FROM gpkg_contents, pragma_table_info(table_name)"
 

@@ -23,7 +23,6 @@ from popgeo.write.gis.layers import (
     values_table,
 )
 from popgeo.write.gis.plain_layer import DATASET_OPTIONS
-from popgeo.write.gis.sqlite_tables import create_table, register, register_view
 from popgeo.write.gis.style import qml
 
 _GEOMETRY = "geom"
@@ -40,13 +39,10 @@ def write_geopackage(results: Results, path: Path) -> None:
         for layer in maps:
             if not layer.of:
                 _write_map(results, layer, path)
-        styles = _styles([*maps, *tables], results.language)
-        _write(styles, path, "layer_styles", {"FID": "id"})
+        for layer in tables:
+            _write_table(layer, path, results.language)
+        _write(_styles([*maps, *tables], results.language), path, "layer_styles", {"FID": "id"})
         with closing(sqlite3.connect(path)) as database, database:
-            # Nobody has the file yet, and a failed run discards it.
-            database.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
-            for layer in tables:
-                _write_table(layer, database, results.language)
             for layer in maps:
                 if layer.of:
                     _join_years(layer, values[layer.name], database)
@@ -74,16 +70,32 @@ def _write(
 
 
 def _write_map(results: Results, layer: GisLayer, path: Path) -> None:
-    rows = _in_language(layer.rows, results.language).astype(dict.fromkeys(layer.whole, "Int64"))
+    rows = _stored(layer, results.language)
     geometry = results.layers[layer.name].features.geometry.reset_index(drop=True)
     options = {"GEOMETRY_NAME": _GEOMETRY, "DESCRIPTION": layer.description}
     _write(gpd.GeoDataFrame(rows, geometry=geometry), path, layer.name, options, "MultiPolygon")
 
 
-def _write_table(layer: GisLayer, database: sqlite3.Connection, language: Language) -> None:
-    types = dict.fromkeys(layer.whole, "INTEGER") | dict.fromkeys((START, END), "DATE")
-    create_table(database, layer.name, _in_language(layer.rows, language), types)
-    register(database, layer.name, layer.description)
+def _write_table(layer: GisLayer, path: Path, language: Language) -> None:
+    """From arrays, since pandas has no type for a day."""
+    columns, gaps = [], []
+    for key, values in _stored(layer, language).items():
+        gaps.append(values.isna().to_numpy())
+        if values.dtype == "Int64":
+            columns.append(values.to_numpy("int64", na_value=0))
+        else:
+            columns.append(values.to_numpy("datetime64[D]" if key in (START, END) else None))
+    pyogrio.raw.write(
+        path,
+        None,
+        columns,
+        layer.rows.columns,
+        gaps,
+        layer=layer.name,
+        driver="GPKG",
+        dataset_options=DATASET_OPTIONS,
+        layer_options={"DESCRIPTION": layer.description},
+    )
 
 
 def _join_years(layer: GisLayer, values: GisLayer, database: sqlite3.Connection) -> None:
@@ -94,7 +106,17 @@ def _join_years(layer: GisLayer, values: GisLayer, database: sqlite3.Connection)
         f"u.id AS id, u.name AS name, {numbers} "
         f"FROM {values.name} v CROSS JOIN {layer.of} u ON u.fid = v.unit"
     )
-    register_view(database, layer.name, layer.description, like=layer.of)
+    # GDAL has no call that declares a view as a layer.
+    database.execute(
+        "INSERT INTO gpkg_contents SELECT ?, data_type, ?, ?, last_change, min_x, min_y, "
+        "max_x, max_y, srs_id FROM gpkg_contents WHERE table_name = ?",
+        (layer.name, layer.name, layer.description, layer.of),
+    )
+    database.execute(
+        "INSERT INTO gpkg_geometry_columns SELECT ?, column_name, geometry_type_name, srs_id, z, m "
+        "FROM gpkg_geometry_columns WHERE table_name = ?",
+        (layer.name, layer.of),
+    )
 
 
 def _styles(layers: Sequence[GisLayer], language: Language) -> pd.DataFrame:
@@ -120,13 +142,9 @@ def _styles(layers: Sequence[GisLayer], language: Language) -> pd.DataFrame:
     )
 
 
-def _in_language(rows: pd.DataFrame, language: Language) -> pd.DataFrame:
-    worded = {
-        key: pd.Series(translated(values, language), dtype=object)
-        for key, values in rows.items()
-        if values.dtype == object
-    }
-    said = rows.copy(deep=False)
-    for key, values in worded.items():
-        said[key] = values
-    return said
+def _stored(layer: GisLayer, language: Language) -> pd.DataFrame:
+    rows = layer.rows.astype(dict.fromkeys(layer.whole, "Int64"))
+    for key, values in layer.rows.items():
+        if values.dtype == object:
+            rows[key] = pd.Series(translated(values, language), dtype=object)
+    return rows

@@ -10,3 +10,8 @@ DATASET_OPTIONS = {"VERSION": "1.3"}
 
 def write_plain_layer(frame: gpd.GeoDataFrame, path: Path, name: str) -> None:
     frame.to_file(path, layer=name, driver="GPKG", index=False, dataset_options=DATASET_OPTIONS)
+
+
+def quoted(name: str) -> str:
+    """A name for SQL or a QGIS expression, whatever it holds."""
+    return '"' + name.replace('"', '""') + '"'

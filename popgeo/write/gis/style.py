@@ -9,7 +9,7 @@ import numpy as np
 
 from popgeo.language.text import Language, Text, translate
 from popgeo.write.gis.layers import END, START, GisLayer, View
-from popgeo.write.gis.sqlite_tables import quoted
+from popgeo.write.gis.plain_layer import quoted
 from popgeo.write.story import palettes
 
 # The oldest QGIS that the styles are tested in; later ones read its format.

@@ -1,9 +1,9 @@
 """A workbook in the making: its sheets' names, its styles, and its tables of data."""
 
+import math
 import re
 import textwrap
-import zipfile
-from dataclasses import dataclass
+from functools import lru_cache
 from io import BytesIO
 from itertools import count
 from pathlib import Path
@@ -18,15 +18,14 @@ from xlsxwriter.worksheet import Worksheet
 from popgeo.language.text import Language, Text, translate
 from popgeo.model.variables import PEOPLE, column
 from popgeo.version import __version__
-from popgeo.write.rows import is_numeric
 from popgeo.write.story.labels import format_cell
-from popgeo.write.workbook.cells import MOST_CHARACTERS, rows_xml
 from popgeo.write.workbook.contents import DataSheet
 
 ACCENT = "#1f4e79"
 HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": ACCENT, "valign": "vcenter"}
 LINE_POINTS = 15
 MOST_ROWS = 1_048_575  # Excel's, less the header
+_MOST_CHARACTERS = 32_767
 _MOST_NAME_CHARACTERS = 31
 _A4 = 9
 _WIDEST = 70
@@ -36,17 +35,11 @@ _CHARACTERS_A_PAGE = 190  # across a landscape page, at a size that can still be
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-@dataclass(frozen=True)
-class _Body:
-    frame: pd.DataFrame
-    styles: list[Format]
-
-
 class Book:
     def __init__(self, title: str, author: str | None, language: Language) -> None:
         self.language = language
-        self._skeleton = BytesIO()
-        self.workbook = Workbook(self._skeleton, {"in_memory": True})
+        self._file = BytesIO()
+        self.workbook = Workbook(self._file, {"in_memory": True})
         self.workbook.set_properties(
             {
                 "title": self.say(title),
@@ -55,10 +48,9 @@ class Book:
             }
         )
         self._styles: dict[frozenset[tuple[str, Any]], Format] = {}
-        self._bodies: dict[str, _Body] = {}
 
     def say(self, text: str) -> str:
-        return _NOT_IN_XML.sub("\ufffd", translate(text, self.language))[:MOST_CHARACTERS]
+        return _NOT_IN_XML.sub("\ufffd", translate(text, self.language))[:_MOST_CHARACTERS]
 
     def style(self, **properties: Any) -> Format:
         key = frozenset(properties.items())
@@ -97,21 +89,12 @@ class Book:
 
     def save(self, path: Path) -> None:
         self.workbook.close()
-        # The fastest compression: a national workbook is then a fifth larger, in a third the time.
-        with (
-            zipfile.ZipFile(self._skeleton) as skeleton,
-            zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-        ):
-            for name in skeleton.namelist():
-                if name in self._bodies:
-                    self._fill(archive, name, skeleton.read(name).decode())
-                else:
-                    archive.writestr(name, skeleton.read(name))
+        path.write_bytes(self._file.getbuffer())
 
     def _add_rows(self, data: DataSheet, frame: pd.DataFrame) -> str:
         sheet = self.add_sheet(data.title)
         frozen = list(frame).index("name") + 1 if "name" in frame else 1
-        styles, lines, whole_width = [], 1, 0
+        lines, whole_width = 1, 0
         for at, (name, values) in enumerate(frame.items()):
             is_year = not isinstance(name, str)
             key = "population" if is_year else str(name)
@@ -127,8 +110,9 @@ class Book:
                 )
                 self.put(sheet, 0, at, heading, self.style(**HEADER, **align, text_wrap=True))
                 lines = max(lines, wrapped_lines(heading, width - 3))
-            styles.append(self._body_style(column(key, data.table).spec, values))
-            sheet.set_column(at, at, width, styles[-1])
+            style = self._body_style(column(key, data.table).spec, values)
+            sheet.set_column(at, at, width, style)
+            self._put_column(sheet, at, key, values, style)
             whole_width += width
         corner = (len(frame), frame.shape[1] - 1)
         sheet.set_row(0, LINE_POINTS * lines + 6)
@@ -139,7 +123,6 @@ class Book:
         sheet.fit_to_pages(-(-whole_width // _CHARACTERS_A_PAGE), 0)
         sheet.repeat_rows(0)
         sheet.repeat_columns(0, frozen - 1)
-        self._bodies[f"xl/worksheets/sheet{sheet.index + 1}.xml"] = _Body(frame, styles)
         return str(sheet.name)
 
     def _body_style(self, spec: str, values: pd.Series) -> Format:
@@ -163,16 +146,19 @@ class Book:
         for_heading = max(*map(len, heading.split()), len(heading) // 3 + 2) + 2
         return max(least, for_heading, *map(len, shown)) + 3
 
-    def _fill(self, archive: zipfile.ZipFile, name: str, xml: str) -> None:
-        body = self._bodies[name]
-        extent = xl_range(0, 0, len(body.frame), body.frame.shape[1] - 1)
-        xml = re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="{extent}"', xml, count=1)
-        before, closing, after = xml.partition("</sheetData>")
-        with archive.open(name, "w") as part:
-            part.write(before.encode())
-            for rows in rows_xml(body.frame, [s.xf_index for s in body.styles], self.language):
-                part.write(rows)
-            part.write((closing + after).encode())
+    def _put_column(
+        self, sheet: Worksheet, at: int, name: str, values: pd.Series, style: Format
+    ) -> None:
+        shown = lru_cache(None, typed=True)(lambda cell: format_cell(name, cell, self.language))
+        for row, cell in enumerate(values.to_numpy(object, na_value=None), start=1):
+            if type(cell) in (int, float) and math.isfinite(cell):
+                sheet.write_number(row, at, cell, style)
+            elif text := shown(cell):
+                self.put(sheet, row, at, text, style)
+
+
+def is_numeric(values: pd.Series) -> bool:
+    return values.dtype.kind in "iuf"
 
 
 def excel_format(spec: str) -> str:

@@ -13,9 +13,9 @@ from popgeo.model.trajectories import BASE, SITUATIONS, WHOLE_ZONING, Paths
 from popgeo.write.story.labels import TABLE_TITLES
 from popgeo.write.tables import table, with_names
 
-# Excel has no limit on cells, but past these it takes minutes to open a sheet.
-CELLS_WITH_EVERY_YEAR = 3_000_000
-MOST_CELLS = 15_000_000
+# Excel has no limit on cells, but a million take seconds to write and to open.
+CELLS_WITH_EVERY_YEAR = 250_000
+MOST_CELLS = 2_000_000
 _YEAR_STEPS = (1, 5, 10)
 _PROJECTION_TITLES = {
     "study": Text("Whole study"),
