@@ -1,24 +1,11 @@
-"""Design population, and the water and sewage flows that works are sized on."""
+"""The water and sewage flows that works are sized on."""
 
 import numpy as np
 
-from popgeo.language.errors import InputError
 from popgeo.model.arrays import Floats
 from popgeo.model.study import DesignSection
 
 SECONDS_PER_DAY = 86_400
-
-
-def design_population(projected: Floats, high: Floats | None, design: DesignSection) -> Floats:
-    """The projection with its safety margin, or the upper bound of its interval."""
-    if design.margin != "upper":
-        return np.asarray(projected, dtype=np.float64) * (1 + design.margin)
-    if high is None or np.isnan(high).any():
-        raise InputError(
-            '[design] margin = "upper" needs an interval, and this projection has none. Give the '
-            "margin as a fraction, such as 0.10."
-        )
-    return np.asarray(np.maximum(high, projected), dtype=np.float64)
 
 
 def flows(population: Floats, street_m: Floats, design: DesignSection) -> dict[str, Floats]:

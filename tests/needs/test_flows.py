@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from popgeo.language.errors import InputError
 from popgeo.model.study import DesignSection
-from popgeo.needs.flows import design_population, flows
+from popgeo.needs.flows import flows
 
 
 def test_flows_by_hand():
@@ -20,11 +19,3 @@ def test_flows_by_hand():
             "sewage_peak_end": 149,
         }
     )
-
-
-def test_the_design_population_has_a_margin_or_is_the_upper_bound():
-    projected, high = np.array([1000.0]), np.array([1300.0])
-    assert design_population(projected, high, DesignSection(margin=0.1)) == pytest.approx([1100])
-    assert design_population(projected, high, DesignSection(margin="upper")) == [1300]
-    with pytest.raises(InputError, match="needs an interval"):
-        design_population(projected, None, DesignSection(margin="upper"))

@@ -1,4 +1,4 @@
-"""Whole people for zones, sectors and design stages: they add up, and none passes its Ps."""
+"""Whole people for zones and sectors: they add up, and none passes its Ps."""
 
 from dataclasses import replace
 
@@ -7,9 +7,8 @@ import pandas as pd
 
 from popgeo.model.arrays import Floats, Integers, Population
 from popgeo.model.results import Results
-from popgeo.model.trajectories import Paths, by_own_methods
-from popgeo.pipeline.needs.design import served
-from popgeo.pipeline.rounding.apportion import apportion, nearest
+from popgeo.model.trajectories import Paths
+from popgeo.pipeline.rounding.apportion import apportion
 
 _SAME = 1e-6  # people
 
@@ -89,30 +88,6 @@ def whole_differences(results: Results) -> Results:
             )
         )
     return replace(results, differences=pd.concat(tables))
-
-
-def whole_design(results: Results) -> Results:
-    """Each stage's people are those of the projection table, with the margin on top."""
-    if results.design is None or results.flows is None:
-        return results
-    design = results.design
-    projected = np.zeros(len(design))
-    for paths in by_own_methods(results.paths):
-        rows = (
-            (design["level"] == paths.level) & (design["scenario"] == paths.scenario)
-        ).to_numpy()
-        if rows.any():
-            unit = pd.Index(paths.ids).get_indexer(pd.Index(design["id"][rows]))
-            year = np.searchsorted(paths.years, design["year"][rows])
-            projected[rows] = nearest(served(paths, results)[unit, year])
-    margin = (design["design_population"] - design["projected"]).to_numpy()
-    stage = design.groupby(["level", "scenario", "year"], sort=False).ngroup().to_numpy()
-    people = projected + apportion(margin, stage.astype(np.int64))
-    return replace(
-        results,
-        design=design.assign(projected=projected, design_population=people),
-        flows=results.flows.assign(population=people),
-    )
 
 
 def _saturation(results: Results, scenario: str) -> Floats:

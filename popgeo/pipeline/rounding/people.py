@@ -17,10 +17,10 @@ from popgeo.pipeline.people.sums import Sums
 from popgeo.pipeline.rounding.apportion import apportion, group_sums, nearest, raised
 from popgeo.pipeline.rounding.land import (
     whole_capacity,
-    whole_design,
     whole_differences,
     whole_sectors,
 )
+from popgeo.pipeline.rounding.needs import whole_design
 
 
 def whole_people(results: Results) -> Results:
@@ -30,7 +30,7 @@ def whole_people(results: Results) -> Results:
         observed=_every_level(results.observed, results),
         references=_every_level(results.references, results),
     )
-    return whole_design(whole_capacity(whole_differences(results)))
+    return whole_capacity(whole_differences(whole_design(results)))
 
 
 def _every_level(every: Sequence[Paths], results: Results) -> list[Paths]:
