@@ -92,7 +92,7 @@ def test_works_are_sized_on_the_urban_bound_and_not_on_the_total(tmp_path):
     high = printed.projections.query("year == 2020").set_index(["situation", "id"])["high"]
     design = printed.design.query('level != "sector"').set_index("id")["design_population"]
     assert design.to_dict() == high["urban"].to_dict()
-    assert (high["urban"] < high["total"]).all()
+    assert (design < high["total"][design.index]).all()
 
 
 def test_the_upper_bound_needs_an_interval(tmp_path):
