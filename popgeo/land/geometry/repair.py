@@ -1,7 +1,5 @@
 """Layers as drawn into valid polygons, with every repair counted."""
 
-from collections.abc import Sequence
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -19,14 +17,6 @@ from popgeo.model.arrays import Integers, Mask, Objects
 NOTHING = shapely.Polygon()
 _SAME_AREA = 1e-5
 _LOCATION = r"\[(\S+) ([^\s\]]+)"
-
-
-def clean_polygons(frame: gpd.GeoDataFrame, log: Log, *, where: str) -> gpd.GeoDataFrame:
-    """Valid, flat polygons. Rows that have no area are left out; the others keep their index."""
-    rows, polygons = valid_polygons(frame, log, where=where)
-    kept = frame.iloc[rows].copy()
-    kept[frame.geometry.name] = gpd.array.from_shapely(polygons, crs=frame.crs)
-    return kept
 
 
 def valid_polygons(
@@ -120,17 +110,6 @@ def union_by(polygons: Objects, group: Integers) -> Objects:
         alike = np.flatnonzero(sizes == size)
         members = polygons[order[starts[alike, None] + np.arange(size)]]
         merged[alike] = elementwise(lambda rows: shapely.union_all(rows, axis=1), members)
-    return merged
-
-
-def merge_by(
-    frame: gpd.GeoDataFrame, ids: "Sequence[str] | Objects | pd.Series[str]"
-) -> gpd.GeoDataFrame:
-    """One row per id, in order of appearance: its first row, with all its valid polygons."""
-    group, _ = pd.factorize(np.asarray(ids, dtype=object), use_na_sentinel=False)
-    merged = frame.iloc[np.unique(group, return_index=True)[1]].copy()
-    polygons = union_by(shapes_of(frame), group)
-    merged[frame.geometry.name] = gpd.array.from_shapely(polygons, crs=frame.crs)
     return merged
 
 

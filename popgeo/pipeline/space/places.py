@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from popgeo.land.geometry.area import hectares, require_overlap
-from popgeo.land.geometry.repair import clean_polygons, merge_by
+from popgeo.land.geometry.fields import attributes as own_columns
+from popgeo.land.geometry.repair import union_by, valid_polygons
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
@@ -48,7 +49,8 @@ def places_without_census(
     features = mesh.polygons()
     if state is not None:
         return Layer(features[features["uf"] == require_state(state)].reset_index(drop=True))
-    reach = clean_polygons(basins.layer, Log(), where=basins.where).geometry.to_crs(features.crs)
+    _, drawn = valid_polygons(basins.layer, Log(), where=basins.where)
+    reach = gpd.GeoSeries(drawn, crs=basins.layer.crs).to_crs(features.crs)
     touched = np.unique(features.sindex.query(reach, predicate="intersects")[1])
     if not len(touched):
         require_overlap(features, basins.layer, Text("Brazil"), basins.where)
@@ -133,13 +135,13 @@ def _from_layer(
 def _merged(
     own: Features, ids: list[str] | list[str | None], log: Log
 ) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
-    layer = own.layer.reset_index(drop=True)
-    id_of_row = pd.Series(ids, dtype="str").replace("", np.nan).dropna()
-    cleaned = clean_polygons(layer.loc[id_of_row.index], log, where=own.where)
-    kept = id_of_row[cleaned.index]
-    merged = merge_by(cleaned, kept.to_numpy(object)).set_axis(pd.Index(kept.unique(), name="id"))
-    shapes = gpd.GeoDataFrame({"area_ha": hectares(merged.geometry), "geometry": merged.geometry})
-    return shapes, pd.DataFrame(merged.drop(columns=merged.geometry.name))
+    named = np.flatnonzero([bool(place) for place in ids])
+    rows, polygons = valid_polygons(own.layer.iloc[named], log, where=own.where)
+    group, places = pd.factorize(pd.Index(ids, dtype="str")[named[rows]])
+    merged = gpd.GeoSeries(union_by(polygons, group), places.rename("id"), own.layer.crs)
+    first = named[rows][np.unique(group, return_index=True)[1]]
+    shapes = gpd.GeoDataFrame({"area_ha": hectares(merged), "geometry": merged})
+    return shapes, own_columns(own.layer, first).set_axis(shapes.index)
 
 
 def _id_field(own: Features, directory: Directory, usual: Sequence[str] = ()) -> str:

@@ -57,15 +57,6 @@ class Plan:
         )
 
 
-def urban_or_total(
-    values: Mapping[str, Population], people: Mapping[str, Population]
-) -> Population:
-    """Zoning and networks serve the urban population, or everyone where there is no split."""
-    if "urban" not in people:
-        return values["total"]
-    return np.where(np.isnan(people["urban"]), values["total"], values.get("urban", np.nan))
-
-
 def city_population(city: Paths, place: str) -> Floats:
     return np.asarray(city.served[_row(city, place)])
 

@@ -1,8 +1,9 @@
+import numpy as np
 import pytest
 import shapely
 
 from popgeo.land.geometry.area import hectares
-from popgeo.land.geometry.repair import clean_polygons, geometry_faults, merge_by
+from popgeo.land.geometry.repair import geometry_faults, union_by, valid_polygons
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from tests.land.shapes import layer, said, strip
@@ -22,7 +23,7 @@ LINE = shapely.LineString([(0, 0), (10, 0)])
 )
 def test_repairs_keep_all_the_land_and_are_counted(shape, area_ha):
     log = Log()
-    cleaned = clean_polygons(layer([shape]), log, where="z.shp")
+    cleaned = layer(valid_polygons(layer([shape]), log, where="z.shp")[1])
     assert cleaned.is_valid.all()
     assert hectares(cleaned.geometry) == pytest.approx([area_ha])
     assert said(log, "z.shp: 1 invalid polygon was repaired")
@@ -33,8 +34,9 @@ def test_heights_are_flattened_and_what_has_no_area_is_skipped_and_counted():
     shapes = [None, shapely.force_3d(strip(0, 100), 9), shapely.Point(1, 1), LINE, mixed]
     drawn = layer([*shapes, shapely.Polygon()]).set_axis(list("abcdef"))
     log = Log()
-    cleaned = clean_polygons(drawn, log, where="z.shp")
-    assert list(cleaned.index) == ["b", "e"]
+    rows, polygons = valid_polygons(drawn, log, where="z.shp")
+    cleaned = layer(polygons)
+    assert list(rows) == [1, 4]
     assert list(cleaned.area) == [10_000, 20_000]
     assert not cleaned.has_z.any()
     assert said(log, "4 features have no area")
@@ -45,7 +47,7 @@ def test_heights_are_flattened_and_what_has_no_area_is_skipped_and_counted():
 @pytest.mark.parametrize("shapes", [[LINE], [None], []])
 def test_a_layer_with_no_polygons_is_refused(shapes):
     with pytest.raises(InputError, match=r"z.shp: the layer has no"):
-        clean_polygons(layer(shapes), Log(), where="z.shp")
+        valid_polygons(layer(shapes), Log(), where="z.shp")
 
 
 def test_faults_are_located():
@@ -58,8 +60,6 @@ def test_faults_are_located():
     assert geometry_faults(layer([strip(0, 100)])).empty
 
 
-def test_merging_unites_polygons_and_keeps_the_first_attributes():
-    drawn = layer([strip(0, 200), strip(500, 600), strip(100, 300)], note=["x", "y", "z"])
-    merged = merge_by(drawn, ["b", "a", "b"])
-    assert list(merged["note"]) == ["x", "y"]
-    assert list(merged.area) == [30_000, 10_000]
+def test_each_groups_polygons_are_united():
+    drawn = np.array([strip(0, 200), strip(500, 600), strip(100, 300)])
+    assert list(shapely.area(union_by(drawn, np.array([0, 1, 0])))) == [30_000, 10_000]
