@@ -79,7 +79,7 @@ def compute(
         sources=provenance.sources(study, study_file),
         credits=provenance.credits(study, uses_mesh),
         warnings=list(log.warnings),
-    )
+    ).checked()
 
 
 def _start(study: Study, inputs: Inputs, language: Language, log: Log) -> Results:

@@ -1,42 +1,17 @@
-"""The published tables: their names, their columns and their precision."""
+"""The tables as they are published: whole people, and no float noise."""
 
 import numpy as np
 import pandas as pd
 
+from popgeo.model import variables
 from popgeo.model.results import Results
-from popgeo.model.trajectories import PROJECTION_COLUMNS
 from popgeo.model.variables import PARAMETER, column
 from popgeo.write.csv_file import write_csv
 
 __all__ = ["LAYER_TABLES", "TABLES", "layer_tables", "table", "tables", "with_names", "write_csv"]
 
-# Other programs rely on these columns, and on their order.
-_FIRST_COLUMNS = {
-    "census": ["id", "name", "year", "total", "urban", "rural"],
-    "projections": PROJECTION_COLUMNS,
-    "fits": ["id", "situation", "method", "used", "saturation", "sse", "rmse", "note"],
-    "scores": ["level", "id", "method", "emp", "empm", "chosen"],
-    "backtest": [
-        "method",
-        "base_year",
-        "target_year",
-        "places",
-        "mape",
-        "medape",
-        "bias",
-        "coverage",
-    ],
-    "membership": ["committee", "id", "name", "share"],
-    "capacity": ["sector", "class", "area_ha", "density", "saturation", "street_m"],
-    "flows": ["level", "id", "scenario", "year", "population"],
-}
-_NO_OTHER_COLUMNS = ("census", "projections")
-TABLES = (
-    *("census", "projections", "fits", "diagnostics", "comparison", "estimates", "scores"),
-    *("backtest", "backtest_sizes", "backtest_errors", "membership", "membership_findings"),
-    *("capacity", "classes", "land_account", "coherence", "flows", "design", "differences"),
-)
-LAYER_TABLES = ("places", "committees", "zones", "sectors")
+TABLES = tuple(name for name, kind in variables.TABLES.items() if not kind.is_layer)
+LAYER_TABLES = tuple(name for name, kind in variables.TABLES.items() if kind.is_layer)
 _DECIMALS = 6
 
 
@@ -52,12 +27,10 @@ def layer_tables(results: Results) -> dict[str, pd.DataFrame]:
 
 def table(results: Results, name: str) -> pd.DataFrame | None:
     """One table of either kind, with whole people and no float noise. Cells may be `Text`."""
-    frame = _unrounded(results, name)
+    frame = results.table(name)
     if frame is None:
         return None
-    first = _FIRST_COLUMNS.get(name, [])
-    others = [] if name in _NO_OTHER_COLUMNS else [key for key in frame if key not in first]
-    frame = frame.reindex(columns=[*first, *others]).reset_index(drop=True)
+    frame = frame.reset_index(drop=True)
     floats = [str(key) for key in frame if frame[key].dtype.kind == "f"]
     return frame.assign(**{key: _rounded(frame[key], name) for key in floats})
 
@@ -75,18 +48,6 @@ def with_names(frame: pd.DataFrame, results: Results) -> pd.DataFrame:
     position = list(frame.columns).index("id") + 1
     named.insert(position, "name", pd.Series(names, frame.index, dtype=object))
     return named
-
-
-def _unrounded(results: Results, name: str) -> pd.DataFrame | None:
-    if name in LAYER_TABLES:
-        layer = results.layers.get(name)
-        if layer is None:
-            return None
-        return pd.DataFrame(layer.features.drop(columns=layer.features.geometry.name))
-    if name == "projections" and not results.paths:
-        return None
-    frame: pd.DataFrame | None = getattr(results, name)
-    return frame
 
 
 def _rounded(values: pd.Series, table_name: str) -> np.ndarray:

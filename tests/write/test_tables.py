@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pandas as pd
 import pytest
 
@@ -30,11 +28,6 @@ def test_the_promised_columns_come_first(ceara, town, name, header):
     assert list(frame.columns[: len(first)]) == first
     if name in ("census", "projections"):
         assert frame.shape[1] == len(first)
-
-
-def test_columns_are_put_in_order_and_a_census_keeps_no_others(ceara):
-    shuffled = ceara.census.assign(uf="CE").iloc[:, ::-1]
-    assert ",".join(table(replace(ceara, census=shuffled), "census")) == PROMISED["census"]
 
 
 def test_a_study_has_only_the_tables_that_it_gives_rise_to(ceara):

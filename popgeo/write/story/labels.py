@@ -9,7 +9,7 @@ import pandas as pd
 from popgeo.language.text import Language, Text, format_number, translate
 from popgeo.model.method_words import FIT_WORDS, METHOD_WORDS, MethodWords, method_words
 from popgeo.model.trajectories import BASE, UNPLACED
-from popgeo.model.variables import PARAMETER, Column, column
+from popgeo.model.variables import PARAMETER, TABLES, column
 
 __all__ = [
     "ACCOUNT_ITEMS",
@@ -19,7 +19,6 @@ __all__ = [
     "RULES",
     "SITUATIONS",
     "TABLE_TITLES",
-    "Column",
     "MethodWords",
     "column",
     "format_cell",
@@ -59,31 +58,7 @@ ACCOUNT_ITEMS = {
     "unzoned": Text("In the sectors, with no zoning"),
     "outside_sectors": Text("Zoned, outside the sectors"),
 }
-TABLE_TITLES = {
-    "census": Text("Censuses"),
-    "projections": Text("Projections"),
-    "fits": Text("Fitted curves"),
-    "diagnostics": Text("Regression diagnostics"),
-    "comparison": Text("Similar towns"),
-    "estimates": Text("Yearly estimates"),
-    "scores": Text("Methods against estimates"),
-    "backtest": Text("Backtest"),
-    "backtest_sizes": Text("Backtest by size"),
-    "backtest_errors": Text("Backtest by place"),
-    "membership": Text("Committee members"),
-    "membership_findings": Text("Membership to check"),
-    "capacity": Text("Capacity by sector and class"),
-    "classes": Text("Capacity by class"),
-    "land_account": Text("Land account"),
-    "coherence": Text("Density check"),
-    "flows": Text("Design flows"),
-    "design": Text("Design population"),
-    "differences": Text("Scenario differences"),
-    "places": Text("Places"),
-    "committees": Text("Basin committees"),
-    "zones": Text("Zones"),
-    "sectors": Text("Sectors"),
-}
+TABLE_TITLES = {name: kind.title for name, kind in TABLES.items()}
 
 _FALLBACKS = {
     "constant": Text("Constant"),

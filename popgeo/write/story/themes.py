@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,14 +12,15 @@ from popgeo.language.text import Text
 from popgeo.model.arrays import Floats, Integers, Mask, Population, Years
 from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
+from popgeo.model.variables import TABLES, Variable, column, with_unit
 from popgeo.write.story import palettes
 from popgeo.write.story.labels import method_name
 from popgeo.write.story.scales import Scale, categories, diverging, fixed, sequential, zero_apart
 
 LEVELS = {"places": "place", "committees": "committee", "sectors": "sector"}
 _HECTARES_PER_KM2 = 100
-_URBAN_SHARE_BREAKS = (20, 40, 60, 80, 90)
-_OCCUPANCY_BREAKS = (25, 50, 75, 90, 100)
+# Declared as mapped, and given their themes below only where they say something.
+_MAPPED_BY_HAND = ("saturation", "density", "members", "population")
 _MOST_YEAR_CLASSES = 5
 
 
@@ -28,11 +30,12 @@ class Theme:
 
     Keys: population, growth, density, urban_share, occupancy (these by year); saturation,
     saturation_density, class, committee, members, year_full, backtest_error; and for the n-th
-    other scenario saturation_difference_n and population_difference_n.
+    other scenario saturation_difference_n and population_difference_n. Any other variable
+    that is declared as mapped has its own name.
     """
 
     key: str
-    label: Text
+    label: str
     unit: str  # a `Text`, or empty
     values: Floats  # features × years, or features × 1; NaN is no data
     scale: Scale
@@ -41,17 +44,16 @@ class Theme:
     no_data: Text = Text("No data")  # noqa: RUF009 - a string, so immutable
 
     @property
-    def title(self) -> Text:
-        return (
-            Text("{label} ({unit})", label=self.label, unit=self.unit) if self.unit else self.label
-        )
+    def title(self) -> str:
+        return with_unit(self.label, self.unit)
 
     @property
-    def heading(self) -> Text:
+    def heading(self) -> str:
         """What a map of the last values shows."""
         if self.years is None:
             return self.label
         if self.key == "growth":
+            assert isinstance(self.label, Text)
             first, last = self.label.values["year"], int(self.years[-1])
             return Text("Mean growth, {first} to {last}", first=first, last=last)
         return Text("{label}, {year}", label=self.label, year=int(self.years[-1]))
@@ -77,11 +79,52 @@ def themes(results: Results) -> dict[str, list[Theme]]:
     return {
         name: [
             _as_printed(theme)
-            for theme in makers[name](results, layer.features)
+            for theme in (*makers[name](results, layer.features), *_declared(results, name))
             if not np.isnan(theme.values).all()
         ]
         for name, layer in results.layers.items()
     }
+
+
+def theme_of(
+    variable: Variable, values: Floats, years: Years | None = None, **changes: Any
+) -> Theme:
+    """A variable painted as it is declared; `changes` are to any field of the theme."""
+    if "scale" not in changes:
+        changes["scale"] = _scale(variable, values)
+    usual = {"key": variable.name, "label": variable.label, "unit": variable.unit}
+    return Theme(values=values, years=years, **usual | {"number_format": variable.spec} | changes)
+
+
+def _scale(variable: Variable, values: Floats) -> Scale:
+    how = variable.mapped
+    assert how is not None, variable.name
+    ramp = getattr(palettes, how.ramp.upper())
+    if how.breaks:
+        return fixed(how.breaks, ramp)
+    if how.around_zero:
+        return diverging(values, ramp, smallest=how.around_zero)
+    if how.zero_apart:
+        return zero_apart(values, ramp)
+    return sequential(values, ramp, decimals=int(variable.spec[-2]))
+
+
+def _declared(results: Results, layer: str) -> Iterator[Theme]:
+    """Each mapped variable of the layer's own table, and of any table by level, unit and year."""
+    features = results.layers[layer].features
+    for name, kind in TABLES.items():
+        every = [column(key, name) for key in kind.names if key not in _MAPPED_BY_HAND]
+        mapped = [variable for variable in every if variable.mapped]
+        by_year = {"level", "id", "scenario", "year"} <= set(kind.names)
+        if name == layer:
+            present = (one for one in mapped if one.name in features)
+            yield from (theme_of(one, _column(features, one.name)) for one in present)
+        elif mapped and by_year and (table := results.table(name)) is not None:
+            own = (table["level"] == LEVELS.get(layer)) & (table["scenario"] == results.scenario)
+            for one in (one for one in mapped if one.name in table and own.any()):
+                wide = table[own].pivot(index="id", columns="year", values=one.name)
+                values = wide.reindex(features["id"]).to_numpy(np.float64, na_value=np.nan)
+                yield theme_of(one, values, wide.columns.to_numpy(np.int64))
 
 
 def mapped_paths(results: Results, layer: str) -> Paths | None:
@@ -137,22 +180,11 @@ def _of_committees(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
         "committee", Text("Basin committee"), "", np.arange(len(names), dtype=float)[:, None], scale
     )
     if paths is None:
-        members = _column(features, "members")
-        yield Theme("members", Text("Members"), "", members, sequential(members, palettes.GREENS))
+        yield theme_of(column("members"), _column(features, "members"))
 
 
 def _of_zones(_: Results, features: pd.DataFrame) -> Iterator[Theme]:
-    density = _column(features, "density")
-    scale = zero_apart(density, palettes.BLUES)
-    yield Theme(
-        "saturation_density",
-        Text("Density at saturation"),
-        Text("people/ha"),
-        density,
-        scale,
-        None,
-        ",.1f",
-    )
+    yield theme_of(column("saturation_density"), _column(features, "density"))
     yield _zone_class(features)
     yield _saturation(features)
 
@@ -165,62 +197,37 @@ def _of_sectors(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
         if "year_100" in features:
             yield _year_full(features, paths.years)
     density = _ratio(_column(features, "saturation"), _column(features, "habitable_ha"))
-    scale = zero_apart(density, palettes.BLUES)
-    yield Theme(
-        "saturation_density",
-        Text("Density at saturation"),
-        Text("people/habitable ha"),
-        density,
-        scale,
-        None,
-        ",.1f",
-    )
+    yield theme_of(column("saturation_density"), density, unit=Text("people/habitable ha"))
     yield from _differences(results, features)
 
 
 def _through_time(features: pd.DataFrame, paths: Paths) -> Iterator[Theme]:
     people, years = by_feature(features, paths, paths.total), paths.years
-    yield Theme(
-        "population",
-        Text("Population"),
-        Text("people"),
-        people,
-        sequential(people, palettes.ORANGES),
-        years,
-    )
+    yield theme_of(column("population"), people, years)
 
     if len(years) > 1:
         growth = 100 * (_ratio(people[:, 1:], people[:, :1]) ** (1 / (years[1:] - years[0])) - 1)
         label = Text("Mean growth since {year}", year=int(years[0]))
-        scale = diverging(growth, palettes.GROWTH, smallest=0.05)
-        yield Theme("growth", label, Text("% a year"), growth, scale, years[1:], ",.2f")
+        yield theme_of(column("growth"), growth, years[1:], label=label)
 
     if "habitable_ha" in features:
         land, unit = _column(features, "habitable_ha"), Text("people/habitable ha")
     else:
         land, unit = _column(features, "area_ha") / _HECTARES_PER_KM2, Text("people/km²")
-    density = _ratio(people, land)
-    scale = sequential(density, palettes.BLUES, decimals=1)
-    yield Theme("density", Text("Density"), unit, density, scale, years, ",.1f")
+    yield theme_of(column("density"), _ratio(people, land), years, unit=unit)
 
     if "urban" in paths.population:
         share = _ratio(100 * by_feature(features, paths, paths.population["urban"]), people)
-        scale = fixed(_URBAN_SHARE_BREAKS, palettes.GREENS)
-        yield Theme("urban_share", Text("Urban share"), "%", share, scale, years, ",.1f")
+        yield theme_of(column("urban_percent"), share, years, key="urban_share")
 
 
 def _saturation(features: pd.DataFrame) -> Theme:
-    people = _column(features, "saturation")
-    scale = zero_apart(people, palettes.PURPLES)
-    return Theme("saturation", Text("Saturation population"), Text("people"), people, scale)
+    return theme_of(column("saturation"), _column(features, "saturation"))
 
 
 def _occupancy(features: pd.DataFrame, people: Population, years: Years) -> Theme:
     share = _ratio(100 * people, _column(features, "saturation"))
-    scale = fixed(_OCCUPANCY_BREAKS, palettes.REDS)
-    return Theme(
-        "occupancy", Text("Occupancy"), Text("% of Ps"), share, scale, years, ",.1f", Text("No Ps")
-    )
+    return theme_of(column("percent_of_ps"), share, years, key="occupancy", no_data=Text("No Ps"))
 
 
 def _against_saturation(results: Results, features: pd.DataFrame, paths: Paths) -> list[Theme]:
@@ -321,8 +328,8 @@ def _backtest_error(results: Results, features: pd.DataFrame) -> Iterator[Theme]
         year=int(tested["target_year"]),
         method=method_name(tested["method"]),
     )
-    scale = diverging(values, palettes.ERROR, smallest=1)
-    yield Theme("backtest_error", label, "%", values, scale, None, ",.1f", Text("Not tested"))
+    looks = {"label": label, "number_format": ",.1f", "no_data": Text("Not tested")}
+    yield theme_of(column("error_pct"), values, None, key="backtest_error", **looks)
 
 
 def _differences(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
@@ -338,11 +345,11 @@ def _differences(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
                 'Change in final population, scenario "{scenario}"', scenario=name
             ),
         }
-        for column, label in labels.items():
-            values = _column(by_id, column)
+        for key, label in labels.items():
+            values = _column(by_id, key)
             if np.nan_to_num(values).any():
-                scale = diverging(_column(table, column), palettes.GROWTH, smallest=1)
-                yield Theme(f"{column}_{number}", label, Text("people"), values, scale)
+                scale = _scale(column(key), _column(table, key))
+                yield theme_of(column(key), values, key=f"{key}_{number}", label=label, scale=scale)
 
 
 def _column(table: pd.DataFrame, name: str) -> Floats:

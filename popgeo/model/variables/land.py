@@ -1,0 +1,74 @@
+"""What the zoning holds, and how the sectors fill."""
+
+from popgeo.language.text import Text
+from popgeo.model.variables.kinds import Mapped, TableKind, Variable, people, year
+
+_CHANGE = Mapped("growth", around_zero=1)
+_FULLNESS = Mapped("reds", breaks=(25, 50, 75, 90, 100))
+
+
+def _density(name: str, label: Text, mapped: Mapped | None = None) -> Variable:
+    return Variable(name, label, Text("people/ha"), ",.1f", mapped=mapped)
+
+
+VARIABLES = (
+    Variable("sector", Text("Sector")),
+    Variable("class", Text("Zoning class")),
+    Variable("preset", Text("Land-use preset")),
+    Variable("item", Text("Item")),
+    Variable("area_ha", Text("Area"), "ha", ",.2f", adds=True),
+    Variable("habitable_ha", Text("Habitable area"), "ha", ",.2f", adds=True),
+    _density("density", Text("Density"), Mapped("blues")),
+    _density("full_density", Text("Density at full occupancy")),
+    Variable("occupancy", Text("Part of the density reached"), "", ".0%"),
+    people("saturation", Text("Saturation population"), Mapped("purples", zero_apart=True)),
+    Variable("percent_of_ps", Text("Occupancy"), Text("% of Ps"), ",.1f", mapped=_FULLNESS),
+    Variable("street_m", Text("Street length"), "m", ",.1f", adds=True),
+    Variable("street_m_ha", Text("Street per hectare"), "m/ha", ",.1f"),
+    people("present", Text("Present population")),
+    people("remaining", Text("Remaining capacity")),
+    Variable("over_saturation", Text("Already over saturation")),
+    year("year_90", Text("Year at 90% of Ps")),
+    year("year_100", Text("Year of saturation")),
+    _density("present_density", Text("Present density")),
+    _density("projected_density", Text("Projected density")),
+    _density("saturation_density", Text("Density at saturation"), Mapped("blues", zero_apart=True)),
+    Variable("typical", Text("Typical of")),  # the kind of neighbourhood that has such a density
+    people("saturation_difference", Text("Difference in Ps"), _CHANGE),
+    people("population_difference", Text("Difference in population"), _CHANGE),
+)
+
+TABLES = (
+    TableKind(
+        "capacity",
+        Text("Capacity by sector and class"),
+        "sector class area_ha density saturation street_m",
+    ),
+    TableKind(
+        "classes",
+        Text("Capacity by class"),
+        "class preset area_ha full_density occupancy density street_m_ha saturation street_m",
+    ),
+    TableKind("land_account", Text("Land account"), "item area_ha"),
+    TableKind(
+        "coherence",
+        Text("Density check"),
+        "id name present_density projected_density saturation_density typical finding",
+    ),
+    # Each sector under each other scenario, at the horizon.
+    TableKind(
+        "differences",
+        Text("Scenario differences"),
+        "scenario id name saturation saturation_difference population population_difference",
+    ),
+    TableKind(
+        "zones", Text("Zones"), "id name class area_ha density saturation street_m", is_layer=True
+    ),
+    TableKind(
+        "sectors",
+        Text("Sectors"),
+        "id name area_ha habitable_ha saturation street_m present? remaining? over_saturation? "
+        "year_90? year_100?",
+        is_layer=True,
+    ),
+)
