@@ -1,5 +1,6 @@
 """The land-use table: what each class of the zoning holds."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,32 +9,17 @@ import pandas as pd
 from popgeo.language.errors import Faults, InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
-from popgeo.model.arrays import Floats, Mask
+from popgeo.model.arrays import Floats
 from popgeo.model.labels import fold
 from popgeo.model.study import TableSource
-from popgeo.read.places.lookups import missing_column
 from popgeo.read.places.states import is_total
-from popgeo.read.tables.cells import cell_listing
 from popgeo.read.tables.files import check_roles, one_table, read_tables
 from popgeo.read.tables.headers import land_use_role, words
 from popgeo.read.tables.table import Column, Table
 
 NUMBERS = ("density", "street_m_ha", "occupancy", "lot_m2", "far", "dwelling_m2", "household_size")
 _COLUMNS = ("class", "preset", *NUMBERS)
-_FOR_PEOPLE = {
-    "areaha",
-    "area",
-    "hectares",
-    "ha",
-    "descricao",
-    "description",
-    "nome",
-    "name",
-    "obs",
-    "note",
-    "notes",
-    "nota",
-}
+_FOR_PEOPLE = re.compile("area(ha)?|hectares|ha|descricao|description|n[oa]me|obs|notes?|nota")
 _HECTARES_PER_KM2 = 100
 
 
@@ -73,11 +59,7 @@ def _land_use(table: Table, log: Log) -> pd.DataFrame:
     presets = columns["preset"].labels if "preset" in columns else np.full(len(classes), "", object)
     is_sum = np.array([is_total(name) for name in classes], dtype=bool)
     if is_sum.any():
-        log.remark(
-            "{where}: rows of totals were skipped: {rows}.",
-            where=table.where,
-            rows=table.row_listing(is_sum),
-        )
+        table.remark_totals(is_sum, log)
         return _land_use(table.take(~is_sum), log)
     faults, numbers = Faults(), {}
     for role in NUMBERS:
@@ -98,15 +80,17 @@ def _land_use(table: Table, log: Log) -> pd.DataFrame:
 def _columns(table: Table, log: Log) -> dict[str, Column]:
     roles = _roles(table)
     if "class" not in roles:
-        raise missing_column(table, "class")
+        raise table.missing("class")
     if len(roles) == 1:
-        raise missing_column(table, "density")
+        raise table.missing("density")
     for role, found in roles.items():
         if len(found) > 1:
             raise InputError(table.rivals(role, found))
     columns = {role: found[0] for role, found in roles.items()}
     unused = [column for column in table.columns if column not in columns.values()]
-    doubtful = [c for c in unused if c.title and c.is_numeric and fold(c.title) not in _FOR_PEOPLE]
+    doubtful = [
+        c for c in unused if c.title and c.is_numeric and not _FOR_PEOPLE.fullmatch(fold(c.title))
+    ]
     if doubtful:
         log.warn(
             "{where}: these columns of numbers were not understood, and were skipped: {columns}. "
@@ -126,23 +110,17 @@ def _values(table: Table, column: Column, role: str, log: Log) -> Floats:
         else table.numbers([column], "measure").values
     )
     values = values * _to_our_unit(table, column, role, log)
-
-    def shown(wrong: Mask) -> Text:
-        return cell_listing(
-            column.cells, np.flatnonzero(wrong), lambda row: table.cell(row, column)
-        )
-
     if (values < 0).any():
         raise InputError(
             "{where}: these numbers cannot be negative: {cells}. Correct them.",
             where=table.where,
-            cells=shown(values < 0),
+            cells=table.cell_listing(column, values < 0),
         )
     if role == "occupancy" and (values > 1).any():
         raise InputError(
             "{where}: occupancy goes from 0 to 1: {cells}. Write 0.8, or 80%.",
             where=table.where,
-            cells=shown(values > 1),
+            cells=table.cell_listing(column, values > 1),
         )
     return values
 

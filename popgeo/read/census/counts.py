@@ -128,15 +128,15 @@ def table_counts(
     used = [*columns, *naming.columns, *table.having("year", "category_code", *CATEGORIES)]
     attributes = _attributes(table, used, of_row, len(places), log, keep=purpose == "census")
     places = places.assign(by_committee="committee" in naming.units, is_named=naming.is_named)
-    frame = pd.DataFrame({name: values[is_used] for name, values in cells.items()}, copy=False)
-    return Counts(frame, places, attributes, [table], meanings)
+    counts = Counts(pd.DataFrame(cells, copy=False), places, attributes, [table], meanings)
+    return counts.keep(is_used)
 
 
 def _filled_down(table: Table, log: Log) -> Table:
     """Long tables often write a place or a year only where it changes."""
     varying = table.having("year", *CATEGORIES)
     places = table.having("municipality_code", "code", "municipality", "name", "district")
-    if varying and places and all((c.labels == "").any() for c in places):
+    if varying and places and all("" in c.distinct[1] for c in places):
         for column in places:
             table = table.filled_down(column, log)
     if len(varying) + len(places) > 1:

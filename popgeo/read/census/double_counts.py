@@ -192,7 +192,7 @@ def origins(counts: Counts, cells: pd.DataFrame) -> list[Text]:
 
 def without_repeats(counts: Counts, key: np.ndarray, log: Log) -> Mask:
     """Which counts to keep, one for each `key`. Those that repeat a key must agree."""
-    repeated = pd.Series(key).duplicated().to_numpy()
+    repeated = pd.Index(key).duplicated()
     if not repeated.any():
         return ~repeated
     cells = counts.cells.assign(key=key, name=counts.of_place("name"))

@@ -27,23 +27,12 @@ from popgeo.read.tables.headers import Meaning
 from popgeo.read.tables.table import Table
 
 ROUNDING = 2  # people by which urban + rural may miss the total
-_ROLES = (
-    "code",
-    "name",
-    "uf",
-    "committee",
-    "region",
-    "year",
-    "situation",
-    "sex",
-    "age",
-    *COUNT_ROLES,
-)
+_ROLES = ("code", "name", "uf", "committee", "region", "year", "situation", "sex", "age")
 _SHOWN = 5
 
 
 def source_tables(source: TableSource, log: Log, *, known: Sequence[str] = ()) -> list[Table]:
-    check_roles(source, _ROLES, is_count_role)
+    check_roles(source, (*_ROLES, *COUNT_ROLES), is_count_role)
     return read_tables(source, log, known=known)
 
 
@@ -134,7 +123,7 @@ class Populations:
 
 
 def text_column(of_places: "pd.Series[str]", place: Integers) -> "pd.Series[str]":
-    return of_places.astype("str").take(place).reset_index(drop=True)
+    return pd.Series(pd.array(of_places.to_numpy(), dtype="str").take(place), copy=False)
 
 
 def populations(counts: Counts, log: Log) -> Populations:
@@ -142,14 +131,14 @@ def populations(counts: Counts, log: Log) -> Populations:
     of_place, ids = pd.factorize(counts.places["id"].to_numpy(), sort=True)
     counts = _without_dashes(counts, of_place, log, files)
     cells = counts.cells
-    years, year = np.unique(cells["year"].to_numpy(), return_inverse=True)
+    year, years = pd.factorize(cells["year"].to_numpy(), sort=True)
     pair = of_place[cells["place"].to_numpy()] * len(years) + year
     situation = cells["situation"].to_numpy()
     kept = without_repeats(counts, pair * 3 + situation, log)
     pairs, first, row = np.unique(pair[kept], return_index=True, return_inverse=True)
     people = np.full((len(pairs), 3), np.nan)
     people[row, situation[kept]] = cells["value"].to_numpy()[kept]
-    a_cell = cells[kept].iloc[first]
+    a_cell = cells.iloc[np.flatnonzero(kept)[first]]
     _complete(people, years[pairs % len(years)], counts.parts, log, files)
     _check_sums(people, counts, a_cell)
     known = ~np.isnan(people[:, 0])
@@ -222,16 +211,10 @@ def _complete(
             log.remark("{where}: urban or rural was worked out from the total.", where=where)
 
 
-def unbalanced(people: Floats) -> Mask:
-    total, urban, rural = people.T
-    wrong: Mask = (np.abs(urban + rural - total) > ROUNDING) | (
-        np.fmax(urban, rural) > total + ROUNDING
-    )
-    return wrong
-
-
 def _check_sums(people: Floats, counts: Counts, a_cell: pd.DataFrame) -> None:
-    wrong = np.flatnonzero(unbalanced(people))
+    total, urban, rural = people.T
+    is_off = np.abs(urban + rural - total) > ROUNDING
+    wrong = np.flatnonzero(is_off | (np.fmax(urban, rural) > total + ROUNDING))
     if not len(wrong):
         return
     cells = a_cell.iloc[wrong[:_SHOWN]]

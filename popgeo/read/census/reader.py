@@ -13,7 +13,6 @@ from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Integers, Mask
 from popgeo.model.study import TableSource
-from popgeo.read.census.clean_frame import clean_census
 from popgeo.read.census.counts import SITUATIONS, Counts
 from popgeo.read.census.populations import file_counts, populations, source_tables, text_column
 from popgeo.read.places.row_places import COUNTRY, GROUP, MUNICIPALITY, STATE
@@ -21,23 +20,7 @@ from popgeo.read.tables.headers import FIRST_YEAR
 from popgeo.read.tables.table import Table
 
 # IBGE's censuses, and its counts of 1996 and 2007.
-_CENSUS_YEARS = (
-    1872,
-    1890,
-    1900,
-    1920,
-    1940,
-    1950,
-    1960,
-    1970,
-    1980,
-    1991,
-    1996,
-    2000,
-    2007,
-    2010,
-    2022,
-)
+_CENSUS_YEARS = (1872, 1890, 1900, 1920, *range(1940, 1990, 10), 1991, 1996, 2000, 2007, 2010, 2022)
 NEXT_CENSUS = 2030
 _GREATEST_JUMP = 300
 
@@ -56,12 +39,7 @@ def read_census(sources: Sequence[TableSource], log: Log) -> pd.DataFrame:
 
 def census_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
     """The same table from a DataFrame, long or wide, with the same checks."""
-    where = Text("the census table")
-    if clean := clean_census(frame, log, where):
-        census, is_municipality = clean
-        _warn_doubts(census, is_municipality, np.zeros(len(census), dtype=bool), log, where)
-        return census
-    counts = file_counts([Table.from_frame(frame, where)], "census", log)
+    counts = file_counts([Table.from_frame(frame, Text("the census table"))], "census", log)
     return _census(_with_names([counts]), log)
 
 
@@ -105,18 +83,11 @@ def _census(counts: Counts, log: Log) -> pd.DataFrame:
     }
     for header, values in found.attributes.items():
         columns[str(header)] = text_column(values.fillna(""), found.place)
-    census = pd.DataFrame(columns)
+    census = pd.DataFrame(columns, copy=False)
     is_municipality = (found.places["kind"] == MUNICIPALITY).to_numpy()[found.place]
-    _warn_doubts(census, is_municipality, found.estimated, log, found.files)
-    return census
-
-
-def _warn_doubts(
-    census: pd.DataFrame, is_municipality: Mask, estimated: Mask, log: Log, where: str
-) -> None:
-    year = census["year"].to_numpy()
-    _warn_estimates(year, is_municipality, estimated, log, where)
-    _warn_jumps(census, log, where)
+    where = found.files
+    _warn_estimates(found.year, is_municipality, found.estimated, log, where)
+    _warn_jumps(census, found.place, log, where)
     if (empty := is_municipality & (census["total"].to_numpy() == 0)).any():
         log.warn(
             "{where}: these municipalities have a population of zero: {names}. If they did not "
@@ -124,16 +95,16 @@ def _warn_doubts(
             where=where,
             names=listing(census["name"][empty] + " " + census["year"][empty].astype(str)),
         )
+    return census
 
 
-def _warn_jumps(census: pd.DataFrame, log: Log, where: str) -> None:
+def _warn_jumps(census: pd.DataFrame, place: Integers, log: Log, where: str) -> None:
     """A spreadsheet in English keeps "10.000" as the number 10."""
     total = census["total"].to_numpy()
     smaller, larger = np.minimum(total[:-1], total[1:]), np.maximum(total[:-1], total[1:])
     steps = np.flatnonzero((smaller > 0) & (larger > _GREATEST_JUMP * smaller))
-    before, after = census.iloc[steps], census.iloc[steps + 1]
-    jumps = after[before["id"].to_numpy() == after["id"].to_numpy()]
-    if len(jumps):
+    if len(steps := steps[place[steps] == place[steps + 1]]):
+        jumps = census.iloc[steps + 1]
         log.warn(
             "{where}: these counts are hundreds of times larger or smaller than the one before: "
             "{names}. Check that no thousands separator was lost.",

@@ -10,19 +10,13 @@ from geopandas import GeoDataFrame
 
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
+from popgeo.read.accents import likeness, mended_accents
 from popgeo.read.gis.common import LayerFile
 
 # Read as Latin-1, every byte becomes one character, and can be had back.
 BYTES_AS_TEXT = "ISO-8859-1"
 
 _WINDOWS, _DOS = "cp1252", "cp850"
-_PORTUGUESE = "áàâãéêíóôõúüçÁÀÂÃÉÊÍÓÔÕÚÜÇºª²–"
-_UTF8_READ_AS_WINDOWS = re.compile("[ÃÂ][^\x00-\x7f]")
-_WINDOWS_TO_LATIN = {
-    ord(character): byte
-    for byte in range(0x80, 0xA0)
-    if (character := bytes([byte]).decode(_WINDOWS, "ignore"))
-}
 
 
 def codec(name: str) -> str | None:
@@ -73,21 +67,7 @@ def decode_attributes(
 
 def mend_double_encoding(frame: GeoDataFrame, where: str, log: Log) -> GeoDataFrame:
     """Undo `SÃ£o` that an earlier program saved into the file."""
-    mended = {}
-    for text in filter(_UTF8_READ_AS_WINDOWS.search, _accented_texts(frame)):
-        try:
-            mended[text] = text.translate(_WINDOWS_TO_LATIN).encode(BYTES_AS_TEXT).decode()
-        except UnicodeError:
-            continue
-    if mended:
-        garbled = min(mended)
-        log.warn(
-            '{file}: accents that were saved garbled are mended, as "{garbled}" to "{mended}".',
-            file=where,
-            garbled=garbled[:60],
-            mended=mended[garbled][:60],
-        )
-    return _replace_texts(frame, mended)
+    return _replace_texts(frame, mended_accents(_accented_texts(frame), where, log))
 
 
 def _guess_decoder(
@@ -103,16 +83,12 @@ def _guess_decoder(
         return lambda text: text.decode("utf-8", "ignore")
     sample = b" ".join(others)
     claimed = [declared] if declared and declared not in ("utf-8", "iso8859-1") else []
-    encoding = max([*claimed, _WINDOWS, _DOS], key=partial(_portuguese_letters, sample))
+    encoding = max([*claimed, _WINDOWS, _DOS], key=partial(likeness, sample))
     if encoding == (_WINDOWS if declared in (None, "iso8859-1") else declared):
         log.remark("{file}: the text is read as {encoding}.", file=file.where, encoding=encoding)
     else:
         _warn_of_guess(encoding, file, log)
     return lambda text: text.decode("utf-8" if _is_utf8(text) else encoding, "replace")
-
-
-def _portuguese_letters(sample: bytes, encoding: str) -> int:
-    return sum(map(sample.decode(encoding, "replace").count, _PORTUGUESE))
 
 
 def _is_utf8(text: bytes, *, whole: bool = True) -> bool:

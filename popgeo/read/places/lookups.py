@@ -16,7 +16,6 @@ from popgeo.read.census.columns.places import find_naming
 from popgeo.read.places.municipalities import codes_named, split_label
 from popgeo.read.places.row_places import MUNICIPALITY, OTHER, row_places
 from popgeo.read.places.states import is_total
-from popgeo.read.tables.cells import cell_listing
 from popgeo.read.tables.files import check_roles, one_table, read_tables
 from popgeo.read.tables.table import Column, Table
 
@@ -155,29 +154,19 @@ def _seats(table: Table, log: Log) -> pd.DataFrame:
 
 def _degrees(table: Table, column: Column, axis: str) -> Floats:
     degrees = table.numbers([column], "degrees").values
-    if len(wrong := np.flatnonzero(np.abs(degrees) > _DEGREES[axis])):
+    if (wrong := np.abs(degrees) > _DEGREES[axis]).any():
         raise InputError(
             "{where}: these coordinates are not in degrees: {cells}. Write them as in -40.3482.",
             where=table.where,
-            cells=cell_listing(column.cells, wrong, lambda row: table.cell(row, column)),
+            cells=table.cell_listing(column, wrong),
         )
     return degrees
 
 
 def _required(table: Table, column: Column | None, role: str) -> Column:
     if column is None:
-        raise missing_column(table, role)
+        raise table.missing(role)
     return column
-
-
-def missing_column(table: Table, role: str) -> InputError:
-    return InputError(
-        '{where}: the column "{role}" was not found. Its columns are: {headers}. Rename one, or '
-        'state it, as in columns = {{ {role} = "..." }}.',
-        where=table.where,
-        role=role,
-        headers=table.headers,
-    )
 
 
 def _with_places(table: Table, values: dict[str, Column], log: Log) -> pd.DataFrame:
@@ -190,18 +179,14 @@ def _with_places(table: Table, values: dict[str, Column], log: Log) -> pd.DataFr
     ]
     naming = find_naming(replace(table, columns=rest), [])
     if not naming.is_named or not len(table.rows):
-        raise missing_column(table, "name")
+        raise table.missing("name")
     of_row, places = row_places(table, naming, log)
     table.remark_unused([*naming.columns, *values.values()], log)
     rows = places.iloc[of_row].reset_index(drop=True)
     rows = rows.assign(row=table.rows.astype(str), **{k: c.labels for k, c in values.items()})
     is_place = rows["kind"].isin([MUNICIPALITY, OTHER])
-    if is_place.any() and not is_place.all():
-        log.remark(
-            "{where}: rows of totals were skipped: {rows}.",
-            where=table.where,
-            rows=listing(rows["row"][~is_place]),
-        )
+    if is_place.any():
+        table.remark_totals(~is_place.to_numpy(), log)
         rows = rows[is_place]
     nameless = rows["id"] == ""
     is_sum = nameless & rows[list(values)].map(is_total).any(axis=1)

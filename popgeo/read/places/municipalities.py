@@ -174,16 +174,6 @@ def identify_labels(parts: Sequence[Label], log: Log, *, where: str) -> list[str
     return codes
 
 
-def remark_respelled(codes_and_names: Sequence[tuple[str, str]], log: Log, where: str) -> None:
-    """Beside a code, an old name decides nothing, so it is no warning."""
-    if codes_and_names:
-        log.remark(
-            "{where}: old names or spellings were taken for today's: {names}.",
-            where=where,
-            names=listing(f"{name} → {with_state(code)}" for code, name in codes_and_names),
-        )
-
-
 def _options(part: Label) -> list[str]:
     if part.code:
         return [code] if (code := code_of(part.code)) else []

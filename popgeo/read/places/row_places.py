@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
+from operator import attrgetter
 
 import pandas as pd
 
@@ -20,7 +22,6 @@ from popgeo.read.places.municipalities import (
     is_name_of,
     name_key,
     official_names,
-    remark_respelled,
     with_state,
 )
 from popgeo.read.places.states import (
@@ -45,10 +46,9 @@ _LEVELS = {
     **dict.fromkeys(["di", "distrito", "sd", "subdistrito", "ba", "bairro"], PART),
 }
 _TOWN_CENTRES = {"centro", "sede", "distritosede", "zonarural", "zonaurbana"}
-_PLACE_COLUMNS = ["id", "name", "uf", "kind"]
 
 
-@dataclass
+@dataclass(slots=True)
 class _Place:
     code: str
     name: str
@@ -65,18 +65,31 @@ def row_places(
     Unless `match`, no name or code is taken for a municipality's.
     """
     rows = row_labels(table, naming)
-    places = [_Place(*label) for label in rows.labels]
     units = naming.units
     match = match and (not units or "municipality" in units)
+    known = _municipalities() if match and not naming.level else {}
+    places = [
+        place if (place := known.get(code)) and name in ("", place.name) else _Place(code, name, uf)
+        for code, name, uf in zip(rows.codes, rows.names, rows.states, strict=True)
+    ]
     _by_level(places, rows, naming)
     if match:
         _by_code(places, units, log, table.where)
     _sums_by_name(places, rows, units)
-    if match:
+    if match and not all(map(attrgetter("kind"), places)):
         _by_name(places, rows, units, log, table)
     _name_the_rest(places, rows, keep_codes=table.is_frame)
-    records = [(place.id, place.name, place.uf, place.kind) for place in places]
-    return rows.of_row, pd.DataFrame(records, columns=_PLACE_COLUMNS, dtype=object)
+    columns = {name: list(map(attrgetter(name), places)) for name in ("id", "name", "uf", "kind")}
+    return rows.of_row, pd.DataFrame(columns, dtype=object)
+
+
+@cache
+def _municipalities() -> dict[str, _Place]:
+    """Most rows of a large table are one of these. No step changes a place that has its kind."""
+    return {
+        code: _Place(code, name, STATE_OF_CODE[code[:2]], MUNICIPALITY, code)
+        for code, name in official_names().items()
+    }
 
 
 def _by_level(places: list[_Place], rows: RowLabels, naming: Naming) -> None:
@@ -89,25 +102,32 @@ def _by_level(places: list[_Place], rows: RowLabels, naming: Naming) -> None:
 
 def _by_code(places: list[_Place], units: frozenset[str], log: Log, where: str) -> None:
     names = official_names()
-    seven = {place.code for place in places if len(place.code) == 7}
-    sharing = Counter(code[:6] for code in seven)
+    unsettled = [place for place in places if not place.kind]
+    is_inexact = any(place.code not in names for place in unsettled)
+    codes = {place.code for place in places if is_inexact and len(place.code) == 7}
+    sharing = Counter(code[:6] for code in codes)
     # Immediate regions have six digits too.
-    six_are_regions = bool(seven) and "region" in units
+    six_are_regions = bool(sharing) and "region" in units
     former, different = [], []
-    for place in places:
+    for place in unsettled:
         code = place.code if place.code in names else None
         if not code and sharing[place.code[:6]] < 2 + (len(place.code) == 6):
             code = None if six_are_regions and len(place.code) == 6 else code_of(place.code)
-        if place.kind or not code:
+        if not code:
             continue
         place.kind, place.id, place.uf = MUNICIPALITY, code, STATE_OF_CODE[code[:2]]
         if place.name and place.name != names[code] and name_key(place.name) != fold(names[code]):
             if not is_name_of(place.name, code):
                 different.append(f"{place.code} {place.name} → {with_state(code)}")
                 continue
-            former.append((code, place.name))
+            former.append(f"{place.name} → {with_state(code)}")
         place.name = names[code]
-    remark_respelled(former, log, where)
+    if former:  # beside a code, an old name decides nothing, so it is no warning
+        log.remark(
+            "{where}: old names or spellings were taken for today's: {names}.",
+            where=where,
+            names=listing(former),
+        )
     if different:
         log.warn(
             "{where}: these names are not those of their IBGE codes, and the codes were trusted: "

@@ -21,32 +21,8 @@ Cells = NDArray[Any]
 Kind = Literal["people", "measure", "degrees"]
 
 _DASHES = frozenset("-–—−")
-_MISSING = frozenset(
-    [
-        "",
-        ".",
-        "..",
-        "...",
-        "…",
-        "x",
-        "na",
-        "n/a",
-        "#n/a",
-        "#n/d",
-        "n/d",
-        "nd",
-        "n.d.",
-        "nan",
-        "null",
-        "none",
-        "<na>",
-        "\\n",
-        "s/d",
-        "s/i",
-        "--",
-        "---",
-    ]
-)
+_NO_VALUE = r". .. ... … -- --- x na n/a #n/a #n/d n/d nd n.d. nan null none <na> \n s/d s/i"
+_MISSING = frozenset(["", *_NO_VALUE.split()])
 _MARK = r"\((?:\d{1,2}|\*+|[a-z])\)|\[\d{1,2}\]|\*+|[¹²³⁴⁵⁶⁷⁸⁹⁰⁽⁾]+"
 _UNIT = r"hab(?:itantes|\.)?(?: ?/ ?ha)?|pessoas|m ?/ ?ha|m[2²]|°"
 _NUMBER = re.compile(
@@ -104,7 +80,7 @@ def _read(found: re.Match[str], mark: str) -> float | None:
 
 def is_value(cell: object) -> bool:
     """Whether a cell is a number, or a sign that stands for one."""
-    return cell != "" and readings(cell) != _UNREADABLE
+    return _is_plain(cell) or (cell != "" and readings(cell) != _UNREADABLE)
 
 
 def is_number(cell: object) -> bool:

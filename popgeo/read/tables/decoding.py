@@ -5,6 +5,7 @@ import re
 
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
+from popgeo.read.accents import likeness, mended_accents
 from popgeo.read.tables.sheet import INVISIBLE
 
 _MARKS = (
@@ -15,10 +16,7 @@ _MARKS = (
 )
 # What Windows, MS-DOS and the Mac save Portuguese in, the likeliest first.
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
-_PORTUGUESE = frozenset("áàâãçéêíóôõúüÁÂÃÇÉÊÍÓÔÕÚ")
-_PUNCTUATION = frozenset("ºª°²³¹–—‘’“”…§\xa0ñèÀ")
 _ASCII = bytes(range(128))
-_ENCODED_TWICE = re.compile("[ÃÂ][\x80-\xbf‡‰ƒŠ“”•š‚]|ï»¿")
 _UTF8_ACCENT = re.compile(rb"(\xc3[\x80-\xbc])")
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
 
@@ -66,23 +64,10 @@ def _detected(content: bytes, log: Log, where: str) -> str:
         return _as_stated(content, "utf-16-le" if little else "utf-16-be", where)
     content = content.removeprefix(codecs.BOM_UTF8)
     try:
-        return _decoded_once(content.decode("utf-8"), log, where)
+        text = content.decode("utf-8")
     except UnicodeDecodeError:
         return _from_code_page(content, log, where)
-
-
-def _decoded_once(text: str, log: Log, where: str) -> str:
-    """Undo the damage of opening UTF-8 as cp1252 and saving it again."""
-    if not _ENCODED_TWICE.search(text):
-        return text
-    # Windows passes through the five bytes that cp1252 leaves undefined.
-    to_byte = {ord(bytes([b]).decode("cp1252", "ignore") or chr(b)): b for b in range(128, 160)}
-    try:
-        mended = text.translate(to_byte).encode("latin-1").decode("utf-8")
-    except UnicodeError:
-        return text
-    log.warn('{where}: garbled accents, such as "Ã£" for "ã", were repaired.', where=where)
-    return mended
+    return mended_accents([text], where, log).get(text, text)
 
 
 def _from_code_page(content: bytes, log: Log, where: str) -> str:
@@ -90,8 +75,8 @@ def _from_code_page(content: bytes, log: Log, where: str) -> str:
     as_utf8 = [_utf8_or_none(line) for line in lines]
     others = b"".join(line for line, text in zip(lines, as_utf8, strict=True) if text is None)
     accents = _UTF8_ACCENT.sub(b"", others).translate(None, _ASCII)[:10_000]
-    encoding = max(_CODE_PAGES, key=lambda page: _likelihood(accents, page))
-    if _likelihood(accents, encoding) < 0.4 and b"\0" not in content:
+    encoding = max(_CODE_PAGES, key=lambda page: likeness(accents, page))
+    if likeness(accents, encoding) < 0.4 * len(accents) and b"\0" not in content:
         raise InputError(
             "{where}, line {line}: the text's encoding could not be told. "
             "State its `encoding`, or save the file as UTF-8.",
@@ -127,8 +112,3 @@ def _utf8_or_none(line: bytes) -> str | None:
         return line.decode("utf-8")
     except UnicodeDecodeError:
         return None
-
-
-def _likelihood(accents: bytes, encoding: str) -> float:
-    letters = accents.decode(encoding, "replace")
-    return sum((c in _PORTUGUESE) + 0.9 * (c in _PUNCTUATION) for c in letters) / len(letters)

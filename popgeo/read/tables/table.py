@@ -13,7 +13,15 @@ from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Integers, Mask, Objects
 from popgeo.model.labels import fold, label, suggestion
-from popgeo.read.tables.cells import Cells, Kind, Numbers, is_value, parse_numbers, shorten
+from popgeo.read.tables.cells import (
+    Cells,
+    Kind,
+    Numbers,
+    cell_listing,
+    is_value,
+    parse_numbers,
+    shorten,
+)
 from popgeo.read.tables.headers import role_of
 from popgeo.read.tables.sheet import in_sheet
 
@@ -45,15 +53,17 @@ class Column:
     def distinct(self) -> tuple[Integers, Objects]:
         """Each row's position among the column's different texts, and those texts."""
         which, cells = pd.factorize(self.cells, use_na_sentinel=False)
-        return which, np.array([label(cell) for cell in cells.tolist()], dtype=object)
+        return which, _labels(cells)
 
     @property
     def labels(self) -> Objects:
         which, texts = self.distinct
         return texts[which]
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
+        if self.cells.dtype.kind == "f":
+            return not np.isnan(self.cells).all()
         sample = [cell for cell in map(label, self.cells[:: len(self.cells) // 50 + 1]) if cell]
         return 2 * sum(map(is_value, sample)) > len(sample)
 
@@ -152,6 +162,15 @@ class Table:
             headers=self.headers,
         )
 
+    def missing(self, role: str) -> InputError:
+        return InputError(
+            '{where}: the column "{role}" was not found. Its columns are: {headers}. Rename one, '
+            'or state it, as in columns = {{ {role} = "..." }}.',
+            where=self.where,
+            role=role,
+            headers=self.headers,
+        )
+
     def rivals(self, role: str, columns: list[Column]) -> Text:
         return Text(
             '{where}: several columns could be "{role}": {headers}. State which, as in '
@@ -165,6 +184,17 @@ class Table:
         return Text(
             'row {row}, column "{column}"', row=str(self.rows[row]), column=shorten(column.title)
         )
+
+    def cell_listing(self, column: Column, rows: Mask) -> Text:
+        return cell_listing(column.cells, np.flatnonzero(rows), lambda row: self.cell(row, column))
+
+    def remark_totals(self, rows: Mask, log: Log) -> None:
+        if rows.any():
+            log.remark(
+                "{where}: rows of totals were skipped: {rows}.",
+                where=self.where,
+                rows=self.row_listing(rows),
+            )
 
     def row_listing(self, rows: Mask) -> Text:
         return listing(map(str, self.rows[rows]))
@@ -182,9 +212,11 @@ class Table:
 
     def filled_down(self, column: Column, log: Log) -> Self:
         """Repeat the labels of a column that names each group of rows only on its first."""
+        if "" not in column.distinct[1]:
+            return self
         labels = column.labels
         blank = labels == ""
-        if blank[0] or 3 * blank.sum() < len(blank) - 1 or not blank.any():
+        if blank[0] or 3 * blank.sum() < len(blank) - 1:
             return self
         if ((labels[1:] == labels[:-1]) & ~blank[1:]).any():
             return self
@@ -213,6 +245,17 @@ def _levels(header: object) -> tuple[str, ...]:
 def _cells(series: pd.Series) -> Cells:
     if series.dtype.kind in "iuf":
         return series.to_numpy(np.float64, na_value=np.nan)
-    return np.array(
-        [cell if type(cell) is float else label(cell) for cell in series.tolist()], object
-    )
+    if pd.api.types.infer_dtype(cells := np.asarray(series), skipna=False) == "string":
+        return cells
+    return np.array([c if type(c) is float else label(c) for c in series.tolist()], object)
+
+
+def _labels(cells: Cells) -> Objects:
+    """Most columns are tidy already, which can be told of all their cells at once."""
+    if cells.dtype.kind == "f" and (np.abs(cells) < 1e15).all() and not (cells % 1).any():
+        return np.array(list(map(str, cells.astype(np.int64).tolist())), dtype=object)
+    if pd.api.types.infer_dtype(cells, skipna=False) == "string":
+        joined = " \0 ".join(filter(None, cells))
+        if label(joined) == joined:
+            return cells
+    return np.array([label(cell) for cell in cells.tolist()], dtype=object)

@@ -4,7 +4,6 @@ import pytest
 
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
-from popgeo.read.census.clean_frame import clean_census
 from popgeo.read.census.reader import census_from_frame
 from tests.read.table_files import CRATO, SOBRAL, totals
 
@@ -31,14 +30,13 @@ def frame(**changes):
         frame(code=[12312908, 2306306, 12312908], uf=["CE"] * 3),
     ],
 )
-def test_the_short_way_gives_what_the_long_way_does(clean):
-    assert clean_census(clean, Log(), "") is not None
-    short, long, before = Log(), Log(), clean.copy()
-    other_header = clean.rename(columns={"year": "Ano"})
-    pd.testing.assert_frame_equal(
-        census_from_frame(clean, short), census_from_frame(other_header, long)
+def test_a_clean_frame_is_read_as_it_is_and_left_unchanged(clean):
+    before = clean.copy()
+    census = census_from_frame(clean, Log())
+    keys = clean["id" if "id" in clean else "code"].astype(str)
+    assert totals(census) == dict(
+        zip(zip(keys, clean["year"], strict=True), clean["total"], strict=True)
     )
-    assert short == long
     pd.testing.assert_frame_equal(clean, before)
 
 

@@ -32,8 +32,8 @@ def with_categories(table: Table) -> Table:
     for column in table.columns:
         if column.stated or column.role in CATEGORIES or column.is_numeric:
             continue
-        texts = [text for text in column.distinct[1] if text]
-        meanings = [meaning_of(text) for text in texts] if len(texts) <= _MOST_CATEGORIES else []
+        texts = column.distinct[1]
+        meanings = [meaning_of(t) for t in texts if t] if len(texts) <= _MOST_CATEGORIES else []
         counts = [m for m in meanings if m.is_count and m.year is None and not m.age]
         are_all_counts = len(counts) == len(meanings) and any(
             m.situation or m.sex or m.people or m.estimated for m in counts

@@ -116,14 +116,18 @@ def _repeats(code: Column, name: Column | None) -> bool:
     return bool(name and len(name.distinct[1]) > 2 * len(code.distinct[1]) - 1)
 
 
-def _share(column: Column, test: Callable[[str], object]) -> float:
+def _sample(column: Column) -> list[str]:
     texts = column.distinct[1]
-    sample = [text for text in texts[:: len(texts) // _SAMPLE + 1] if text]
+    return [text for text in texts[:: len(texts) // _SAMPLE + 1] if text]
+
+
+def _share(column: Column, test: Callable[[str], object]) -> float:
+    sample = _sample(column)
     return sum(bool(test(text)) for text in sample) / max(len(sample), 1)
 
 
 def _is_municipal(column: Column) -> bool:
-    return _share(column, lambda text: code_of(split_label(text).code)) > 0
+    return any(code_of(split_label(text).code) for text in _sample(column))
 
 
 def _is_local_code(code: Column, state: Column | None) -> bool:
@@ -146,7 +150,9 @@ class RowLabels:
     """The different places that a table's rows name."""
 
     of_row: Integers
-    labels: list[Label]
+    codes: list[str]
+    names: list[str]
+    states: list[str]
     levels: list[str]
     within: list[str]
     state_in_name: list[bool]
@@ -169,20 +175,16 @@ def row_labels(table: Table, naming: Naming) -> RowLabels:
     if naming.code and _is_local_code(naming.code, states):
         codes = _whole_codes(codes, names, row_states)
     is_verbatim = naming.name is not None and naming.name.role == "sector"
-    parts = [
-        Label("", name, "") if is_verbatim else _label(code, name)
-        for code, name in zip(codes, names, strict=True)
-    ]
-    labels = [
-        part if part.state or not state else Label(part.code, part.name, state)
-        for part, state in zip(parts, row_states, strict=True)
-    ]
-    return RowLabels(of_row, labels, levels, within, [bool(part.state) for part in parts])
+    official = official_names()
+    state_in_name = [False] * len(first)
+    for at, (code, name) in enumerate(zip(codes, names, strict=True)):
+        if not is_verbatim and official.get(code) != name and (name or not code.isdecimal()):
+            codes[at], names[at], own = _label(code, name)
+            row_states[at], state_in_name[at] = own or row_states[at], bool(own)
+    return RowLabels(of_row, codes, names, row_states, levels, within, state_in_name)
 
 
 def _label(code: str, name: str) -> Label:
-    if official_names().get(code) == name or (not name and code.isdecimal()):
-        return Label(code, name, "")
     in_code, in_name = split_label(code), split_label(name)
     if not in_code.code and not name and not re.search(r"\d", code):
         return in_code

@@ -10,7 +10,7 @@ from popgeo.language.log import Log
 from popgeo.model.arrays import Integers, Mask
 from popgeo.read.census.columns.categories import CATEGORIES, Context
 from popgeo.read.places.states import is_total
-from popgeo.read.tables.cells import cell_listing, year_of
+from popgeo.read.tables.cells import year_of
 from popgeo.read.tables.headers import FIRST_YEAR, Meaning, meaning_of, years_in
 from popgeo.read.tables.table import Column, Table
 
@@ -39,12 +39,8 @@ def count_years(
         )
     if own or not column:
         return np.repeat(own, len(table.rows)), is_dated
-    if not (is_dated := _not_totals(table, column, needed)).all():
-        log.remark(
-            "{where}: rows of totals were skipped: {rows}.",
-            where=table.where,
-            rows=table.row_listing(~is_dated),
-        )
+    is_dated = _not_totals(table, column, needed)
+    table.remark_totals(~is_dated, log)
     return np.tile(_row_years(table, column, needed & is_dated), len(columns)), is_dated
 
 
@@ -81,9 +77,7 @@ def _row_years(table: Table, column: Column, needed: Mask) -> Integers:
         raise InputError(
             "{where}: these cells are not years: {cells}. Write each year in full, as in 2010.",
             where=table.where,
-            cells=cell_listing(
-                column.cells, np.flatnonzero(wrong), lambda r: table.cell(r, column)
-            ),
+            cells=table.cell_listing(column, wrong),
         )
     return years
 
