@@ -40,31 +40,31 @@ def run(arguments: Namespace, console: Console) -> None:
 
 
 def read(arguments: Namespace, console: Console) -> None:
-    study = studies.census_study(arguments)
+    study = studies.study_of(arguments)
     _short(study, Goal.CENSUS, "census", printing.census, arguments.out, console)
     for remark in console.log.remarks:
         console.tell(Text("Note: {remark}", remark=remark))
 
 
 def project(arguments: Namespace, console: Console) -> None:
-    study = studies.census_study(arguments)
+    study = studies.study_of(arguments)
     only_the_table = arguments.out is None or arguments.out.suffix.lower() == ".csv"
     goal = Goal.TABLE if only_the_table else Goal.EVERYTHING
     _short(study, goal, "projections", printing.projections, arguments.out, console)
 
 
 def backtest(arguments: Namespace, console: Console) -> None:
-    study = studies.census_study(arguments)
+    study = studies.study_of(arguments)
     _short(study, Goal.BACKTEST, "backtest", printing.backtest, arguments.out, console)
 
 
 def capacity(arguments: Namespace, console: Console) -> None:
-    study = studies.capacity_study(arguments)
+    study = studies.study_of(arguments)
     _short(study, Goal.EVERYTHING, "capacity", printing.capacity, arguments.out, console)
 
 
 def basins(arguments: Namespace, console: Console) -> None:
-    study = studies.basins_study(arguments)
+    study = studies.study_of(arguments)
     _short(study, Goal.EVERYTHING, "membership", printing.membership, arguments.out, console)
 
 

@@ -33,7 +33,7 @@ class Parser(argparse.ArgumentParser):
         return translate(text, self.language)
 
     def add(self, *names: str, help: Text, **options: Any) -> None:
-        group = self._options if names[0].startswith("-") else self._inputs
+        group = self._options if names and names[0].startswith("-") else self._inputs
         group.add_argument(*names, help=self.say(help).replace("%", "%%"), **options)
 
     def error(self, message: str) -> NoReturn:

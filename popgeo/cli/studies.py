@@ -1,89 +1,166 @@
-"""Each short command's arguments, as the study that a file would hold."""
+"""The short commands' flags, from the study's keys, and the study that their values make."""
 
+import re
 from argparse import Namespace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
+from popgeo.cli.parser import Parser
 from popgeo.language.errors import InputError
+from popgeo.language.text import Text
+from popgeo.model.method_words import METHOD_WORDS
 from popgeo.model.study import Study
-from popgeo.pipeline.inputs.consistency import lacking
-from popgeo.read.study_file import build_study
+from popgeo.model.study.keys import Key, Section
+
+_REQUIRED = {"--class-field", "--name-field"}
+_CENSUS = "read|project|backtest"
+_CHOSEN = [name for name in METHOD_WORDS if name not in ("no-change", "census")]
+_METHODS = Text("one or more of {methods} (default: auto)", methods=_CHOSEN)
+_PLACE = Text('only this place, such as "Sobral/CE"; with no table, it is fetched from IBGE')
+_COLUMN = Text("which column of the land-use table is the class, density or other")
+_Lent = list[tuple[str, str, Text | None]]  # key, flag, other help
+# Keys that a flag treats in its own way.
+_FIRST: _Lent = [
+    ("census.places", f"{_CENSUS} --place NAME...", _PLACE),
+    ("projection.method", "project --method M,M", _METHODS),
+    ("projection.method", "backtest --method M,M", Text("the methods to test (default: all)")),
+]
+# Keys that many sections share.
+_HINTS: _Lent = [
+    *((f"census.{hint}", f"{_CENSUS} --{hint}", None) for hint in ("encoding", "year")),
+    *(
+        (f"{table}.{hint}", f"{commands} --{hint}{value}", None)
+        for table, commands in (("census", _CENSUS), ("zoning.land_use", "capacity"))
+        for hint, value in (("sheet", ""), ("separator", ""), ("decimal", " MARK"))
+    ),
+    ("census.columns", f"{_CENSUS} --column ROLE=HEADER...", None),
+    ("zoning.land_use.columns", "capacity --column ROLE=HEADER...", _COLUMN),
+    *(
+        (f"{layer}.{hint}", f"{command} --{hint}", None)
+        for layer, command in (("zoning", "capacity"), ("committees", "basins"))
+        for hint in ("layer", "crs", "encoding")
+    ),
+    ("sectors.layer", "capacity --sector-layer LAYER", Text("as --layer, for the sectors")),
+    ("sectors.crs", "capacity --sector-crs CRS", Text("as --crs, for the sectors")),
+]
 
 
-def census_study(arguments: Namespace) -> Study:
-    """For read, project and backtest, each of which has only some of these flags."""
-    flags = vars(arguments)
-    places = arguments.place or []
-    methods = flags.get("method") or [None]
-    census = _given(
-        files=arguments.tables,
-        state=arguments.state,
-        places=places,
-        groups={name: members.split(",") for name, members in arguments.group or []},
-        columns=dict(arguments.column or []),
-        **{key: flags[key] for key in ("sheet", "encoding", "separator", "decimal", "year")},
+def people(text: str) -> float:
+    """A count of people, with or without thousands separators.
+
+    >>> people("80.000"), people("1,500,000"), people("66708.7")
+    (80000.0, 1500000.0, 66708.7)
+    """
+    if re.fullmatch(r"[1-9]\d{0,2}([., _])\d{3}(\1\d{3})*", text):
+        return float(re.sub(r"\D", "", text))
+    return number(text)
+
+
+def number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, value = text.split("=", 1)
+    return name.strip(), value
+
+
+_BY_VALUE_NAME: dict[str, Callable[[str], object]] = {
+    "PEOPLE": people,
+    "A,B": _names,
+    "M,M": _names,
+    "ROLE=HEADER": _pair,
+    "NAME=A,B": lambda text: (_pair(text)[0], _pair(text)[1].split(",")),
+}
+
+
+@dataclass(frozen=True)
+class _Flag:
+    path: str
+    key: Key
+
+    @property
+    def name(self) -> str:
+        return self.key.flag.split()[1].removesuffix("...")
+
+    def options(self) -> dict[str, Any]:
+        key, (_, _, *value) = self.key, self.key.flag.removesuffix("...").split()
+        repeated, metavar = key.flag.endswith("..."), value[0] if value else None
+        by_kind = {Path: Path, int: int, float: number}.get(Path if key.section else key.kinds[0])
+        options = {"dest": self.path, "type": _BY_VALUE_NAME.get(metavar or "", by_kind)}
+        if not self.name.startswith("-"):
+            return options | {"metavar": self.name, "nargs": "*" if repeated else None}
+        choices = key.choices if len(key.choices) == len(key.kinds) else None
+        return options | {
+            "action": "extend" if metavar == "M,M" else "append" if repeated else "store",
+            "choices": choices,
+            "metavar": metavar or (None if choices else self.name[2:].upper()),
+            "required": self.name in _REQUIRED,
+        }
+
+
+def add_flags(parser: Parser, command: str) -> None:
+    for flag in _flags(command):
+        names = [flag.name] if flag.name.startswith("-") else []
+        parser.add(*names, help=flag.key.help, **flag.options())
+
+
+def study_of(arguments: Namespace) -> Study:
+    from popgeo.pipeline.inputs.consistency import lacking
+    from popgeo.read.study_file import build_study
+
+    flags = _flags(arguments.command)
+    given = [flag for flag in flags if getattr(arguments, flag.path) not in (None, [])]
+    settings: dict[str, Any] = {}
+    for flag in given:
+        section, _, name = flag.path.rpartition(".")
+        for other in flags:
+            needed = other.key.default is ... and other.path.rpartition(".")[0] == section
+            if needed and other not in given:
+                raise InputError(lacking(flag.name, other.name))
+        holder, value = settings, getattr(arguments, flag.path)
+        for step in filter(None, section.split(".")):
+            holder = holder.setdefault(step, {})
+        holder[name] = dict(value) if flag.key.default == {} else value
+    if methods := settings.get("projection", {}).get("method"):
+        settings["projection"] |= {"method": methods[0]} | (
+            {"compare": methods[1:]} if methods[1:] else {}
+        )
+    if excluded := settings.get("exclusions"):
+        settings["exclusions"] = [excluded | {"file": file} for file in excluded["file"]]
+    if arguments.command in _CENSUS.split("|") and not getattr(arguments, "census.files"):
+        census = settings.get("census", {})
+        census["fetch"] = _area_to_fetch(census.get("places", []), census.get("state"))
+    return build_study(settings, f"popgeo {arguments.command}")
+
+
+def _flags(command: str) -> list[_Flag]:
+    keys = dict(_every_key(Study))
+    first, hints = (
+        [(at, replace(keys[at], flag=flag, help=help or keys[at].help)) for at, flag, help in lent]
+        for lent in (_FIRST, _HINTS)
     )
-    if not arguments.tables:
-        census["fetch"] = _area_to_fetch(places, arguments.state)
-    same_names = "fit saturation urban region regions parent parent_as similar indicator estimates"
-    projection = _given(
-        method=methods[0],
-        compare=methods[1:],
-        backtest_year=flags.get("hold_back"),
-        **{key: flags.get(key) for key in same_names.split()},
-    )
-    return _study(arguments, census=census, projection=projection, horizon=flags.get("to"))
+    return [
+        # A table is named by its `file`, which its hints need.
+        _Flag(f"{path}.file", replace(key, default=...))
+        if key.section and key.default is None
+        else _Flag(path, key)
+        for path, key in [*first, *keys.items(), *hints]
+        if command in key.flag.partition(" ")[0].split("|")
+    ]
 
 
-def capacity_study(arguments: Namespace) -> Study:
-    _needs(arguments, "sectors", "sector_field")
-    for flag in ("sector_field", "sector_layer", "sector_crs"):
-        _needs(arguments, flag, "sectors")
-    _needs(arguments, "buffer", "exclude")
-    same_names = (
-        "class_field occupancy default_density density_field household_size "
-        "overlap order layer crs encoding"
-    )
-    hints = {key: getattr(arguments, key) for key in ("sheet", "separator", "decimal")}
-    for flag in (*hints, "column"):
-        _needs(arguments, flag, "land_use")
-    zoning = _given(
-        file=arguments.zoning,
-        land_use=_given(file=arguments.land_use, columns=dict(arguments.column or []), **hints),
-        **{key: getattr(arguments, key) for key in same_names.split()},
-    )
-    sectors = _given(
-        file=arguments.sectors,
-        id_field=arguments.sector_field,
-        layer=arguments.sector_layer,
-        crs=arguments.sector_crs,
-    )
-    exclusions = [_given(file=file, buffer_m=arguments.buffer) for file in arguments.exclude or []]
-    return _study(arguments, zoning=zoning, sectors=sectors, exclusions=exclusions)
-
-
-def basins_study(arguments: Namespace) -> Study:
-    _needs(arguments, "place_field", "places")
-    same_names = "name_field rule seats min_share members layer crs encoding"
-    committees = _given(
-        file=arguments.basins, **{key: getattr(arguments, key) for key in same_names.split()}
-    )
-    places = _given(file=arguments.places, id_field=arguments.place_field)
-    return _study(
-        arguments, committees=committees, places=places, census=_given(state=arguments.state)
-    )
-
-
-def _study(arguments: Namespace, **sections: object) -> Study:
-    return build_study(_given(**sections), f"popgeo {arguments.command}")
-
-
-def _given(**values: object) -> dict[str, Any]:
-    return {key: value for key, value in values.items() if value not in (None, [], {})}
-
-
-def _needs(arguments: Namespace, flag: str, other: str) -> None:
-    if getattr(arguments, flag) is not None and getattr(arguments, other) is None:
-        raise InputError(lacking(*("--" + name.replace("_", "-") for name in (flag, other))))
+def _every_key(section: type[Section], prefix: str = "") -> Iterator[tuple[str, Key]]:
+    for name, key in section.declared().items():
+        yield prefix + name, key
+        if key.section:
+            yield from _every_key(key.section, f"{prefix}{name}.")
 
 
 def _area_to_fetch(places: list[str], state: str | None) -> str:

@@ -93,7 +93,7 @@ def _start(study: Study, inputs: Inputs, language: Language, log: Log) -> Result
         language,
         census=inputs.census.selected[_CENSUS_COLUMNS] if inputs.census else None,
         zoned_place=inputs.zoned_place or assumed_area,
-        assumptions=list(provenance.assumptions(study)),
+        assumptions=list(study.assumptions()),
     )
 
 

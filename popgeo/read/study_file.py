@@ -2,12 +2,11 @@
 
 import copy
 import tomllib
-import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from popgeo.language.errors import Faults, InputError
@@ -15,6 +14,7 @@ from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
 from popgeo.model.labels import suggestion
 from popgeo.model.study import FORMAT, Study
+from popgeo.model.study.keys import Section
 from popgeo.read.study_spelling import forgive_spelling
 from popgeo.read.tables.decoding import decode
 
@@ -151,14 +151,14 @@ def _fault(where: str, key: Location, details: list[ErrorDetails]) -> Text:
 
 
 def _unknown_key(where: str, spelled: str, name: str, section: Location) -> Text:
-    model: type[BaseModel] = Study
+    model: type[Section] = Study
     for step in section:
-        if step in model.model_fields:
-            model = next(_models_in(model.model_fields[str(step)].annotation), model)
+        if declared := model.declared().get(str(step)):
+            model = declared.section or model
     homes = [
         home
-        for home, field in Study.model_fields.items()
-        if any(name in inner.model_fields for inner in _models_in(field.annotation))
+        for home, declared in Study.declared().items()
+        if declared.section and name in declared.section.model_fields
     ]
     if name in Study.model_fields:
         advice: str = Text(" It belongs at the top, before the first section.")
@@ -173,13 +173,6 @@ def _unknown_key(where: str, spelled: str, name: str, section: Location) -> Text
         advice=advice,
         known=listing(model.model_fields, most=20),
     )
-
-
-def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in typing.get_args(annotation):
-        yield from _models_in(argument)
 
 
 def _either(options: list[Text]) -> Text:

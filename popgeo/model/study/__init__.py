@@ -1,0 +1,53 @@
+"""The study: everything that a run is told, as a validated model.
+
+A key is declared once, with `key`, in the file of its topic. Its flag, its line in `init`'s draft,
+its entry among the assumptions and its file's role among the sources come from that.
+"""
+
+from typing import Literal
+
+from popgeo.language.text import Language, Text
+from popgeo.model.study.keys import Keyword, Label, Section, Several, Year, key
+from popgeo.model.study.land import ExclusionSection, OverlapRule, SectorsSection, ZoningSection
+from popgeo.model.study.needs import DesignSection
+from popgeo.model.study.places import CensusSection, CommitteesSection, PlacesSection
+from popgeo.model.study.projection import ProjectionSection
+from popgeo.model.study.scenarios import Scenario
+from popgeo.model.study.sources import LayerHints, LayerSource, SeatsSource, TableHints, TableSource
+
+__all__ = ["FORMAT", "MAX_YEARS_AHEAD", "OverlapRule", "ReportSection", "Scenario", "Study"]
+__all__ += ["LayerHints", "LayerSource", "SeatsSource", "TableHints", "TableSource"]
+__all__ += ["CensusSection", "CommitteesSection", "DesignSection", "ProjectionSection"]
+__all__ += ["SectorsSection", "ZoningSection"]
+
+FORMAT = 1
+MAX_YEARS_AHEAD = 200
+
+
+class ReportSection(Section):
+    author: str | None = key(None, Text("who signs the study"))
+    description: str | None = key(None, Text("a paragraph for the top of the report"))
+    sources: Several[Label] = key([], Text("credits for your data"))
+    base_map: bool = key(False, Text("add an online base map"))
+
+
+class Study(Section):
+    format: Literal[1] = key(1, Text("the version of this file's format"))
+    title: Label | None = key(None, Text("the title of the report"))
+    language: Keyword[Language] | None = key(None, Text("the language of the results"))
+    horizon: Year | None = key(None, Text("the horizon (default: 2050)"), flag="project --to YEAR")
+    census: CensusSection | None = key(None, Text("Censuses"))
+    projection: ProjectionSection = key(ProjectionSection(), Text("Projection"))
+    places: PlacesSection | None = key(None, Text("Polygons of the places"))
+    committees: CommitteesSection | None = key(None, Text("Committees"))
+    zoning: ZoningSection | None = key(None, Text("Zoning"))
+    exclusions: Several[ExclusionSection] = key([], Text("Land excluded"))
+    sectors: SectorsSection | None = key(None, Text("Sectors"))
+    scenarios: dict[str, Scenario] = key(
+        {},
+        Text("Scenarios"),
+        label=lambda name: Text("Scenario {name}", name=name),
+        shown=Scenario.changes,
+    )
+    design: DesignSection | None = key(None, Text("Design population"))
+    report: ReportSection = key(ReportSection(), Text("Report"))

@@ -1,0 +1,107 @@
+"""[zoning], [[exclusions]] and [sectors]: where people may live."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from popgeo.language.text import Text
+from popgeo.model.study import keys
+from popgeo.model.study.keys import Assumption, File, Keyword, Label, NonNegative, Year, key
+from popgeo.model.study.sources import LayerSource, TableSource
+
+OverlapRule = Keyword[Literal["smallest", "lowest", "highest", "order"]]
+Occupancy = Annotated[float, Field(gt=0, le=1, strict=True)]
+
+
+class ZoningSection(LayerSource):
+    file: File = key(..., Text("the zoning polygons"), role=Text("Zoning"), flag="capacity ZONING")
+    class_field: Label = key(
+        ..., Text("the zoning's field with each zone's class"), flag="capacity --class-field FIELD"
+    )
+    land_use: TableSource | None = key(
+        None,
+        Text("each class's density or preset"),
+        role=Text("Land use"),
+        flag="capacity --land-use TABLE",
+    )
+    place: Label | None = key(None, Text("the place that it zones, if the study has several"))
+    occupancy: Occupancy = key(
+        1.0,
+        Text("the part of each density that is reached, 0 to 1"),
+        flag="capacity --occupancy PART",
+        example=0.7,
+        label=Text("Part of each density that is reached"),
+        shown=keys.percent,
+    )
+    default_density: NonNegative | None = key(
+        None,
+        Text("hab/ha of classes that the table lacks"),
+        flag="capacity --default-density N",
+        label=Text("Density of unlisted classes (hab/ha)"),
+    )
+    density_field: Label | None = key(
+        None,
+        Text("the field with each polygon's own density"),
+        flag="capacity --density-field FIELD",
+        label=Text("Field with each polygon's density"),
+    )
+    household_size: keys.Positive | None = key(
+        None,
+        Text("people per household"),
+        flag="capacity --household-size N",
+        label=Text("People per household"),
+    )
+    overlap: OverlapRule | None = key(
+        None, Text("which zone counts where two overlap"), flag="capacity --overlap"
+    )
+    order: keys.Several[Label] = key(
+        [], Text("classes in order of precedence"), flag="capacity --order A,B"
+    )
+
+    @property
+    def overlap_rule(self) -> OverlapRule:
+        return self.overlap or ("order" if self.order else "smallest")
+
+    def assumptions(self) -> Iterator[Assumption]:
+        overlaps = {
+            "smallest": Text("the smaller polygon counts"),
+            "lowest": Text("the lower density counts"),
+            "highest": Text("the higher density counts"),
+            "order": Text("the first of: {classes}", classes=self.order),
+        }
+        yield Text("Where zones overlap"), overlaps[self.overlap_rule]
+        yield from super().assumptions()
+
+
+class ExclusionSection(LayerSource):
+    file: File = key(..., Text("land where nobody may live"), flag="capacity --exclude LAYER...")
+    buffer_m: NonNegative = key(
+        0.0, Text("a buffer around the excluded layers"), flag="capacity --buffer METRES"
+    )
+
+    def assumptions(self) -> Iterator[Assumption]:
+        name, metres = self.file.name, self.buffer_m
+        buffered = Text("{file}, with a buffer of {metres} m", file=name, metres=metres)
+        yield Text("Land excluded"), buffered if metres else name
+
+
+class TractsSection(LayerSource):
+    population_field: Label = key(..., Text("the field with each tract's people"))
+    year: Year | None = key(None, Text("the tracts' year, if it is not that of the last census"))
+
+
+class SectorsSection(LayerSource):
+    file: File = key(
+        ..., Text("polygons to add the capacity up by"), flag="capacity --sectors LAYER"
+    )
+    id_field: Label = key(
+        ..., Text("the field that names each sector"), flag="capacity --sector-field FIELD"
+    )
+    name_field: Label | None = key(None, Text("a field with a name to show"))
+    census: TableSource | None = key(
+        None, Text("the people of each sector"), role=Text("Population of the sectors")
+    )
+    tracts: TractsSection | None = key(
+        None, Text("census tracts with their people"), role=Text("Population of the sectors")
+    )

@@ -1,0 +1,79 @@
+"""[projection]: how the censuses are carried forward."""
+
+from typing import Literal
+
+from popgeo.language.text import Text
+from popgeo.model.method_words import FIT_WORDS
+from popgeo.model.study.keys import Keyword, Label, Positive, Section, Several, Year, key
+from popgeo.model.study.sources import TableSource
+
+Fit = Keyword[Literal["points", "regression", "linearised"]]
+Saturation = Keyword[Positive | Literal["zoning"]]
+
+
+def _saturation(people: float | str) -> Text:
+    return Text("from the zoning") if people == "zoning" else Text("{people:,.0f}", people=people)
+
+
+class ProjectionSection(Section):
+    method: Keyword[str] = key("auto", Text("the method that is mapped"))
+    compare: Several[Keyword[str]] = key(
+        [], Text("more methods for the tables"), example=["arithmetic", "logistic"]
+    )
+    saturation: Saturation | None = key(
+        None,
+        Text("a fixed saturation population"),
+        flag="project|backtest --saturation PEOPLE",
+        label=Text("Saturation population"),
+        shown=_saturation,
+    )
+    fit: Fit | None = key(
+        None,
+        Text("how a curve is fitted"),
+        flag="project|backtest --fit",
+        label=Text("Curve fit"),
+        shown=FIT_WORDS.get,
+    )
+    urban: Keyword[Literal["separate", "un"]] | None = key(
+        None, Text("how urban and rural are projected"), flag="project|backtest --urban"
+    )
+    estimates: TableSource | None = key(
+        None,
+        Text("yearly estimates to score the methods on"),
+        role=Text("Yearly estimates"),
+        flag="project --estimates TABLE",
+    )
+    parent: TableSource | None = key(
+        None,
+        Text("the region's own projection"),
+        role=Text("Parent projection"),
+        flag="project --parent TABLE",
+    )
+    parent_as: Keyword[Literal["growth", "levels"]] | None = key(
+        None,
+        Text("follow the parent's growth from the last census, or meet its levels"),
+        flag="project --parent-as",
+    )
+    region: Label | None = key(
+        None,
+        Text("what places are shares of: all, state, or a column"),
+        flag="project|backtest --region",
+    )
+    regions: TableSource | None = key(
+        None,
+        Text("a table with each place's region"),
+        role=Text("Regions"),
+        flag="project|backtest --regions TABLE",
+    )
+    similar: Several[Label] = key(
+        [], Text("a larger town for comparison"), flag="project --similar NAME..."
+    )
+    indicator: TableSource | None = key(
+        None,
+        Text("an indicator's past and forecast"),
+        role=Text("Indicator"),
+        flag="project --indicator TABLE",
+    )
+    backtest_year: Year | None = key(
+        None, Text("the census to forecast (default: the last)"), flag="backtest --hold-back YEAR"
+    )

@@ -1,0 +1,51 @@
+"""The files that a study names, and what the user may state when popgeo's guess is wrong."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import model_validator
+
+from popgeo.language.text import Text
+from popgeo.model.study.keys import File, Label, Section, Year, key
+
+_ENCODING = Text("the text's encoding, such as cp1252")
+
+
+class _Source(Section):
+    """A file, which a bare path is enough to name."""
+
+    file: File = key(..., Text("the file's path"))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str | Path) else value
+
+
+class TableHints(Section):
+    sheet: Label | None = key(None, Text("the sheet with the data"))
+    encoding: str | None = key(None, _ENCODING)
+    separator: str | None = key(None, Text("the character between columns"))
+    decimal: Literal[",", "."] | None = key(None, Text("the decimal mark: , or ."))
+    year: Year | None = key(None, Text("the census year, for a table that does not say it"))
+    columns: dict[str, Label] = key(
+        {}, Text("which column is the code, name, year, total, urban or rural")
+    )
+
+
+class LayerHints(Section):
+    layer: Label | None = key(None, Text("the layer, in a file with several"))
+    crs: Label | None = key(None, Text("the layer's CRS, such as EPSG:31982"))
+    encoding: str | None = key(None, _ENCODING)
+
+
+class TableSource(TableHints, _Source):
+    pass
+
+
+class LayerSource(LayerHints, _Source):
+    pass
+
+
+class SeatsSource(TableSource, LayerHints):
+    """A table of coordinates, or a layer of points."""
