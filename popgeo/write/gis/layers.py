@@ -10,6 +10,7 @@ import pyproj
 from popgeo.language.text import Language, Text, translate
 from popgeo.model.arrays import Mask, Objects, Years
 from popgeo.model.results import Results
+from popgeo.model.variables import with_unit
 from popgeo.write.gis.user_attributes import user_columns
 from popgeo.write.story import labels
 from popgeo.write.story.credits import basis, credit_line
@@ -182,7 +183,7 @@ def _view(layer: str, theme: Theme, drawn: Mask, language: Language) -> View:
     column = _OWN_COLUMNS.get((layer, theme.key), theme.key)
     if theme.years is not None:
         column = f"{'pop' if theme.key == 'population' else theme.key}_{theme.years[-1]}"
-    title = labels.Column(theme.heading, theme.unit).title
+    title = with_unit(theme.heading, theme.unit)
     return View(theme, column, translate(title, language), bool(np.isnan(theme.last[drawn]).any()))
 
 
