@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from pkgutil import resolve_name
 
 from popgeo.model.results import Results
 from popgeo.write.tables import layer_tables, tables, write_csv
@@ -10,35 +11,8 @@ Writer = Callable[[Results, Path], None]
 _GEOPACKAGE = "results.gpkg"
 
 
-def _geopackage(results: Results, path: Path) -> None:
-    from popgeo.write.gis.geopackage import write_geopackage
-
-    write_geopackage(results, path)
-
-
-def _project(results: Results, path: Path) -> None:
-    from popgeo.write.gis.project import write_project
-
-    write_project(results, path, _GEOPACKAGE)
-
-
-def _report(results: Results, path: Path) -> None:
-    from popgeo.write.report import write_report
-
-    write_report(results, path)
-
-
-def _workbook(results: Results, path: Path) -> None:
-    from popgeo.write.workbook import write_workbook
-
-    write_workbook(results, path)
-
-
-def _figures(results: Results, folder: Path) -> None:
-    from popgeo.write.figures.gallery import write_figures
-
-    folder.mkdir()
-    write_figures(results, folder)
+def _late(function: str, *more: str) -> Writer:
+    return lambda results, path: resolve_name(f"popgeo.write.{function}")(results, path, *more)
 
 
 def _tables(results: Results, folder: Path) -> None:
@@ -47,11 +21,11 @@ def _tables(results: Results, folder: Path) -> None:
         write_csv(frame, folder / f"{name}.csv", results.language)
 
 
-ONE_FILE: dict[str, Writer] = {".xlsx": _workbook, ".gpkg": _geopackage, ".html": _report}
 FILES: dict[str, Writer] = {
-    _GEOPACKAGE: _geopackage,
-    "results.qgz": _project,
-    "report.html": _report,
-    "results.xlsx": _workbook,
+    _GEOPACKAGE: _late("gis.geopackage:write_geopackage"),
+    "results.qgz": _late("gis.project:write_project", _GEOPACKAGE),
+    "report.html": _late("report:write_report"),
+    "results.xlsx": _late("workbook:write_workbook"),
 }
-PARTS: dict[str, Writer] = {"figures": _figures, "tables": _tables, **FILES}
+ONE_FILE = {Path(name).suffix: write for name, write in FILES.items() if name != "results.qgz"}
+PARTS = {"figures": _late("figures.gallery:write_figures"), "tables": _tables, **FILES}

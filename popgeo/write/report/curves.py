@@ -13,6 +13,7 @@ from popgeo.model.trajectories import Paths
 from popgeo.write.report.packing import Json, Pack
 from popgeo.write.story import labels, palettes
 from popgeo.write.story.headline import own_paths
+from popgeo.write.story.labels import scenario_name
 
 # So that the textbook curves differ by more than their colours.
 _DASHES = {"arithmetic": "7 3", "geometric": "2 3", "decreasing": "9 3 2 3", "logistic": "4 4"}
@@ -31,10 +32,6 @@ def packed_levels(results: Results, pack: Pack) -> Json:
             "curves": [looks | _numbers(paths, ids, pack) for paths, looks in curves],
         }
     return levels
-
-
-def scenario_name(scenario: str) -> str:
-    return labels.value_name("scenario", scenario)
 
 
 def _curves(results: Results, level: str, pack: Pack) -> Iterator[tuple[Paths, Json]]:

@@ -12,18 +12,18 @@ from popgeo.language.text import Text
 from popgeo.model.arrays import Mask
 from popgeo.model.results import Results
 from popgeo.model.trajectories import WHOLE_ZONING
-from popgeo.write.report.blocks import Gallery, StillMap
 from popgeo.write.report.packing import Json, Pack
-from popgeo.write.report.table import Cells, Field, fields, number_format
+from popgeo.write.report.table import Cells, number_format
 from popgeo.write.report.topology import Topology, topology
 from popgeo.write.story import labels
+from popgeo.write.story.story import story_of
+from popgeo.write.story.table import Field, fields
 from popgeo.write.story.themes import (
     LEVELS,
     Theme,
     by_feature,
     has_urban_saturation,
     mapped_paths,
-    themes,
 )
 
 _ORDER = ("sectors", "zones", "places", "committees")
@@ -59,7 +59,7 @@ Layers = dict[str, MapLayer]
 
 def map_layers(results: Results) -> Layers:
     """The layer to open on comes first: the finest one that has several shapes."""
-    every = themes(results)
+    every = story_of(results).themes
     layers = [
         MapLayer(key, features, every[key], topology(features.geometry))
         for key in _ORDER
@@ -72,25 +72,6 @@ def map_layers(results: Results) -> Layers:
     layers.sort(key=lambda layer: (layer.topology is None, len(layer.ids) == 1))
     worth_exploring = any(layer.topology or len(layer.ids) > 1 for layer in layers)
     return {layer.key: layer for layer in layers if worth_exploring}
-
-
-def still_maps(results: Results, layers: Layers, *wanted: tuple[str, str]) -> Gallery:
-    """Those of the (layer, theme) pairs that the study has, and that show more than one shape."""
-    maps = []
-    for key, theme_key in wanted:
-        layer = layers.get(key)
-        if layer and layer.topology and len(layer.ids) > 1 and (theme := layer.theme(theme_key)):
-            title = Text("{layer}: {theme}", layer=labels.TABLE_TITLES[key], theme=theme.title)
-            if theme.years is not None:
-                title = Text(
-                    "{title}, {year}", title=title, year=year_name(results, theme.years[-1])
-                )
-            maps.append(StillMap(key, theme, title, layer.has_gaps(theme)))
-    return Gallery(maps)
-
-
-def year_name(results: Results, year: int) -> str:
-    return Text("year {year}", year=int(year)) if results.generic_years else str(year)
 
 
 def packed_layers(results: Results, layers: Layers, pack: Pack) -> list[Json]:

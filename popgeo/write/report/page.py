@@ -11,23 +11,20 @@ from popgeo.language.text import Language, Text, translate
 from popgeo.model.results import Results
 from popgeo.version import __version__
 from popgeo.write.report import leaflet
-from popgeo.write.report.blocks import Chart, Section, walk
 from popgeo.write.report.curves import packed_levels
 from popgeo.write.report.layers import MapLayer, map_layers, packed_layers
 from popgeo.write.report.packing import Json, Pack
-from popgeo.write.report.sections.committees import committees
-from popgeo.write.report.sections.land import allocation, capacity, flows
-from popgeo.write.report.sections.methods import accuracy, methods
-from popgeo.write.report.sections.people import projection, scenarios
+from popgeo.write.report.pictures import packed_chart
 from popgeo.write.report.simulation import WhatIf, what_if
-from popgeo.write.report.table import Sheet, Table
+from popgeo.write.report.table import Sheet
 from popgeo.write.report.words import script_words
 from popgeo.write.story import palettes
-from popgeo.write.story.credits import credit_line
-from popgeo.write.story.findings import findings, key_figures
+from popgeo.write.story.blocks import Section, walk
+from popgeo.write.story.pictures import Chart, Curves
+from popgeo.write.story.story import story_of
+from popgeo.write.story.table import Table
 
 _HERE = Path(__file__).parent
-_SECTIONS = (projection, committees, capacity, allocation, scenarios, flows, accuracy, methods)
 _STYLES = ("page", "tables", "figures", "explorer", "print")
 _SCRIPTS = (
     *("data", "dom", "table", "chart", "curves", "shapes", "painter", "map", "simulation"),
@@ -38,7 +35,8 @@ _EXPONENT = re.compile(r"\^(?:\(((?:[^()]|\([^()]*\))*)\)|(\w\(t\)|[\w.,]+))")
 
 def write_report(results: Results, path: Path) -> None:
     layers, pack = map_layers(results), Pack(results.language)
-    sections = [section for build in _SECTIONS if (section := build(results, layers)).blocks]
+    story = story_of(results)
+    sections = story.sections
     sheets = {table.name: Sheet.of(table, pack) for table in walk(sections, Table)}
     simulation = what_if(results, layers)
     content, arrays = pack.sealed(_content(results, layers, sections, sheets, simulation, pack))
@@ -48,9 +46,9 @@ def write_report(results: Results, path: Path) -> None:
         results=results,
         about=results.study.report,
         version=__version__,
-        findings=findings(results),
-        key_figures=key_figures(results),
-        credit=credit_line(results),
+        findings=story.findings,
+        key_figures=story.key_figures,
+        credit=story.credit,
         layers=layers,
         what_if=simulation,
         sections=sections,
@@ -74,6 +72,7 @@ def _content(
     pack: Pack,
 ) -> Json:
     ids = {key: layer.ids for key, layer in layers.items()}
+    charts: list[Chart | Curves] = [*walk(sections, Chart), *walk(sections, Curves)]
     return {
         "language": results.language,
         "genericYears": results.generic_years,
@@ -83,7 +82,7 @@ def _content(
         "layers": packed_layers(results, layers, pack),
         "levels": packed_levels(results, pack),
         "tables": [sheet.packed(ids, pack) for sheet in sheets.values()],
-        "charts": {chart.name: chart.packed(pack) for chart in walk(sections, Chart)},
+        "charts": {chart.name: packed_chart(chart, pack) for chart in charts},
         "simulation": simulation and simulation.packed(results, pack),
     }
 

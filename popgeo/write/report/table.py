@@ -1,19 +1,16 @@
 """A table of the report: written into the page, and packed whole for sorting and saving."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from popgeo.language.text import Language, Text, format_number
-from popgeo.model.arrays import Floats, Mask
-from popgeo.write.report.blocks import Block
+from popgeo.language.text import Language
+from popgeo.model.arrays import Floats
 from popgeo.write.report.packing import Json, Pack, rounded
-from popgeo.write.story import labels
+from popgeo.write.story.table import Field, Table, shown_number
 
 # A longer table is in the page's own text only as far as its first rows.
 _MOST_ROWS_WRITTEN = 1000
@@ -21,57 +18,6 @@ _MOST_ROWS_WRITTEN_IF_FOLDED = 200
 _FIRST_ROWS = 50
 _SPEC = re.compile(r"(,?)\.(\d+)([f%])")
 _PHRASE, _PROSE = 28, 45  # characters, beyond which a column is given more room
-
-
-@dataclass(frozen=True)
-class Field:
-    label: str
-    values: Any  # a row each: numbers where there is a `spec`, else text
-    spec: str = ""  # as for `format`, with fixed decimals
-    summed: bool = False
-    bar: bool = False  # drawn behind the numbers
-    hidden: bool = False  # searched and saved, but not shown
-    style: str = ""
-
-
-def field(frame: pd.DataFrame, name: str, table: str | None = None, **options: Any) -> Field:
-    """A published column, under the label and in the format that it has everywhere."""
-    described, values = labels.column(name, table), frame[name]
-    label = described.label if described.unit == "people" and name != "size" else described.title
-    if described.spec.endswith("%"):
-        label = Text("{label} ({unit})", label=described.label, unit="%")
-        return replace(Field(label, 100 * values, described.spec[:-1] + "f"), **options)
-    if described.spec:
-        return replace(Field(label, values, described.spec), **options)
-    if values.dtype.kind == "b":
-        yes = Text("yes")
-        return replace(Field(label, [yes if one else "" for one in values.tolist()]), **options)
-    named = [labels.value_name(name, cell) for cell in values.tolist()]
-    return replace(Field(label, named), **options)
-
-
-def fields(frame: pd.DataFrame, *names: str, **options: Any) -> list[Field]:
-    """Those of the named columns that say something."""
-    return [field(frame, name, **options) for name in names if _has(frame, name)]
-
-
-def varying(frame: pd.DataFrame, *names: str) -> list[Field]:
-    """Those of the named columns that tell rows apart."""
-    return [field(frame, name) for name in names if name in frame and frame[name].nunique() > 1]
-
-
-def named(frame: pd.DataFrame, label: str) -> list[Field]:
-    """The name that heads each row; and for the saved file, its code."""
-    coded = (frame["id"].to_numpy(object) != frame["name"].to_numpy(object)).any()
-    code = [field(frame, "id", hidden=True)] if coded else []
-    return [field(frame, "name", label=label), *code, *varying(frame, "uf")]
-
-
-def _has(frame: pd.DataFrame, name: str) -> bool:
-    if name not in frame:
-        return False
-    known = frame[name].dropna()
-    return bool(len(known) if known.dtype.kind in "iuf" else known.astype(bool).any())
 
 
 def number_format(spec: str) -> Json:
@@ -82,25 +28,6 @@ def number_format(spec: str) -> Json:
     match = _SPEC.fullmatch(spec)
     assert match, spec
     return {"decimals": int(match[2]), "grouped": bool(match[1])}
-
-
-def shown_number(value: float, spec: str, language: Language) -> str:
-    return format_number(value, spec, language).replace("-", "−") if np.isfinite(value) else "–"
-
-
-@dataclass(frozen=True)
-class Table(Block):
-    kind = "table"
-    name: str
-    title: str
-    fields: Sequence[Field]
-    note: str = ""
-    link: tuple[str, ArrayLike] | None = None  # a map layer, and each row's id in it
-    marked: Mask | None = None
-    folded: bool = False
-
-    def __len__(self) -> int:
-        return len(self.fields[0].values)
 
 
 @dataclass(frozen=True)
@@ -131,14 +58,6 @@ class Cells:
     @property
     def longest_bar(self) -> float:
         return float(np.nan_to_num(self.values).max(initial=0)) if self.field.bar else 0.0
-
-    @property
-    def total(self) -> str:
-        if not self.field.summed:
-            return ""
-        # People are whole already; other sums are of the unrounded values, as the findings' are.
-        total = pd.Series(self.field.values, dtype=np.float64).sum(skipna=self.field.spec != ",.0f")
-        return shown_number(total, self.field.spec, self.language)
 
     def first(self, count: int) -> list[tuple[str, int | None]]:
         """Each cell's text, and the length of its bar in %."""
@@ -184,7 +103,7 @@ class Sheet:
 
     @property
     def totals(self) -> list[str]:
-        totals = [cells.total for cells in self.columns]
+        totals = [cells.field.total(cells.language) for cells in self.columns]
         return totals if any(totals) and len(self.table) > 1 else []
 
     def rows(self) -> Iterator[tuple[bool, list[tuple[str, str, int | None]]]]:

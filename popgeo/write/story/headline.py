@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import SupportsInt
+from typing import Any, SupportsInt
 
 import numpy as np
 import pandas as pd
@@ -51,6 +51,10 @@ def when(results: Results, year: SupportsInt) -> Text:
     return Text("in {year}", year=int(year))
 
 
+def year_name(results: Results, year: int) -> str:
+    return Text("year {year}", year=int(year)) if results.generic_years else str(year)
+
+
 def unplaced_at_horizon(sectors: Paths) -> float:
     return float(sectors.total[sectors.ids == UNPLACED, -1].sum())
 
@@ -63,6 +67,15 @@ def last_stage(results: Results) -> "pd.Series[float] | None":
     # A study of one place has no row for the study.
     whole = flows[flows["level"] == ("study" if (flows["level"] == "study").any() else "place")]
     return whole.sort_values("year").iloc[-1] if whole["id"].nunique() == 1 else None
+
+
+def trial(results: Results) -> "pd.Series[Any] | None":
+    """The backtest of the study's own method; failing that, of the best."""
+    if results.backtest is None or results.backtest.empty:
+        return None
+    ranked = results.backtest.sort_values("mape", kind="stable")
+    own = ranked[ranked["method"] == results.method]
+    return (own if len(own) else ranked).iloc[0]
 
 
 def _of_growth(results: Results) -> Iterator[KeyFigure]:
@@ -105,17 +118,10 @@ def _of_members(results: Results) -> Iterator[KeyFigure]:
 
 
 def _of_tests(results: Results) -> Iterator[KeyFigure]:
-    if results.backtest is None or results.backtest.empty:
+    if (own := trial(results)) is None:
         return
-    ranked = results.backtest.sort_values("mape", kind="stable")
-    own = ranked[ranked["method"] == results.method]
-    trial = (own if len(own) else ranked).iloc[0]
-    note = Text(
-        "{method}, {first} to {last}",
-        method=method_words(trial["method"]).name,
-        first=int(trial["base_year"]),
-        last=int(trial["target_year"]),
-    )
-    yield KeyFigure(Text("Mean error in the backtest"), trial["mape"] / 100, ",.1%", note)
+    method, first, last = method_words(own["method"]).name, own["base_year"], own["target_year"]
+    note = Text("{method}, {first} to {last}", method=method, first=int(first), last=int(last))
+    yield KeyFigure(Text("Mean error in the backtest"), own["mape"] / 100, ",.1%", note)
     if results.method is None:
-        yield KeyFigure(Text("Places tested"), trial["places"])
+        yield KeyFigure(Text("Places tested"), own["places"])

@@ -7,25 +7,11 @@ import numpy as np
 import pandas as pd
 
 from popgeo.language.text import Language, Text, format_number, translate
-from popgeo.model.method_words import FIT_WORDS, METHOD_WORDS, MethodWords, method_words
+from popgeo.model.method_words import FIT_WORDS, METHOD_WORDS, method_words
 from popgeo.model.trajectories import BASE, UNPLACED
 from popgeo.model.variables import PARAMETER, TABLES, column
 
-__all__ = [
-    "ACCOUNT_ITEMS",
-    "LEVELS",
-    "METHODS",
-    "PRESETS",
-    "RULES",
-    "SITUATIONS",
-    "TABLE_TITLES",
-    "MethodWords",
-    "column",
-    "format_cell",
-    "method_name",
-    "method_words",
-    "value_name",
-]
+__all__ = ["column", "method_words"]
 
 METHODS = {method: words.name for method, words in METHOD_WORDS.items()}
 LEVELS = {
@@ -87,6 +73,10 @@ _NAMES: dict[str, Mapping[str, str]] = {
 def method_name(method: str) -> str:
     """Of a method, or of what one fell back to."""
     return value_name("used", method)
+
+
+def scenario_name(scenario: str) -> str:
+    return value_name("scenario", scenario)
 
 
 def value_name(column_name: str, value: str) -> str:

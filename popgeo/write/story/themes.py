@@ -14,6 +14,7 @@ from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
 from popgeo.model.variables import TABLES, Variable, column, with_unit
 from popgeo.write.story import palettes
+from popgeo.write.story.headline import trial
 from popgeo.write.story.labels import method_name
 from popgeo.write.story.scales import Scale, categories, diverging, fixed, sequential, zero_apart
 
@@ -92,8 +93,8 @@ def theme_of(
     """A variable painted as it is declared; `changes` are to any field of the theme."""
     if "scale" not in changes:
         changes["scale"] = _scale(variable, values)
-    usual = {"key": variable.name, "label": variable.label, "unit": variable.unit}
-    return Theme(values=values, years=years, **usual | {"number_format": variable.spec} | changes)
+    usual = (variable.name, variable.label, variable.unit)
+    return replace(Theme(*usual, values, changes["scale"], years, variable.spec), **changes)
 
 
 def _scale(variable: Variable, values: Floats) -> Scale:
@@ -264,16 +265,8 @@ def _year_full(features: pd.DataFrame, years: Years) -> Theme:
     colours = palettes.spread(palettes.REDS[::-1], len(ends))
     scale = Scale("sequential", tuple(end + 1.0 for end in ends[:-1]), colours, tuple(labels))
     never = Text("Not full by {year}", year=last)
-    return Theme(
-        "year_full",
-        Text("Year of saturation"),
-        "",
-        _column(features, "year_100"),
-        scale,
-        None,
-        ".0f",
-        never,
-    )
+    values = _column(features, "year_100")
+    return theme_of(column("year_100"), values, key="year_full", scale=scale, no_data=never)
 
 
 def _zone_class(features: pd.DataFrame) -> Theme:
@@ -283,13 +276,8 @@ def _zone_class(features: pd.DataFrame) -> Theme:
     colours = (
         palettes.distinct(len(names)) if few else palettes.spread(palettes.VIRIDIS, len(names))
     )
-    return Theme(
-        "class",
-        Text("Zoning class"),
-        "",
-        _codes(names, features["class"]),
-        categories(list(names), colours),
-    )
+    scale = categories(list(names), colours)
+    return Theme("class", Text("Zoning class"), "", _codes(names, features["class"]), scale)
 
 
 def _membership(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
@@ -303,24 +291,14 @@ def _membership(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
     if (shared := features["id"].isin(members["id"][members.duplicated("id")])).any():
         codes[shared.to_numpy()] = len(names)
         labels, colours = [*labels, Text("More than one committee")], (*colours, palettes.OUTLINE)
-    yield Theme(
-        "committee",
-        Text("Basin committee"),
-        "",
-        codes,
-        categories(labels, colours),
-        no_data=Text("No committee"),
-    )
+    scale, outside = categories(labels, colours), Text("No committee")
+    yield Theme("committee", Text("Basin committee"), "", codes, scale, no_data=outside)
 
 
 def _backtest_error(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
-    """Of the study's own method; in a backtest alone, of the best."""
-    errors, ranking = results.backtest_errors, results.backtest
-    if errors is None or ranking is None or ranking.empty:
+    errors, tested = results.backtest_errors, trial(results)
+    if errors is None or tested is None:
         return
-    ranked = ranking.sort_values("mape", kind="stable")
-    own = ranked[ranked["method"] == results.method]
-    tested = (own if len(own) else ranked).iloc[0]
     by_id = errors[errors["method"] == tested["method"]].set_index("id")
     values = _column(by_id.reindex(features["id"]), "error_pct")
     label = Text(

@@ -1,4 +1,4 @@
-"""The few sentences and figures that open the report and the workbook."""
+"""Findings on people: how many, where, and how sure."""
 
 from collections.abc import Iterator
 
@@ -8,10 +8,7 @@ from popgeo.language.text import Text, listing, plural
 from popgeo.model.method_words import method_words
 from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
-from popgeo.write.story.headline import KeyFigure, key_figures, own_paths, when, whole_study
-from popgeo.write.story.land_findings import land_findings
-
-__all__ = ["KeyFigure", "findings", "key_figures"]
+from popgeo.write.story.headline import own_paths, when, whole_study
 
 _MOST_NAMES = 4
 _MOST_TIMES_AS_PERCENT = 10
@@ -19,18 +16,9 @@ _NOTABLE_FALL = 0.005  # of the peak
 _NOTABLE_URBAN_POINTS = 1
 
 
-def findings(results: Results) -> list[Text]:
-    """Plain sentences, the main one first. Every number in them is also in a table."""
-    return [
-        *_growth(results),
-        *_scenarios(results),
-        *_other_methods(results),
-        *_recommended(results),
-        *_places(results),
-        *_committees(results),
-        *land_findings(results),
-        *_backtest(results),
-    ]
+def people_findings(results: Results) -> Iterator[Text]:
+    for say in (_growth, _scenarios, _other_methods, _recommended, _places, _committees):
+        yield from say(results)
 
 
 def _growth(results: Results) -> Iterator[Text]:
@@ -191,11 +179,8 @@ def _places(results: Results) -> Iterator[Text]:
     grow = plural("{count:,} place grows", "{count:,} places grow", growing)
     shrink = plural("{count:,} loses people", "{count:,} lose people", shrinking)
     if growing:
-        count = Text(
-            "{grow} and {shrink}",
-            grow=grow,
-            shrink=shrink if shrinking else Text("none loses people"),
-        )
+        losing = shrink if shrinking else Text("none loses people")
+        count = Text("{grow} and {shrink}", grow=grow, shrink=losing)
         yield Text(
             "{count}; the largest gain is that of {name} ({change:+,.0f}).",
             count=count,
@@ -282,7 +267,7 @@ def _recommended(results: Results) -> Iterator[Text]:
     yield Text("The yearly estimates recommend {choices}.", choices=joined)
 
 
-def _backtest(results: Results) -> Iterator[Text]:
+def backtest_findings(results: Results) -> Iterator[Text]:
     if results.backtest is None or results.backtest.empty:
         return
     ranked = results.backtest.sort_values("mape", kind="stable").set_index("method")

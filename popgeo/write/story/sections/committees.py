@@ -6,22 +6,23 @@ import pandas as pd
 
 from popgeo.language.text import Text
 from popgeo.model.results import Results
-from popgeo.write.report.blocks import Block, Chart, Gallery, Heading, Paragraph, Section
-from popgeo.write.report.layers import Layers, still_maps
-from popgeo.write.report.sections.methods import scores_table
-from popgeo.write.report.sections.people import interval_note, years_across
-from popgeo.write.report.table import Table, field, fields, named
 from popgeo.write.story import labels
+from popgeo.write.story.blocks import Block, Gallery, Heading, Paragraph, Section
+from popgeo.write.story.pictures import Curves
+from popgeo.write.story.sections.methods import scores_table
+from popgeo.write.story.sections.people import interval_note, years_across
+from popgeo.write.story.story import maps
+from popgeo.write.story.table import Table, field, fields, named
 
 _MOST_CHARTS = 8
 
 
-def committees(results: Results, layers: Layers) -> Section:
+def committees(results: Results) -> Section:
     title = labels.TABLE_TITLES["committees"]
     if results.membership is None:
         return Section("committees", title, [])
     blocks = [
-        still_maps(results, layers, ("places", "committee"), ("committees", "population")),
+        maps(results, ("places", "committee"), ("committees", "population")),
         *_people(results),
         scores_table(results, "committee"),
         *_members(results, results.membership),
@@ -47,16 +48,16 @@ def _people(results: Results) -> Iterator[Block]:
             *years_across(results, paths, summed=False),
             *fields(frame, "recommended"),
         ],
-        interval_note(paths),
-        ("committees", paths.ids),
+        note=interval_note(paths),
+        link=("committees", paths.ids),
     )
     if len(paths.ids) > _MOST_CHARTS:
-        yield Paragraph(Text("Choose a committee's name to see its chart beside the map."))
+        yield Paragraph(
+            Text("Choose a committee's name to see its chart beside the map."), on_screen=True
+        )
         return
     units = [{"level": "committee", "id": one, "show": "methods"} for one in paths.ids]
-    yield Gallery(
-        [Chart(f"committee-{i}", paths.names[i], unit=unit) for i, unit in enumerate(units)]
-    )
+    yield Gallery([Curves(f"committee-{i}", paths.names[i], unit) for i, unit in enumerate(units)])
 
 
 def _members(results: Results, members: pd.DataFrame) -> Iterator[Block]:

@@ -7,15 +7,15 @@ import pandas as pd
 
 from popgeo.language.text import Text
 from popgeo.model.results import Results
-from popgeo.model.trajectories import UNPLACED, Paths
+from popgeo.model.trajectories import UNPLACED, WHOLE_ZONING, Paths
 from popgeo.model.variables import PEOPLE
-from popgeo.write.report.blocks import Block, Heading, Paragraph, Section
-from popgeo.write.report.curves import scenario_name
-from popgeo.write.report.layers import Layers, still_maps, year_name
-from popgeo.write.report.sections.people import years_across
-from popgeo.write.report.table import Field, Table, field, fields, named, varying
 from popgeo.write.story import labels
-from popgeo.write.story.headline import when
+from popgeo.write.story.blocks import Block, Heading, Paragraph, Section
+from popgeo.write.story.headline import when, year_name
+from popgeo.write.story.labels import scenario_name
+from popgeo.write.story.sections.people import years_across
+from popgeo.write.story.story import maps, story_of
+from popgeo.write.story.table import Field, Table, field, fields, named, varying
 
 _LAYER_OF_LEVEL = {"place": "places", "committee": "committees", "sector": "sectors"}
 _FLOWS = (
@@ -24,17 +24,17 @@ _FLOWS = (
 )
 
 
-def capacity(results: Results, layers: Layers) -> Section:
-    return Section.of("capacity", Text("Zoning capacity"), _capacity(results, layers))
+def capacity(results: Results) -> Section:
+    return Section.of("capacity", Text("Zoning capacity"), _capacity(results))
 
 
-def allocation(results: Results, layers: Layers) -> Section:
+def allocation(results: Results) -> Section:
     paths = results.mapped("sector")
-    blocks = [] if paths is None else _allocation(results, layers, paths)
+    blocks = [] if paths is None else _allocation(results, paths)
     return Section.of("allocation", Text("Population by sector"), blocks)
 
 
-def flows(results: Results, _: Layers) -> Section:
+def flows(results: Results) -> Section:
     return Section.of("flows", labels.TABLE_TITLES["flows"], _flows(results))
 
 
@@ -42,7 +42,7 @@ def _sectors(results: Results) -> pd.DataFrame:
     return pd.DataFrame(results.layers["sectors"].features)
 
 
-def _capacity(results: Results, layers: Layers) -> Iterator[Block | None]:
+def _capacity(results: Results) -> Iterator[Block | None]:
     classes = results.classes
     if classes is None:
         return
@@ -52,8 +52,9 @@ def _capacity(results: Results, layers: Layers) -> Iterator[Block | None]:
             "each class times its density. It is a ceiling, not a forecast."
         )
     )
-    second = ("sectors", "saturation_density") if "sectors" in layers else ("zones", "class")
-    yield still_maps(results, layers, ("zones", "saturation_density"), second)
+    several = list(_sectors(results)["id"]) != [WHOLE_ZONING]
+    second = ("sectors", "saturation_density") if several else ("zones", "class")
+    yield maps(results, ("zones", "saturation_density"), second)
     partly = ("full_density", "occupancy") if (classes["occupancy"] != 1).any() else ()
     yield Table(
         "classes",
@@ -69,9 +70,9 @@ def _capacity(results: Results, layers: Layers) -> Iterator[Block | None]:
     if (account := results.land_account) is not None:
         columns = [field(account, "item"), field(account, "area_ha", bar=True)]
         yield Table("land-account", labels.TABLE_TITLES["land_account"], columns)
-    if "sectors" in layers:
+    if several:
         yield from _capacity_by_sector(results)
-    yield _coherence(results, several="sectors" in layers)
+    yield _coherence(results, several=several)
 
 
 def _capacity_by_sector(results: Results) -> Iterator[Block]:
@@ -117,15 +118,15 @@ def _coherence(results: Results, *, several: bool) -> Table | None:
             *(named(checked, labels.LEVELS["sector"]) if several else []),
             *fields(checked, *densities, "typical", "finding"),
         ],
-        Text(
+        note=Text(
             "Densities are per habitable hectare. The typical ranges are from Fair, Geyer and "
             "Okun (1973) and Qasim (1985), and are not Brazilian."
         ),
-        ("sectors", checked["id"]) if several else None,
+        link=("sectors", checked["id"]) if several else None,
     )
 
 
-def _allocation(results: Results, layers: Layers, paths: Paths) -> Iterator[Block | None]:
+def _allocation(results: Results, paths: Paths) -> Iterator[Block | None]:
     yield Paragraph(
         Text(
             "Each year's urban population is shared among the sectors, from their present size "
@@ -133,7 +134,7 @@ def _allocation(results: Results, layers: Layers, paths: Paths) -> Iterator[Bloc
         )
     )
     yield from _unplaced(results)
-    yield still_maps(results, layers, ("sectors", "occupancy"), ("sectors", "year_full"))
+    yield maps(results, ("sectors", "occupancy"), ("sectors", "year_full"))
     frame = pd.DataFrame({"id": paths.ids, "name": paths.names})
     known = _sectors(results).set_index("id").filter(["saturation", "year_90", "year_100"])
     frame = frame.join(known, on="id")
@@ -141,23 +142,23 @@ def _allocation(results: Results, layers: Layers, paths: Paths) -> Iterator[Bloc
         *named(frame, labels.LEVELS["sector"]),
         *years_across(results, paths, summed=True),
         *fields(frame, "saturation"),
-        *_occupancy(results, layers, paths),
+        *_occupancy(results, paths),
         *fields(frame, "year_90", "year_100"),
     ]
     note = Text("A sector with no year does not get there by the horizon.")
     title = Text("Population by sector")
     dated = bool(fields(frame, "year_90"))
-    yield Table("allocation", title, columns, note if dated else "", ("sectors", paths.ids))
+    yield Table(
+        "allocation", title, columns, note=note if dated else "", link=("sectors", paths.ids)
+    )
 
 
-def _occupancy(results: Results, layers: Layers, paths: Paths) -> list[Field]:
-    sectors = layers.get("sectors")
-    if sectors is None or (theme := sectors.theme("occupancy")) is None:
+def _occupancy(results: Results, paths: Paths) -> list[Field]:
+    ids, theme = _sectors(results)["id"], story_of(results).theme("sectors", "occupancy")
+    if theme is None or list(ids) == [WHOLE_ZONING]:
         return []
     label = Text("{title}, {year}", title=theme.title, year=year_name(results, paths.years[-1]))
-    return [
-        Field(label, pd.Series(theme.last, sectors.ids).reindex(paths.ids), theme.number_format)
-    ]
+    return [Field(label, pd.Series(theme.last, ids).reindex(paths.ids), theme.number_format)]
 
 
 def _unplaced(results: Results) -> Iterator[Block]:

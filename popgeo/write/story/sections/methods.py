@@ -8,19 +8,11 @@ import pandas as pd
 from popgeo.language.text import Text
 from popgeo.model.results import Results
 from popgeo.model.trajectories import find_paths
-from popgeo.write.report.blocks import (
-    Block,
-    Chart,
-    Formulas,
-    Gallery,
-    Heading,
-    Paragraph,
-    Section,
-    Series,
-)
-from popgeo.write.report.layers import Layers, still_maps
-from popgeo.write.report.table import Field, Table, field, fields, named, varying
 from popgeo.write.story import labels, palettes
+from popgeo.write.story.blocks import Block, Formulas, Gallery, Heading, Paragraph, Section
+from popgeo.write.story.pictures import Chart, Series
+from popgeo.write.story.story import maps
+from popgeo.write.story.table import Field, Table, field, fields, named, varying
 from popgeo.write.tables import with_names
 
 _ERRORS = ("medape", "bias", "coverage")
@@ -28,12 +20,12 @@ _MOST_COMPARISONS = 6
 _COOKS_CONTOURS = ((0.5, palettes.LINES[4]), (1.0, palettes.LINES[1]))
 
 
-def accuracy(results: Results, layers: Layers) -> Section:
+def accuracy(results: Results) -> Section:
     scores = (scores_table(results, level) for level in ("study", "place"))
-    return Section.of("accuracy", Text("Accuracy"), [*_backtest(results, layers), *scores])
+    return Section.of("accuracy", Text("Accuracy"), [*_backtest(results), *scores])
 
 
-def methods(results: Results, _: Layers) -> Section:
+def methods(results: Results) -> Section:
     blocks = [*_formulas(results), _fits(results), *_diagnostics(results), *_comparison(results)]
     return Section.of("methods", Text("Methods"), blocks)
 
@@ -52,7 +44,7 @@ def scores_table(results: Results, level: str) -> Table | None:
             field(scores, "empm", bar=True),
             field(scores, "chosen"),
         ],
-        Text(
+        note=Text(
             "Each year's error is 100 × (projection − estimate) / estimate. EMP is its mean, and "
             "EMPM its mean without the sign. The method with the least EMPM is recommended."
         ),
@@ -60,7 +52,7 @@ def scores_table(results: Results, level: str) -> Table | None:
     )
 
 
-def _backtest(results: Results, layers: Layers) -> Iterator[Block | None]:
+def _backtest(results: Results) -> Iterator[Block | None]:
     ranking = results.backtest
     if ranking is None or ranking.empty:
         return
@@ -83,11 +75,11 @@ def _backtest(results: Results, layers: Layers) -> Iterator[Block | None]:
             field(ranking, "mape", bar=True),
             *fields(ranking, *(_ERRORS if several else _ERRORS[1:])),
         ],
-        Text("A positive error or bias means that the projection was too high."),
+        note=Text("A positive error or bias means that the projection was too high."),
         marked=(ranking["method"] == own).to_numpy(),
     )
     if several:
-        yield still_maps(results, layers, ("places", "backtest_error"))
+        yield maps(results, ("places", "backtest_error"))
         yield from _by_size(results, str(own))
         yield _errors_by_place(results, str(own))
 
@@ -189,13 +181,13 @@ def _fits(results: Results) -> Table | None:
             *fields(fits, "rmse", label=Text("RMSE")),
             *fields(fits, "r2", "note"),
         ],
-        Text(
+        note=Text(
             "SSE is the sum of squared errors at the censuses, and RMSE the root of their mean. "
             "A close fit to the past does not make a good forecast."
         )
         if fields(fits, "sse")
         else "",
-        ("places", fits["id"]) if several else None,
+        link=("places", fits["id"]) if several else None,
         folded=several,
     )
 

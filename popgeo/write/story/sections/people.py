@@ -11,27 +11,27 @@ from popgeo.model.arrays import Floats, Integers, Population
 from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
 from popgeo.model.variables import PEOPLE, YEAR
-from popgeo.write.report.blocks import Block, Chart, Gallery, Heading, Paragraph, Section
-from popgeo.write.report.curves import scenario_name
-from popgeo.write.report.layers import Layers, still_maps, year_name
-from popgeo.write.report.packing import Json
-from popgeo.write.report.table import Field, Table, field, fields, named, varying
 from popgeo.write.story import labels
-from popgeo.write.story.headline import own_paths
+from popgeo.write.story.blocks import Block, Gallery, Heading, Paragraph, Section
+from popgeo.write.story.headline import own_paths, year_name
+from popgeo.write.story.labels import scenario_name
+from popgeo.write.story.pictures import Curves
+from popgeo.write.story.story import maps, story_of
+from popgeo.write.story.table import Field, Table, field, fields, named, varying
 from popgeo.write.story.themes import has_urban_saturation
 
 _YEARS_ACROSS = 5
 _YEARS_DOWN = 10
 
 
-def projection(results: Results, layers: Layers) -> Section:
+def projection(results: Results) -> Section:
     title = Text("Projection") if results.paths else labels.TABLE_TITLES["census"]
-    blocks = [*_of_whole(results), *_of_places(results, layers), *_of_censuses(results)]
+    blocks = [*_of_whole(results), *_of_places(results), *_of_censuses(results)]
     return Section.of("projection", title, blocks)
 
 
-def scenarios(results: Results, layers: Layers) -> Section:
-    return Section.of("scenarios", Text("Scenarios"), _scenarios(results, layers))
+def scenarios(results: Results) -> Section:
+    return Section.of("scenarios", Text("Scenarios"), _scenarios(results))
 
 
 def milestones(paths: Paths, most: int) -> Integers:
@@ -79,13 +79,11 @@ def _of_whole(results: Results) -> Iterator[Block | None]:
     yield from _said_of_only_place(results)
     title = Text("Total population, by method")
     unit = _whole_unit(results)
-    yield Chart("total", title, _reading_note(results, whole), unit)
+    yield Curves("total", title, unit, note=_reading_note(results, whole))
     split = [name for name in ("urban", "rural") if np.nansum(whole.population.get(name, 0)) > 0]
     if len(split) == 2:
         titles = {"urban": Text("Urban population"), "rural": Text("Rural population")}
-        yield Gallery(
-            [Chart(name, titles[name], unit=unit | {"situation": name}) for name in split]
-        )
+        yield Gallery([Curves(name, titles[name], unit | {"situation": name}) for name in split])
     yield _by_year(whole, rivals, split=len(split) == 2)
 
 
@@ -104,13 +102,13 @@ def _rivals(every: Sequence[Paths], results: Results) -> list[Paths]:
     return [p for p in every if (p.level, p.scenario) == mapped and p.method != results.method]
 
 
-def _whole_unit(results: Results, show: str = "methods") -> Json:
+def _whole_unit(results: Results, show: str = "methods") -> dict[str, object]:
     """One place stands for its study, since it alone has a Ps and may have estimates."""
     places, whole = results.mapped("place"), results.mapped("study")
     assert whole is not None
     if places is None or len(places.ids) > 1:
         return {"level": "study", "id": whole.ids[0], "show": show}
-    unit = {"level": "place", "id": places.ids[0], "show": show}
+    unit: dict[str, object] = {"level": "place", "id": places.ids[0], "show": show}
     if results.fits is None:
         return unit
     situation = "urban" if has_urban_saturation(results, places)[0] else "total"
@@ -151,10 +149,10 @@ def _by_year(whole: Paths, rivals: Sequence[Paths], *, split: bool) -> Table:
     columns += [people(labels.method_name(paths.method), paths.total) for paths in rivals]
     phrase = labels.method_words(whole.method).phrase
     note = Text("Urban and rural are by {method}.", method=phrase) if split and rivals else ""
-    return Table("years", Text("Population by year"), columns, note)
+    return Table("years", Text("Population by year"), columns, note=note)
 
 
-def _of_places(results: Results, layers: Layers) -> Iterator[Block | None]:
+def _of_places(results: Results) -> Iterator[Block | None]:
     paths, layer = results.mapped("place"), results.layers.get("places")
     if paths is None or len(paths.ids) == 1:
         return
@@ -163,13 +161,13 @@ def _of_places(results: Results, layers: Layers) -> Iterator[Block | None]:
         said = layer.features.set_index("id").filter(["uf", "why", "flag"])
         frame = frame.join(said, on="id")
     yield Heading(Text("Place by place"))
-    yield still_maps(results, layers, ("places", "growth"), ("places", "density"))
+    yield maps(results, ("places", "growth"), ("places", "density"))
     name, link = named(frame, labels.LEVELS["place"]), ("places", paths.ids)
     growth = Text("{label} ({unit})", label=Text("Mean growth"), unit=Text("% a year"))
     columns = [*name, *years_across(results, paths, summed=True)]
     columns.append(Field(growth, _growth(paths), ",.2f"))
     title = Text("Population by {method}", method=labels.method_words(paths.method).phrase)
-    yield Table("places", title, columns, interval_note(paths), link)
+    yield Table("places", title, columns, note=interval_note(paths), link=link)
     if why := fields(frame, "why"):
         yield Table("why", why[0].label, [*name, *why], link=link, folded=True)
     if fields(frame, "flag"):
@@ -178,8 +176,8 @@ def _of_places(results: Results, layers: Layers) -> Iterator[Block | None]:
             "boundaries",
             Text("Boundary changes"),
             [*named(flagged, labels.LEVELS["place"]), field(flagged, "flag")],
-            Text("The censuses of these places may not cover the same territory."),
-            ("places", flagged["id"]),
+            note=Text("The censuses of these places may not cover the same territory."),
+            link=("places", flagged["id"]),
         )
 
 
@@ -206,20 +204,18 @@ def _of_censuses(results: Results) -> Iterator[Block]:
     )
 
 
-def _scenarios(results: Results, layers: Layers) -> Iterator[Block | None]:
+def _scenarios(results: Results) -> Iterator[Block | None]:
     own, differences = own_paths(results), results.differences
     if len(own) > 1:
         assumed = Text("The dots are the assumed populations.") if results.census is None else ""
         unit = _whole_unit(results, "scenarios")
-        yield Chart("scenarios", Text("Total population, by scenario"), assumed, unit)
+        yield Curves("scenarios", Text("Total population, by scenario"), unit, note=assumed)
         yield _side_by_side(results, own)
     if differences is None:
         return
-    sectors = layers.get("sectors")
-    mapped = (
-        [theme.key for theme in sectors.themes if "_difference" in theme.key] if sectors else []
-    )
-    yield still_maps(results, layers, *(("sectors", key) for key in mapped))
+    every = story_of(results).themes.get("sectors", [])
+    mapped = [theme.key for theme in every if "_difference" in theme.key]
+    yield maps(results, *(("sectors", key) for key in mapped))
     changes = ("saturation", "saturation_difference", "population", "population_difference")
     for number, (name, rows) in enumerate(differences.groupby("scenario", sort=False), start=1):
         yield Table(
@@ -230,8 +226,8 @@ def _scenarios(results: Results, layers: Layers) -> Iterator[Block | None]:
                 base=scenario_name(results.scenario),
             ),
             [*named(rows, labels.LEVELS["sector"]), *fields(rows, *changes, summed=True)],
-            Text("Population is at the horizon.") if fields(rows, "population") else "",
-            ("sectors", rows["id"]),
+            note=Text("Population is at the horizon.") if fields(rows, "population") else "",
+            link=("sectors", rows["id"]),
         )
 
 

@@ -1,0 +1,15 @@
+"""The few sentences and figures that open the report, the chapter and the workbook."""
+
+from popgeo.language.text import Text
+from popgeo.model.results import Results
+from popgeo.write.story.findings import land, people
+from popgeo.write.story.headline import KeyFigure, key_figures
+
+__all__ = ["KeyFigure", "findings", "key_figures"]
+
+TOPICS = (people.people_findings, land.land_findings, people.backtest_findings)
+
+
+def findings(results: Results) -> list[Text]:
+    """Plain sentences, the main one first. Every number in them is also in a table."""
+    return [finding for topic in TOPICS for finding in topic(results)]
