@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from popgeo.growth.auto.account import MEETS_PARENT, OVER_SATURATION, SLOWED
 from popgeo.growth.auto.model import DECADE
 from popgeo.growth.forecast import Forecast
+from popgeo.growth.notes import WORDS, Note
 from popgeo.growth.panel import Panel
 from popgeo.language.text import Text
 from popgeo.model.arrays import Objects
@@ -30,15 +30,13 @@ _RULES = {
 }
 _OWN_METHOD = Text("it follows the chosen method")
 _LIMITS = {
-    OVER_SATURATION: Text(", with a fall towards its saturation population"),
-    SLOWED: Text(", held back by its saturation population"),
-    MEETS_PARENT: Text(", scaled to the parent projection"),
+    WORDS[Note.OVER_SATURATION]: Text(", with a fall towards its saturation population"),
+    WORDS[Note.SLOWED]: Text(", held back by its saturation population"),
+    WORDS[Note.MEETS_PARENT]: Text(", scaled to the parent projection"),
 }
 
 
 def explain(panel: Panel, forecast: Forecast) -> Objects:
-    if forecast.why is not None:
-        return forecast.why
     sentences = _of_auto if forecast.method == "auto" else _of_other_methods
     return np.fromiter(sentences(panel, forecast), dtype=object, count=len(panel))
 

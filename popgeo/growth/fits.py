@@ -6,7 +6,7 @@ import pandas as pd
 from popgeo.growth.notes import announce, sentences
 from popgeo.growth.panel import Panel
 from popgeo.language.log import Log
-from popgeo.language.text import Text, followed_by
+from popgeo.language.text import followed_by
 from popgeo.model.arrays import Floats, Integers, Objects
 
 FIT_COLUMNS = [
@@ -31,7 +31,7 @@ def report_fits(
     given = {"id": panel.ids[places], "situation": "total", "method": method, "used": method}
     given |= {"note": sentences(notes), **columns}
     situations = np.broadcast_to(np.asarray(given["situation"], dtype=object), len(places))
-    announce(method, panel.names[places], situations, notes, log)
+    announce(panel, method, places, situations, notes, log)
     rows, kinds = pd.RangeIndex(len(places)), _WORDS | _TEXTS
     table = {
         name: pd.Series(
@@ -42,17 +42,13 @@ def report_fits(
     return pd.DataFrame(table, copy=False)
 
 
-def with_note(fits: pd.DataFrame, ids: Objects, sentence: Text) -> pd.DataFrame:
-    """Add a sentence to the notes of these places."""
-    notes = fits["note"].to_numpy(object, copy=True)
-    rows = fits["id"].isin(list(ids)).to_numpy()
-    kind, said = pd.factorize(notes[rows])
-    notes[rows] = np.fromiter((followed_by(note, sentence) for note in said), object)[kind]
-    return fits.assign(note=pd.Series(notes, fits.index, object))
-
-
-def with_every_column(fits: pd.DataFrame) -> pd.DataFrame:
-    if list(fits.columns) == FIT_COLUMNS:
-        return fits
-    blank = {name: "" for name in _WORDS | _TEXTS if name not in fits}
-    return fits.assign(**blank).reindex(columns=FIT_COLUMNS).astype(_TEXTS)
+def with_notes(fits: pd.DataFrame, panel: Panel, notes: Integers, log: Log) -> pd.DataFrame:
+    """Add each place's notes to those of its series, and warn of them."""
+    places = np.arange(len(panel))
+    announce(panel, fits["method"].iloc[0], places, np.full(len(panel), "total"), notes, log)
+    added, said = notes[panel.rows(fits["id"])], fits["note"].to_numpy(object, copy=True)
+    for bits in np.unique(added[added > 0]):
+        sentence = sentences(np.array([bits]))[0]
+        kind, before = pd.factorize(said[added == bits])
+        said[added == bits] = np.fromiter((followed_by(b, sentence) for b in before), object)[kind]
+    return fits.assign(note=pd.Series(said, fits.index, object))

@@ -1,12 +1,14 @@
 """What every method is told, and what every method answers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 import pandas as pd
 
 from popgeo.growth.panel import Panel
-from popgeo.model.arrays import Objects, Population, Years
+from popgeo.language.log import Log
+from popgeo.model.arrays import Population, Years
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,23 @@ class Forecast:
     years: Years
     population: Mapping[str, Population]  # total, and urban and rural (NaN with no split)
     fits: pd.DataFrame  # the columns of `Results.fits`, but for scenario
-    why: Objects | None = None  # a sentence per place, where the method has its own
     past_years: Years | None = None
     past: Population | None = None  # the fitted total before the last census
     diagnostics: pd.DataFrame | None = None
     comparison: pd.DataFrame | None = None
     assumptions: Mapping[str, str] = field(default_factory=dict)  # label → value, for the report
+
+
+Project = Callable[[Panel, Years, Settings, Log], Forecast]
+
+
+@dataclass(frozen=True)
+class Method:
+    """`project` need only give free totals: `limits.step` adds the split, the parent and Ps."""
+
+    project: Project
+    uses: tuple[str, ...] = ()  # of fit, separate, region, similar and indicator
+    # A path stops at a given Ps, or slows as it nears it, or has it as a parameter.
+    saturation: Literal["held", "eased", "fitted"] = "held"
+    is_share: bool = False
+    project_rest: Project | None = None  # for the part of a region that is not in the table

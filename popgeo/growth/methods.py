@@ -1,7 +1,5 @@
 """Every projection method by name, and the steps that they share."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,55 +7,44 @@ import numpy as np
 from popgeo.growth.auto.method import auto
 from popgeo.growth.curves.forms import Form
 from popgeo.growth.curves.method import by_curve
-from popgeo.growth.fits import with_every_column, with_note
-from popgeo.growth.forecast import Forecast, Settings
+from popgeo.growth.forecast import Forecast, Method, Settings
 from popgeo.growth.indirect.comparison import comparison
 from popgeo.growth.indirect.indicator import indicator
-from popgeo.growth.limits.ceiling import given_saturation
-from popgeo.growth.limits.parent import meet_parent_within, parent_totals
-from popgeo.growth.limits.urban import split_by_un, split_censuses
+from popgeo.growth.limits.step import limited
+from popgeo.growth.limits.urban import split_censuses
 from popgeo.growth.panel import Panel
 from popgeo.growth.shares import methods as shares
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
-from popgeo.language.text import Text, listing, plural
-from popgeo.model.arrays import Years
+from popgeo.language.text import listing, plural
 from popgeo.model.labels import suggestion
 
 
-@dataclass(frozen=True)
-class Method:
-    """`project` need only give totals: the urban split and the parent are added to any method."""
-
-    project: Callable[[Panel, Years, Settings, Log], Forecast]
-    uses: tuple[str, ...] = ()  # of fit, saturation, separate, region, similar and indicator
-    meets_parent: bool = False  # by itself
-    is_share: bool = False
-
-
-def _curve(form: Form, *uses: str) -> Method:
-    return Method(partial(by_curve, form), ("fit", "separate", *uses))
+def _curve(form: Form) -> Method:
+    fitted = form in (Form.DECREASING, Form.LOGISTIC)
+    return Method(partial(by_curve, form), ("fit", "separate"), "fitted" if fitted else "held")
 
 
 def _share(name: str, rule: shares.Rule, region: shares.Extrapolation, *uses: str) -> Method:
     project = partial(shares.by_share, name, rule, region)
-    return Method(project, ("region", *uses), meets_parent=True, is_share=True)
+    return Method(project, ("region", *uses), is_share=True)
 
 
+_IN_A_LINE = partial(by_curve, Form.ARITHMETIC)
 METHODS = {
-    "auto": Method(auto, ("saturation", "region"), meets_parent=True),
+    "auto": Method(auto, ("region",), "eased"),
     "arithmetic": _curve(Form.ARITHMETIC),
     "geometric": _curve(Form.GEOMETRIC),
-    "decreasing": _curve(Form.DECREASING, "saturation"),
-    "logistic": _curve(Form.LOGISTIC, "saturation"),
+    "decreasing": _curve(Form.DECREASING),
+    "logistic": _curve(Form.LOGISTIC),
     "multiplicative": _curve(Form.MULTIPLICATIVE),
     "constant-share": _share("constant-share", shares.constant_share, shares.IN_TWO_GROUPS),
     "ratio": _share("ratio", shares.ratio, shares.IN_A_LINE, "fit"),
     "aibi": _share("aibi", shares.aibi, shares.IN_TWO_GROUPS),
     "logistic-share": _share("logistic-share", shares.logistic_share, shares.IN_TWO_GROUPS),
     "csp-vsg": _share("csp-vsg", shares.csp_vsg, shares.IN_A_LINE),
-    "comparison": Method(comparison, ("similar",)),
-    "indicator": Method(indicator, ("indicator", "fit")),
+    "comparison": Method(comparison, ("similar",), project_rest=_IN_A_LINE),
+    "indicator": Method(indicator, ("indicator", "fit"), project_rest=_IN_A_LINE),
 }
 TEXTBOOK = ("arithmetic", "geometric", "decreasing", "logistic")
 
@@ -88,42 +75,20 @@ def forecast(panel: Panel, horizon: int, method: str, settings: Settings, log: L
             horizon=horizon,
             year=int(panel.years[-1]),
         )
-    settings = _usable(settings, method, panel, log)
+    _warn_of_unused(settings, method, panel, log)
     _warn_of_absent(panel, log)
     # Formulas are worked for all places, and discarded for those they do not apply to.
     with np.errstate(all="ignore"):
-        result = chosen.project(panel, years, settings, log)
-        result = replace(result, fits=with_every_column(result.fits))
-        result = split_by_un(panel, result, settings, log)
-        recapped = settings.urban == "un" and settings.saturation is not None
-        if recapped or not chosen.meets_parent:
-            result = _rescaled(panel, result, settings, log)
-    return result
+        return limited(chosen, panel, years, settings, log)
 
 
-def _rescaled(panel: Panel, result: Forecast, settings: Settings, log: Log) -> Forecast:
-    parent = parent_totals(panel, result.years, settings, log, result.population["total"])
-    if parent is None:
-        return result
-    saturation = given_saturation(panel, settings)
-    concerned = panel.ids[np.isfinite(parent.totals[parent.regions.of_place, 0])]
-    note = Text("The result was then rescaled to the parent projection.")
-    return replace(
-        result,
-        population=meet_parent_within(parent, result.population, saturation, log),
-        fits=with_note(result.fits, concerned, note),
-    )
-
-
-def _usable(settings: Settings, method: str, panel: Panel, log: Log) -> Settings:
-    """Announce the options that have no effect, and keep an unusable Ps from the later steps."""
+def _warn_of_unused(settings: Settings, method: str, panel: Panel, log: Log) -> None:
     uses = set(METHODS[method].uses)
     has_gaps = np.isnan(panel.total).any() or len(panel.years) == 1
     if settings.parent is not None or has_gaps:
         uses.add("region")
     given = {
         "fit": settings.fit is not None,
-        "saturation": settings.saturation is not None,
         "separate": settings.urban == "separate",
         "region": settings.regions is not None,
         "similar": bool(settings.similar),
@@ -140,11 +105,10 @@ def _usable(settings: Settings, method: str, panel: Panel, log: Log) -> Settings
         log.warn("The setting urban has no effect, as the censuses have no urban and rural counts.")
     if settings.parent_as and settings.parent is None:
         log.warn("The setting parent_as has no effect, as there is no parent projection.")
-    return replace(settings, saturation=None) if "saturation" in unused else settings
 
 
 def _warn_of_absent(panel: Panel, log: Log) -> None:
-    absent = panel.names[np.isnan(panel.total[:, -1])]
+    absent = panel.named(np.isnan(panel.total[:, -1]))
     if len(absent):
         log.warn(
             plural(

@@ -4,6 +4,7 @@ from enum import IntFlag, auto
 
 import numpy as np
 
+from popgeo.growth.panel import Panel
 from popgeo.language.log import Log
 from popgeo.language.text import Text, followed_by, listing, plural
 from popgeo.model.arrays import Integers, Mask, Objects
@@ -28,6 +29,8 @@ class Note(IntFlag):
     OVER_SATURATION = auto()
     WAS_OVER_SATURATION = auto()
     FULL = auto()
+    SLOWED = auto()
+    MEETS_PARENT = auto()
     DAMPED = auto()
     SOARS = auto()
     FOLLOWS_REGION = auto()
@@ -49,9 +52,10 @@ class Note(IntFlag):
 
 # These hold for a place's urban and rural series alike, and are told once.
 _OF_BOTH = Note.SPLIT_IS_SHORTER | Note.TWO_CENSUSES
+_UNWARNED = Note.NOBODY | Note.SLOWED | Note.MEETS_PARENT
 _PARTS = {"urban": Text("urban"), "rural": Text("rural")}
 
-_WORDS = {
+WORDS = {
     Note.NOBODY: Text("Nobody at any census, so it stays at zero."),
     Note.TWO_CENSUSES: Text(
         "Two censuses cannot show a Ps, so it was set by rule: their sum for logistic, and twice "
@@ -91,6 +95,8 @@ _WORDS = {
         "An earlier census is not below the given Ps, so only the last two were used."
     ),
     Note.FULL: Text("The population reaches the given Ps, and is held there."),
+    Note.SLOWED: Text("Its growth slows as it nears the given Ps."),
+    Note.MEETS_PARENT: Text("The result was then rescaled to the parent projection."),
     Note.DAMPED: Text("It falls below a tenth of the last census, and decays gently from there."),
     Note.SOARS: Text("It grows to more than ten times the last census, which is seldom seen."),
     Note.FOLLOWS_REGION: Text("Only one census, so it follows its region."),
@@ -138,28 +144,33 @@ def sentences(notes: Integers) -> Objects:
     words = np.full(len(kinds), "", dtype=object)
     for position, bits in enumerate(kinds.tolist()):
         for note in Note(bits):
-            words[position] = followed_by(words[position], _WORDS[note])
+            words[position] = followed_by(words[position], WORDS[note])
     return words[kind]
 
 
-def announce(method: str, names: Objects, situations: Objects, notes: Integers, log: Log) -> None:
+def announce(
+    panel: Panel, method: str, places: Integers, situations: Objects, notes: Integers, log: Log
+) -> None:
     """One warning for each kind of note and situation, however many series it concerns."""
-    method = method_words(method).phrase
-    for note in Note(int(np.bitwise_or.reduce(notes))) & ~Note.NOBODY:
+    for note in Note(int(np.bitwise_or.reduce(notes))) & ~_UNWARNED:
         has_it = notes & note.value != 0
         if note == Note.EMPTIED:  # many towns have no countryside left
             has_it &= situations != "rural"
         if note in _OF_BOTH:
-            follows_its_urban = (situations == "rural") & np.roll(has_it, 1)
-            _warn(method, names[has_it & ~follows_its_urban], note, log)
+            warn_of(panel, np.unique(places[has_it]), method, WORDS[note], log)
             continue
-        for situation in np.unique(situations[has_it]):
-            part = _PARTS.get(situation)
-            subject = Text("{method} ({part})", method=method, part=part) if part else method
-            _warn(subject, names[has_it & (situations == situation)], note, log)
+        for part in np.unique(situations[has_it]):
+            warn_of(panel, places[has_it & (situations == part)], method, WORDS[note], log, part)
 
 
-def _warn(subject: str, names: Objects, note: Note, log: Log) -> None:
+def warn_of(
+    panel: Panel, places: Mask | Integers, method: str, note: Text, log: Log, part: str = "total"
+) -> None:
+    if not len(names := panel.named(places)):
+        return
+    subject = method_words(method).phrase
+    if part in _PARTS:
+        subject = Text("{method} ({part})", method=subject, part=_PARTS[part])
     log.warn(
         plural(
             "By {method}, for {names}: {note}",
@@ -167,6 +178,6 @@ def _warn(subject: str, names: Objects, note: Note, log: Log) -> None:
             len(names),
             method=subject,
             names=listing(names, most=3),
-            note=_WORDS[note],
+            note=note,
         )
     )

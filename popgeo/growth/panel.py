@@ -20,6 +20,8 @@ class Panel:
     total: Population
     urban: Population
     rural: Population
+    # The ids that warnings may name, when the others are there only as their region.
+    reported: frozenset[str] | None = None
 
     @classmethod
     def from_table(cls, census: pd.DataFrame) -> Self:
@@ -51,6 +53,16 @@ class Panel:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def rows(self, ids: "Objects | pd.Series[str]") -> Integers:
+        """Where these places are; -1 for one that is not."""
+        return pd.Index(self.ids).get_indexer(pd.Index(ids))
+
+    def named(self, places: Mask | Integers) -> Objects:
+        """The names of those of these places that are reported."""
+        if self.reported is None:
+            return self.names[places]
+        return self.names[places][pd.Index(self.ids[places]).isin(self.reported)]
 
     def take(self, places: Mask | Integers) -> Self:
         return replace(

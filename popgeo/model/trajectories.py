@@ -80,6 +80,12 @@ def served(
     return np.where(np.isnan(people["urban"]), whole, values.get("urban", unknown))
 
 
+def with_served(people: Mapping[str, Population], town: Population) -> dict[str, Population]:
+    """The same places with these served people, and their countryside as it was."""
+    urban = np.where(np.isnan(people["urban"]), np.nan, town)
+    return {**people, "total": town + np.nan_to_num(people["rural"]), "urban": urban}
+
+
 def find_paths(
     every: Sequence[Paths], level: str, scenario: str, method: str | None
 ) -> Paths | None:

@@ -68,7 +68,7 @@ def assert_defined(run, places):
 def test_people_are_finite_never_negative_and_add_up(method, table, options):
     run = run_on(table, method, **options)
     assert_defined(run, Panel.from_table(table))
-    if options["saturation"] and "saturation" in METHODS[method].uses:
+    if options["saturation"]:
         bounded = np.where(np.isnan(run.urban), run.total, run.urban)
         assert (bounded <= np.maximum(options["saturation"], bounded[:, :1]) * (1 + 1e-9)).all()
 
@@ -77,8 +77,9 @@ def test_people_are_finite_never_negative_and_add_up(method, table, options):
 @settings(max_examples=6)
 @given(tables(), st.integers(1, 10**8))
 def test_places_sum_to_the_parent(method, table, people):
-    run = run_on(table, method, parent=parent({2010: 10**6, 2050: people}), parent_as="levels")
-    assert run.total.sum(axis=0) == approx(np.linspace(10**6, people, 41))
+    counted = table[table["year"] == 2010]["total"].sum()
+    run = run_on(table, method, parent=parent({2010: counted, 2050: people}), parent_as="levels")
+    assert run.total.sum(axis=0) == approx(np.linspace(counted, people, 41))
     assert_defined(run, Panel.from_table(table))
 
 
@@ -112,8 +113,8 @@ TWO = panel([2000, 2010], {"a": [400, 600], "b": [50, 70]}, a=[900, 1000], b=[10
 @pytest.mark.parametrize(
     ("method", "option", "words"),
     [
-        ("arithmetic", {"saturation": 650.0}, "saturation"),
-        ("aibi", {"saturation": 650.0}, "saturation"),
+        ("arithmetic", {"saturation": 9000.0}, "saturation"),
+        ("aibi", {"saturation": 9000.0}, "saturation"),
         ("aibi", {"fit": "points"}, "fit"),
         ("aibi", {"urban": "separate"}, "separate"),
         ("auto", {"fit": "regression"}, "fit"),

@@ -41,7 +41,8 @@ def test_aibi_in_one_group_is_the_textbook_line():
 @given(st.integers(720, 5000))
 def test_aibi_meets_its_parent_without_turning_a_place_round(total):
     places = panel(DECADE, a=[300, 400], b=[90, 100], c=[400, 300], d=[210, 200], e=[50, 50])
-    change = Run(places, "aibi", 2020, parent=parent({2020: total})).at(2020) - places.total[:, 1]
+    run = Run(places, "aibi", 2020, parent=parent({2010: 1050, 2020: total}))
+    change = run.at(2020) - places.total[:, 1]
     assert change.sum() == approx(total - 1050, abs=1e-6)
     assert (change * [1, 1, -1, -1, 1] >= -1e-6).all()
     assert change[4] == approx(0, abs=1e-6)

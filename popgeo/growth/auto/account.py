@@ -13,17 +13,14 @@ from popgeo.growth.auto.pace import pick
 from popgeo.growth.auto.terms import Evidence, Territory
 from popgeo.growth.curves.equations import formulas
 from popgeo.growth.fits import report_fits
-from popgeo.growth.limits.parent import Parent
+from popgeo.growth.notes import warn_of
+from popgeo.growth.panel import Panel
 from popgeo.language.log import Log
-from popgeo.language.text import Text, followed_by, listing
+from popgeo.language.text import Text, followed_by
 from popgeo.model.arrays import Floats, Integers, Mask, Objects, Population, Years
 
 _FAST = 3.0  # % a year: a place doubles within a generation
 _FLATTENED = 0.75  # the part of its past rate below which a fast place's forecast is pointed out
-
-MEETS_PARENT = Text("It was scaled so that its region meets the parent projection.")
-SLOWED = Text("Its growth slows as it nears the given Ps.")
-OVER_SATURATION = Text("It is already above the given Ps, so it falls towards it.")
 
 
 @dataclass(frozen=True)
@@ -40,12 +37,7 @@ class Account:
 
 
 def fits(
-    account: Account,
-    population: Mapping[str, Population],
-    saturation: Floats,
-    slowed: Mask,
-    parent: Parent | None,
-    log: Log,
+    account: Account, given: Panel, population: Mapping[str, Population], log: Log
 ) -> pd.DataFrame:
     """A row for each total and each urban share.
 
@@ -55,16 +47,10 @@ def fits(
     territory, rows, growth, urban = account.territory, account.rows, account.growth, account.urban
     panel = territory.panel.take(rows)
     split = np.isfinite(population["urban"][:, 0])
-    over = np.where(split, population["urban"][:, 0], population["total"][:, 0]) > saturation
     around = _rate_around(territory, growth)[rows]
-    cautions = [*_cautions(account, around, population), (over, OVER_SATURATION)]
+    cautions = _cautions(account, around, population)
     for concerned, caution in cautions:
-        if concerned.any():
-            names = listing(panel.names[concerned], most=3)
-            log.warn("auto, for {names}: {caution}", names=names, caution=caution)
-    limits = [(slowed & ~over, SLOWED)]
-    if parent is not None:
-        limits.append((np.isfinite(parent.totals[parent.regions.of_place, 0]), MEETS_PARENT))
+        warn_of(given, concerned, "auto", caution, log)
 
     unnoted = np.zeros(len(panel), dtype=np.int64)
     t0, p0 = panel.years[growth.pace.end[rows]], pick(panel.total, growth.pace.end[rows])
@@ -73,8 +59,7 @@ def fits(
         "auto",
         unnoted,
         log,
-        note=_joined([*cautions, *limits]),
-        saturation=np.where(split, np.nan, saturation),
+        note=_joined(cautions),
         equation=formulas(
             "P = {p0:,.0f}·e^(T(t) {lead:+.5f}·F(t − {t0}))",
             p0=p0,
@@ -95,7 +80,6 @@ def fits(
         log,
         places=np.flatnonzero(split),
         situation="urban",
-        saturation=saturation[split],
         equation=formulas(
             "U/R = (U₀/R₀)·e^(V(t) {lead:+.5f}·F(t − {t0}))",
             lead=urban.lead(account.urban_rule)[rows][split] / 100,

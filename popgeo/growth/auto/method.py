@@ -12,9 +12,6 @@ from popgeo.growth.auto.model import Errors, Model, Rule, accumulated, carried
 from popgeo.growth.auto.pace import pick
 from popgeo.growth.auto.terms import Evidence, Territory, growth_evidence, urban_evidence
 from popgeo.growth.forecast import Forecast, Settings
-from popgeo.growth.limits.auto import within_limits
-from popgeo.growth.limits.ceiling import given_saturation
-from popgeo.growth.limits.parent import parent_totals
 from popgeo.growth.panel import Panel
 from popgeo.growth.uncertainty.error_scale import error_scale, traits, with_size
 from popgeo.language.log import Log
@@ -51,20 +48,13 @@ def auto(
     odds = np.exp(_change(territory, urban, urban_rule, rows, on_calendar, model))
     free = _split(total, pick(territory.share, urban.pace.end)[rows], odds, panel)
 
-    saturation = given_saturation(panel, settings)
-    if settings.urban == "un":  # that split comes afterwards, and brings the Ps with it
-        saturation = np.where(np.isnan(free["urban"][:, 0]), saturation, np.nan)
-        free = {"total": total, "urban": np.nan * total, "rural": np.nan * total}
-    parent = parent_totals(panel, years, settings, log, total)
-    population, slowed = within_limits(free, years, saturation, parent, model.decay, log)
-
     scale = 1.0 if errors is None else _scale_of_errors(territory, taught, rule, errors)
     account = Account(territory, rows, growth, rule, urban, urban_rule, scale)
     return Forecast(
         "auto",
         years,
-        population,
-        fits(account, population, saturation, slowed, parent, log),
+        free,
+        fits(account, panel, free, log),
         assumptions=assumptions(account, taught, model, years),
     )
 

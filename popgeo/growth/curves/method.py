@@ -12,8 +12,8 @@ from popgeo.growth.curves.forms import Form, follow
 from popgeo.growth.fits import report_fits
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.history import History
-from popgeo.growth.limits.ceiling import given_saturation, held
-from popgeo.growth.limits.urban import split_censuses
+from popgeo.growth.limits.ceiling import given_saturation
+from popgeo.growth.limits.urban import split_censuses, urbanisation
 from popgeo.growth.notes import Note, noted
 from popgeo.growth.panel import Panel
 from popgeo.growth.shares.regions import Regions, filled, quotient
@@ -30,40 +30,46 @@ def by_curve(form: Form, panel: Panel, years: Years, settings: Settings, log: Lo
     if form == Form.MULTIPLICATIVE and settings.fit == "points":
         log.warn("multiplicative has no fit from points, so it was fitted by regression.")
     apart, split_notes = _projected_apart(panel, settings)
-    places, situation = np.nonzero(np.column_stack([~apart, apart, apart]))
-    split = split_censuses(panel)
+    split, given = split_censuses(panel), given_saturation(panel, settings)
+    if form not in (Form.DECREASING, Form.LOGISTIC):
+        given = np.full(len(panel), np.nan)
+    # A Ps shapes the urban curve even where the total is fitted whole.
+    shaped = ~apart & split.any(axis=1) & np.isfinite(given) & (np.isfinite(panel.total).sum(1) > 1)
+    places, situation = np.nonzero(np.column_stack([~apart, apart | shaped, apart]))
     counts = np.stack(
         [panel.total, *(np.where(split, a, np.nan) for a in (panel.urban, panel.rural))]
     )
+    if shaped.any():
+        counts[_URBAN, shaped] = (panel.total * urbanisation(panel, settings)[0])[shaped]
     history = History.of(panel.years, counts[situation, places])
     bounded = (situation == _URBAN) | ~split[places].any(axis=1)
-    saturation = np.where(bounded, given_saturation(panel, settings)[places], np.nan)
+    saturation = np.where(bounded, given[places], np.nan)
 
     fitted = fit_curves(form, history, saturation, settings.fit)
     past_years = np.arange(panel.years[0], years[0])
     people, notes = follow(fitted.curves, history.last, np.concatenate([past_years, years]))
     past, people = people[:, : len(past_years)], people[:, len(past_years) :]
     past[past_years < fitted.curves.t0[:, None]] = np.nan
-    notes |= fitted.curves.notes | split_notes[places]
+    notes |= fitted.curves.notes | split_notes[places] * (apart[places] | (situation == _TOTAL))
     columns = fitted.columns()
     if settings.with_equations:
         columns["equation"] = equations(fitted.curves)
-    population = _by_situation(people, situation, apart)
+    population = _by_situation(people, places, situation, apart)
 
     if (single := history.count == 1).any():
         rows = places[single]
-        followed, led = _following_region(panel, population["total"], rows, settings)
-        population["total"][rows], notes[single] = held(followed, years, saturation[single])
-        notes[single] |= np.where(led, Note.FOLLOWS_REGION.value, Note.STAYS.value)
+        population["total"][rows], led = _following_region(
+            panel, population["total"], rows, settings
+        )
+        notes[single] = np.where(led, Note.FOLLOWS_REGION.value, Note.STAYS.value)
         past[single] = np.nan
         for column in columns.values():
             column[single] = "" if column.dtype == object else np.nan
         columns["used"][single] = np.where(led, "region", "constant")
-        columns["saturation"] = np.where(single, saturation, columns["saturation"])
 
     situations = np.array(SITUATIONS, dtype=object)[situation]
     fits = report_fits(panel, method, notes, log, places=places, situation=situations, **columns)
-    whole_past = _by_situation(past, situation, apart)["total"]
+    whole_past = _by_situation(past, places, situation, apart)["total"]
     result = Forecast(method, years, population, fits, past_years=past_years, past=whole_past)
     if len(panel) > 1:
         return result
@@ -84,16 +90,14 @@ def _projected_apart(panel: Panel, settings: Settings) -> tuple[Mask, Integers]:
     return apart, notes | noted(partly & ~apart, Note.SPLIT_TOO_SHORT)
 
 
-def _by_situation(series: Population, situation: Integers, apart: Mask) -> dict[str, Population]:
-    if apart.all():
-        urban, rural = series[::2], series[1::2]
-        return {"total": urban + rural, "urban": urban, "rural": rural}
-    if not apart.any():
+def _by_situation(
+    series: Population, places: Integers, situation: Integers, apart: Mask
+) -> dict[str, Population]:
+    if not situation.any():
         return {"total": series}
-    urban, rural = np.full((2, len(apart), series.shape[1]), np.nan)
-    urban[apart], rural[apart] = series[situation == _URBAN], series[situation == _RURAL]
-    total = urban + rural
-    total[~apart] = series[situation == _TOTAL]
+    total, urban, rural = spread = np.full((3, len(apart), series.shape[1]), np.nan)
+    spread[situation, places] = series
+    np.add(urban, rural, out=total, where=apart[:, None])
     return {"total": total, "urban": urban, "rural": rural}
 
 

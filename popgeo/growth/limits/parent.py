@@ -1,6 +1,5 @@
 """The projection of each region, which its places must add up to."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,51 +13,36 @@ from popgeo.growth.shares.regions import Regions, filled, quotient
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
-from popgeo.model.arrays import Floats, Mask, Objects, Population, Years
+from popgeo.model.arrays import Mask, Objects, Population, Years
+from popgeo.model.method_words import method_words
 
 _SUSPECT_LEVEL = 1.25  # an undercount is a few percent; this much suggests another area
-_MOST_ROUNDS = 50
+# What a region may have grown each year between the census and the start of a later parent:
+_BRISK = 0.03  # at most, unless it is warned of
+_FASTEST = 0.07
 
 
 class Parent(NamedTuple):
     regions: Regions
     totals: Population  # regions × years; NaN for a region that the parent lacks
+    partial: Mask  # the regions of which the table has only a part
+    rest: Population  # regions × censuses: the people of their other part
 
-
-def meet_parent_within(
-    parent: Parent, population: Mapping[str, Population], saturation: Floats, log: Log
-) -> dict[str, Population]:
-    """Rescale urban and rural alike, but take no place past its Ps: the others take the rest."""
-    total, regions = population["total"], parent.regions
-    split = np.isfinite(population["urban"])
-    town = np.where(split, population["urban"], total)
-    country = total - town
-    ceiling = np.where(np.isnan(saturation[:, None]), np.inf, np.fmax(saturation[:, None], town))
-    wanted = np.where(np.isnan(parent.totals), regions.sum(total), parent.totals)
-    full = np.zeros(total.shape, dtype=bool)
-    for _ in range(_MOST_ROUNDS):
-        settled = regions.sum(np.where(full, ceiling, 0))
-        movable = regions.sum(np.where(full, 0, town) + country)
-        factor = quotient(wanted - settled, movable, 1)[regions.of_place]
-        spills = ~full & (town * factor > ceiling)
-        if not spills.any():
-            break
-        full |= spills
-    town = np.where(full, ceiling, np.minimum(town * factor, ceiling))
-    country = country * factor
-    short = (regions.sum(town + country) < wanted * (1 - 1e-9)).any(axis=1)
-    if short.any():
-        log.warn(
-            "The places of {regions} have no room for all of the parent projection, so they add "
-            "up to less than it.",
-            regions=_named(regions.names[short]),
-        )
-    urban, rural = (np.where(split, part, np.nan) for part in (town, country))
-    return {"total": town + country, "urban": urban, "rural": rural}
+    def rest_of(self, region: int, panel: Panel) -> Panel:
+        """That other part as a place, in the state of the table's places if they are in one."""
+        states = np.unique(panel.states[self.regions.of_place == region])
+        state = states if self.regions.names[region] and len(states) == 1 else np.array([""], "O")
+        name, people = np.array(["rest"], object), self.rest[[region]]
+        return Panel(name, name, state, panel.years, people, np.nan * people, np.nan * people)
 
 
 def parent_totals(
-    panel: Panel, years: Years, settings: Settings, log: Log, projected: Population | None = None
+    panel: Panel,
+    years: Years,
+    settings: Settings,
+    log: Log,
+    method: str,
+    projected: Population | None = None,
 ) -> Parent | None:
     """The parent in every year, as growth from the last census or as its own levels.
 
@@ -70,15 +54,27 @@ def parent_totals(
     whole = settings.regions is None or set(table["region"]) == {""}
     regions = Regions.of(panel, None if whole else settings.regions)
     given = _by_region(table, regions, whole)
-    last = filled(panel, Regions.of(panel, settings.regions))[:, -1:]
+    censuses = filled(panel, Regions.of(panel, settings.regions)).copy()
     if projected is not None:
-        last = np.where(np.isnan(panel.total[:, -1:]), projected[:, :1], last)
-    counted = regions.sum(last)[:, 0]
+        censuses[:, -1] = np.where(np.isnan(panel.total[:, -1]), projected[:, 0], censuses[:, -1])
+    sums = regions.sum(censuses)
+    counted = sums[:, -1]
     history = History.of(given.columns.to_numpy(np.int64), given.to_numpy(np.float64))
     present = history.last.year > years[0]
     _check_reach(history, regions.names, years, log)
+    start = np.fmax(history.first.year, years[0])
+    gap = np.log(np.maximum(history.at(start[:, None])[:, 0], 1) / np.maximum(counted, 1))
+    margin, waited = np.log(_SUSPECT_LEVEL), start - years[0]
+    partial = present & (gap > margin + np.where(history.count > 1, _BRISK, _FASTEST) * waited)
+    rest = history.at(panel.years) - sums
+    rest = np.where(rest > 0, rest, np.nan)
+    # Only a constant share can place a part within its region with no past to go by.
+    needed = panel.years[-1:] if method == "constant-share" else panel.years[-2:]
+    pastless = partial & np.isnan(rest[:, -len(needed) :]).any(axis=1)
+    _warn_of_parts(regions.names[partial & ~pastless], regions.names[pastless], needed, method, log)
+    present, complete = present & ~pastless, present & ~partial
     covers = history.at(years[:1])[:, 0] > 0
-    as_growth = _is_growth(settings.parent_as, covers[present], int(years[0]), log)
+    as_growth = complete.any() and _is_growth(settings.parent_as, covers[complete], years[0], log)
     # A parent that starts later is joined to the census by a straight line.
     late = present & ~(history.first.year <= years[0])
     given = given.reindex(columns=given.columns.union([int(years[0])]))
@@ -87,10 +83,15 @@ def parent_totals(
     beyond = years > history.last.year[:, None]
     totals = np.where(beyond, soften(totals, history.last.people), totals)
     if as_growth:
-        totals = totals * quotient(counted, totals[:, 0], 1)[:, None]
-    else:
-        _check_levels(history, counted, regions.names, years, present, log)
-    return Parent(regions, np.where(present[:, None], totals, np.nan))
+        totals = totals * np.where(complete, quotient(counted, totals[:, 0], 1), 1)[:, None]
+    elif (suspect := complete & (np.abs(gap) > margin + _BRISK * waited)).any():
+        log.warn(
+            "The parent projection of {regions} is far from the sum of the places' censuses, and "
+            "they were scaled to it. Check that the table has every place of the region, or set "
+            'parent_as = "growth".',
+            regions=named(regions.names[suspect]),
+        )
+    return Parent(regions, np.where(present[:, None], totals, np.nan), partial & present, rest)
 
 
 def _by_region(table: pd.DataFrame, regions: Regions, whole: bool) -> pd.DataFrame:
@@ -102,7 +103,7 @@ def _by_region(table: pd.DataFrame, regions: Regions, whole: bool) -> pd.DataFra
             "The parent projection is of {given}, and the places are in {regions}. Name the same "
             "regions in both.",
             given=listing(names),
-            regions=_named(regions.names),
+            regions=named(regions.names),
         )
     wide = table.pivot(index="region", columns="year", values="population")
     return wide.reindex(regions.names).sort_index(axis=1).astype(float)
@@ -120,13 +121,13 @@ def _check_reach(history: History, names: Objects, years: Years, log: Log) -> No
         log.warn(
             "The parent projection has no future years for {regions}, whose places were projected "
             "without it.",
-            regions=_named(names[~present]),
+            regions=named(names[~present]),
         )
     if (early := present & (ends < years[-1])).any():
         log.warn(
             "The parent projection of {regions} ends in {year}, and was continued in a straight "
             "line to {horizon}.",
-            regions=_named(names[early]),
+            regions=named(names[early]),
             year=int(ends[early].min()),
             horizon=int(years[-1]),
         )
@@ -159,21 +160,24 @@ def _is_growth(parent_as: str | None, covers: Mask, year: int, log: Log) -> bool
     return bool(covers.all())
 
 
-def _check_levels(
-    history: History, counted: Floats, names: Objects, years: Years, present: Mask, log: Log
-) -> None:
-    start = np.fmax(history.first.year, years[0])
-    gap = np.abs(np.log(np.maximum(history.at(start[:, None])[:, 0], 1) / np.maximum(counted, 1)))
-    # Beyond the margin, allow 3% a year until the parent starts.
-    suspect = present & (gap > np.log(_SUSPECT_LEVEL) + 0.03 * (start - years[0]))
-    if suspect.any():
+def _warn_of_parts(used: Objects, pastless: Objects, needed: Years, method: str, log: Log) -> None:
+    if len(used):
         log.warn(
-            "The parent projection of {regions} is far from the sum of the places' censuses, and "
-            "they were scaled to it. Check that the table has every place of the region, or set "
-            'parent_as = "growth".',
-            regions=_named(names[suspect]),
+            "The table holds only part of the region of the parent projection ({regions}). The "
+            "rest of that region was projected with it, and the places start from their own "
+            "censuses, whatever parent_as says.",
+            regions=named(used),
+        )
+    if len(pastless):
+        log.warn(
+            "The table holds only part of the region of the parent projection ({regions}), and "
+            "the parent lacks the past that {method} needs, so it was not used. Add the region's "
+            "population in {years} to it, or give the censuses of the whole region.",
+            regions=named(pastless),
+            method=method_words(method).phrase,
+            years=needed.tolist(),
         )
 
 
-def _named(names: Objects) -> Text:
-    return listing(name or Text("the whole table") for name in names)
+def named(names: Objects) -> Text:
+    return listing(name or Text("the whole area") for name in names)

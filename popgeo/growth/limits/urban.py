@@ -9,7 +9,6 @@ from popgeo.growth.curves.equations import formulas
 from popgeo.growth.fits import report_fits
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.history import History
-from popgeo.growth.limits.ceiling import given_saturation, held
 from popgeo.growth.notes import Note, noted
 from popgeo.growth.panel import Panel
 from popgeo.growth.shares.regions import Regions, quotient
@@ -25,40 +24,39 @@ def split_censuses(panel: Panel) -> Mask:
 
 
 def split_by_un(panel: Panel, forecast: Forecast, settings: Settings, log: Log) -> Forecast:
-    """Split the totals that the method left whole, or every total if `un` was asked for."""
+    """Split the totals that the method left whole, or every total if `un` was asked for.
+
+    An urban path with no rural one was fitted to a Ps. It is kept, and only the rural is found.
+    """
     total = forecast.population["total"]
     urban, rural = (
         forecast.population[name] if name in forecast.population else np.full_like(total, np.nan)
         for name in ("urban", "rural")
     )
-    rows = split_censuses(panel).any(axis=1) & (np.isnan(urban[:, 0]) | (settings.urban == "un"))
+    rows = split_censuses(panel).any(axis=1) & (np.isnan(rural[:, 0]) | (settings.urban == "un"))
     if not rows.any():
         return replace(forecast, population={"total": total, "urban": urban, "rural": rural})
-    share, difference, own = _urbanisation(panel, settings, int(forecast.years[0]))
-    saturation = given_saturation(panel, settings)
-    total, urban, rural = total.copy(), urban.copy(), rural.copy()
-    unbounded = un_urban(total[rows], share[rows], difference[rows])
-    rural[rows] = total[rows] - unbounded
-    urban[rows], notes = held(unbounded, forecast.years, saturation[rows])
-    # People with no room in town leave the place; they do not become farmers.
-    total[rows] -= unbounded - urban[rows]
-    notes |= noted(~own & (share > 0) & (share < 1), Note.BORROWED_URBAN_RATE)[rows]
+    shares, difference, own = urbanisation(panel, settings)
+    share, kept = shares[:, -1], np.isfinite(urban[:, 0]) & np.isnan(rural[:, 0])
+    by_un = un_urban(total, share, difference)
+    rural = np.where(rows[:, None], total - by_un, rural)
+    urban = np.where((rows & ~kept)[:, None], by_un, urban)
     fits = report_fits(
         panel,
         forecast.method,
-        notes,
+        noted(~own & (share > 0) & (share < 1), Note.BORROWED_URBAN_RATE)[rows],
         log,
         places=np.flatnonzero(rows),
-        situation="urban",
+        situation=np.where(kept, "rural", "urban").astype(object)[rows],
         used="un",
-        saturation=saturation[rows],
         equation=formulas(_EQUATION, d=difference[rows]) if settings.with_equations else "",
-        t0=np.full(len(notes), float(forecast.years[0])),
-        p0=urban[rows, 0],
+        t0=np.full(rows.sum(), float(forecast.years[0])),
+        p0=by_un[rows, 0],
         k=difference[rows],
     )
-    replaced = (forecast.fits["situation"] != "total") & forecast.fits["id"].isin(fits["id"])
-    fits = pd.concat([forecast.fits[~replaced], fits])
+    replaced = (rows & ~kept)[panel.rows(forecast.fits["id"])]
+    fits = pd.concat([forecast.fits[~replaced | (forecast.fits["situation"] == "total")], fits])
+    total = np.where(kept[:, None], urban + rural, total)
     return replace(
         forecast,
         population={"total": total, "urban": urban, "rural": rural},
@@ -78,8 +76,8 @@ def un_urban(total: Population, share: Floats, difference: Floats) -> Population
     return total * shares.T
 
 
-def _urbanisation(panel: Panel, settings: Settings, year: int) -> tuple[Floats, Floats, Mask]:
-    """Each place's urban share in `year`, its d = u − r, and whether that d is its own."""
+def urbanisation(panel: Panel, settings: Settings) -> tuple[Floats, Floats, Mask]:
+    """Each place's urban share at each census, its d = u − r, and whether that d is its own."""
     known = split_censuses(panel)
     urban, rural = (
         History.of(panel.years, np.where(known, part, np.nan))
@@ -92,9 +90,12 @@ def _urbanisation(panel: Panel, settings: Settings, year: int) -> tuple[Floats, 
     weighted = np.column_stack([np.where(own, difference * weight, 0), weight])
     of_region = Regions.of(panel, settings.regions).around(weighted)
     difference = np.where(own, difference, quotient(of_region[:, 0], of_region[:, 1], 0))
-    # A split older than the last census is brought forward: U/R grows at the rate d.
-    grown = urban.last.people * np.exp(np.clip(difference * (year - urban.last.year), -50, 50))
-    return quotient(grown, grown + rural.last.people, 0), difference, own
+    # A census with no split is reached from the last that has one: U/R grows at the rate d.
+    change = difference[:, None] * (panel.years - urban.last.year[:, None])
+    grown = urban.last.people[:, None] * np.exp(np.clip(change, -50, 50))
+    town = np.where(known, panel.urban, grown)
+    country = np.where(known, panel.rural, rural.last.people[:, None])
+    return quotient(town, town + country, 0), difference, own
 
 
 def _yearly_rate(history: History) -> Floats:

@@ -19,8 +19,10 @@ from popgeo.growth.panel import Panel
 from popgeo.growth.shares.regions import Regions, filled, quotient
 from popgeo.language.log import Log
 from popgeo.language.text import Text
-from popgeo.model.arrays import Floats, Integers, Population, Years
+from popgeo.model.arrays import Floats, Integers, Mask, Population, Years
 from popgeo.model.method_words import method_words
+
+_LEAST_CHANGE = 0.002  # a year: below it, ΔP/ΔT is mostly the noise of ΔT
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Base:
     interval: float  # years between the two
     ahead: Floats  # intervals since the last census, for each year
     fit: str | None
+    partial: Mask  # by region: the rest of it follows the table's places, as one more
 
 
 class Division(NamedTuple):
@@ -62,9 +65,9 @@ def by_share(
     settings: Settings,
     log: Log,
 ) -> Forecast:
-    base = _base(panel, years, settings)
-    regions = base.regions
-    parent = parent_totals(panel, years, settings, log)
+    parent = parent_totals(panel, years, settings, log, method)
+    base = _base(panel, years, settings, parent)
+    regions, ours = base.regions, slice(len(panel))
     own = extrapolation.totals(base)
     given = np.full_like(own, np.nan) if parent is None else _given_totals(parent, regions, own)
     extrapolated = np.isnan(given[:, 0])
@@ -72,7 +75,9 @@ def by_share(
     # A parent's level above the census is undercount, which every place shares alike.
     level = quotient(totals[:, :1], regions.sum(base.last), 1)
     division = rule(base, quotient(totals, level, 0))
-    people = regions.shares(division.weights) * totals[regions.of_place]
+    people = (regions.shares(division.weights) * totals[regions.of_place])[ours]
+    columns = {name: column[ours] for name, column in division.columns.items()}
+    regions = Regions(regions.names, regions.of_place[ours])
 
     known = np.isfinite(panel.total)
     single = known.sum(axis=1) == 1
@@ -80,7 +85,7 @@ def by_share(
     stays = single & unguided & (regions.around((~single)[:, None] * 1.0)[:, 0] == 0)
     alone = unguided & ~single & (np.bincount(regions.of_place)[regions.of_place] == 1)
     notes = (
-        division.notes
+        np.broadcast_to(division.notes, len(base.last))[ours]
         | noted(single & ~stays, Note.FOLLOWS_REGION)
         | noted(stays, Note.STAYS)
         | noted(alone, Note.ALONE)
@@ -93,7 +98,7 @@ def by_share(
         ["constant", "region", "constant-share"],
         method,
     ).astype(object)
-    fits = report_fits(panel, method, notes, log, places=None, used=used, **division.columns)
+    fits = report_fits(panel, method, notes, log, places=None, used=used, **columns)
     assumptions: dict[str, str] = {}
     if extrapolated.any():
         assumptions[Text("Projection of the region")] = extrapolation.description
@@ -125,14 +130,23 @@ def ratio(base: Base, totals: Population) -> Division:
 
 def aibi(base: Base, totals: Population) -> Division:
     """Pi = ai·T + bi, where T is the total of the places that grow, or of those that shrink."""
+    regions, change = base.regions, base.last - base.before
+    # Against a parent's own past, T is the whole region, unless that hardly changed.
+    moved = np.abs(regions.sum(change)) > _LEAST_CHANGE * base.interval * regions.sum(base.last)
+    plain = (base.partial[:, None] & moved)[regions.of_place]
     groups = _groups(base)
-    last, change = groups.sum(base.last), base.last - base.before
+    last = groups.sum(base.last)
     changes = _meet(_group_totals(base, groups) - last, last, totals)
-    a = quotient(change, groups.around(change), 0)
-    people = soften(base.last + a * changes[groups.of_place], base.last[:, 0])
-    b = base.last - a * last[groups.of_place]
+    of_group = (last + changes)[groups.of_place]
+    t1 = np.where(plain, regions.around(base.last), last[groups.of_place])
+    past = np.where(plain, regions.around(change), groups.around(change))
+    ahead = np.where(plain, totals[regions.of_place], of_group) - t1
+    # A region that turns round does not turn its places round: they keep their shares.
+    ahead = np.where(plain & (ahead * past < 0), 0, ahead)
+    a = quotient(change, past, 0)
+    people, b = soften(base.last + a * ahead, base.last[:, 0]), base.last - a * t1
     equation = formulas("P = {a:.6g}·T(t) {b:+,.1f}", a=a[:, 0], b=b[:, 0])
-    weights = groups.shares(people) * (last + changes)[groups.of_place]
+    weights = np.where(plain, people, groups.shares(people) * of_group)
     return Division(weights, {"k": a[:, 0], "c": b[:, 0], "equation": equation})
 
 
@@ -202,13 +216,21 @@ IN_TWO_GROUPS = Extrapolation(
 IN_A_LINE = Extrapolation(_in_a_line, Text("a straight line through the last two censuses"))
 
 
-def _base(panel: Panel, years: Years, settings: Settings) -> Base:
+def _base(panel: Panel, years: Years, settings: Settings, parent: Parent | None) -> Base:
     regions = Regions.of(panel, settings.regions)
-    censuses = filled(panel, regions)
+    censuses, partial = filled(panel, regions), np.zeros(len(regions.names), dtype=bool)
+    if parent is not None and parent.partial.any():
+        partial = parent.partial
+        of_place = np.append(parent.regions.of_place, np.flatnonzero(partial))
+        regions = Regions(parent.regions.names, of_place)
+        censuses = np.vstack([censuses, parent.rest[partial]])
     interval = float(panel.years[-1] - panel.years[-2]) if len(panel.years) > 1 else 1.0
     before, last = censuses[:, -2:][:, :1], censuses[:, -1:]
+    before = np.where(np.isnan(before), last, before)  # a constant share needs no past
     ahead = (years - panel.years[-1]) / interval
-    return Base(regions, panel.years, censuses, before, last, interval, ahead, settings.fit)
+    return Base(
+        regions, panel.years, censuses, before, last, interval, ahead, settings.fit, partial
+    )
 
 
 def _given_totals(parent: Parent, regions: Regions, own: Population) -> Population:

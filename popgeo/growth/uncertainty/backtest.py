@@ -10,9 +10,9 @@ from popgeo.growth.auto.coefficients import CALENDAR
 from popgeo.growth.auto.pace import latest, pick
 from popgeo.growth.boundaries import false_falls
 from popgeo.growth.forecast import Forecast, Settings
+from popgeo.growth.limits.step import limited_bounds
 from popgeo.growth.methods import METHODS, check_method, forecast, needs_region
 from popgeo.growth.panel import Panel
-from popgeo.growth.uncertainty.intervals import place_bounds
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
@@ -144,7 +144,7 @@ def _known_before(target: int, settings: Settings, log: Log) -> Settings:
 
 def _observed(panel: Panel, past: Panel, target: int, settings: Settings, log: Log) -> Floats:
     """The held-back count of each place in `past`; NaN where no fair score can be had."""
-    observed = panel.total[_rows(panel, past), np.searchsorted(panel.years, target)]
+    observed = panel.total[panel.rows(past.ids), np.searchsorted(panel.years, target)]
     enough = (past.total[:, -1] > 0) & (np.isfinite(past.total).sum(axis=1) >= 2) & (observed > 0)
     split = enough & _lost_territory(past, settings.context or panel, target, settings)
     if not (enough & ~split).any():
@@ -187,12 +187,12 @@ def _trial(past: Panel, target: int, method: str, settings: Settings) -> Floats:
             settings = replace(settings, saturation=pd.Series(settings.saturation, past.ids))
         # Fallbacks are part of a method's score, and say nothing of the study's own figures.
         result = forecast(places, target, method, settings, Log())
-    low, high = place_bounds(places, result, settings)
+    low, high = limited_bounds(places, result, settings)
     total = result.population["total"]
     at_target = [
         side.get("total", np.nan * total)[:, -1] for side in (result.population, low, high)
     ]
-    return np.stack(at_target)[:, _rows(places, past)]
+    return np.stack(at_target)[:, places.rows(past.ids)]
 
 
 def _with_their_regions(past: Panel, settings: Settings) -> Panel:
@@ -205,7 +205,7 @@ def _with_their_regions(past: Panel, settings: Settings) -> Panel:
         regions = pd.Series(table.states, index=table.ids)
     around = regions.reindex(table.ids).isin(regions.reindex(past.ids)).to_numpy()
     region = table.take(around).at(table.years <= past.years[-1])
-    return region if (_rows(region, past) >= 0).all() else past
+    return region if (region.rows(past.ids) >= 0).all() else past
 
 
 def _warn_of_shipped_coefficients(base: int, target: int, with_auto: bool, log: Log) -> None:
@@ -233,7 +233,3 @@ def _errors(past: Panel, trials: dict[str, Floats], observed: Floats) -> pd.Data
         }
     )
     return errors.assign(error_pct=100 * (errors["projected"] / errors["observed"] - 1))
-
-
-def _rows(table: Panel, places: Panel) -> Integers:
-    return pd.Index(table.ids).get_indexer(pd.Index(places.ids))

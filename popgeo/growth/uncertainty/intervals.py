@@ -13,14 +13,12 @@ from popgeo.growth.auto.coefficients import ERRORS
 from popgeo.growth.auto.model import Band, Correlations, Errors
 from popgeo.growth.auto.pace import latest
 from popgeo.growth.forecast import Forecast, Settings
-from popgeo.growth.limits.ceiling import given_saturation
 from popgeo.growth.panel import Panel
 from popgeo.growth.shares.regions import quotient
 from popgeo.growth.uncertainty.error_scale import error_scale, traits, with_size
 from popgeo.model.arrays import Floats, Population
 
 Bounds = tuple[dict[str, Population], dict[str, Population]]  # low and high, by situation
-_BOUNDED_BY_SATURATION = ("auto", "decreasing", "logistic")
 _LEAST_REACH = 0.25
 
 
@@ -41,8 +39,6 @@ def place_bounds(
     low, high = {}, {}
     for situation, doubt in _doubts(panel, forecast, errors):
         low[situation], high[situation] = _around(doubt)
-    if settings.saturation is not None and forecast.method in _BOUNDED_BY_SATURATION:
-        _lower_to_saturation(high, forecast, given_saturation(panel, settings))
     return _parts_within_total(low, high)
 
 
@@ -120,21 +116,6 @@ def reach(band: Band, scatter: Floats, lean: Floats) -> tuple[Floats, Floats]:
 def _learnt_scale(forecast: Forecast) -> float:
     """`auto` says in its fits how much harder than Brazil's its table proved to forecast."""
     return float(forecast.fits["s"].max()) if forecast.method == "auto" else 1.0
-
-
-def _lower_to_saturation(
-    high: dict[str, Population], forecast: Forecast, saturation: Floats
-) -> None:
-    """Ps bounds the urban people, or all of them where there is no split."""
-    ceiling = {
-        situation: np.maximum(saturation[:, None], forecast.population[situation])
-        for situation in high
-    }
-    if "urban" in high:
-        split = np.isfinite(high["urban"])
-        high["urban"] = np.where(split, np.fmin(high["urban"], ceiling["urban"]), np.nan)
-        ceiling["total"] = np.where(split, ceiling["urban"] + high["rural"], ceiling["total"])
-    high["total"] = np.fmin(high["total"], ceiling["total"])
 
 
 def _parts_within_total(low: dict[str, Population], high: dict[str, Population]) -> Bounds:

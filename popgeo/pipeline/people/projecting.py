@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from popgeo.growth.forecast import Forecast, Settings
+from popgeo.growth.limits.step import limited_bounds
 from popgeo.growth.methods import forecast, needs_region
 from popgeo.growth.panel import Panel
-from popgeo.growth.uncertainty.intervals import place_bounds, sum_bounds
+from popgeo.growth.uncertainty.intervals import sum_bounds
 from popgeo.language.log import Log
 from popgeo.model.arrays import Integers
 from popgeo.model.method_words import method_words
-from popgeo.model.trajectories import BASE, SERVED, Paths
+from popgeo.model.trajectories import BASE, Paths
 from popgeo.pipeline.inputs.census import Census
 from popgeo.pipeline.people.sums import Sums
 
@@ -48,26 +49,14 @@ class Projected:
     def places(self) -> Paths:
         if self.assumed:  # past errors say nothing of a planner's assumptions
             return self.central
-        low, high = place_bounds(self.panel, self.forecast, self.settings)
+        low, high = limited_bounds(self.panel, self.forecast, self.settings)
         return replace(self.central, low=low, high=high)
 
     def summed(self, sums: Sums) -> Paths:
-        paths = sums.of(self.central)
-        if len(self.panel) == 1 and (sums.weights == 1).all() and (sums.urban_weights == 1).all():
-            rows = np.zeros(len(sums.ids), dtype=np.int64)
-            low, high = (
-                {name: bound[rows] for name, bound in side.items()}
-                for side in (self.places.low, self.places.high)
-            )
-        else:
-            low, high = sum_bounds(
-                self.panel, self.forecast, self.settings, sums.weights, sums.urban_weights
-            )
-        if SERVED in paths.population:
-            for side in (low, high):
-                if side:
-                    side[SERVED] = side["total"] - (paths.total - paths.served)
-        return replace(paths, low=low, high=high)
+        if not self.places.low:
+            return sums.of(self.places)
+        weights = sums.weights, sums.urban_weights
+        return sums.of(self.places, sum_bounds(self.panel, self.forecast, self.settings, *weights))
 
     @property
     def fits(self) -> pd.DataFrame:
@@ -91,8 +80,10 @@ def project_census(
     region = _regions_around(panel, Panel.from_table(census.table), settings)
     if isinstance(settings.saturation, float):
         settings = replace(settings, saturation=pd.Series(settings.saturation, index=panel.ids))
-    rows = pd.Index(region.ids).get_indexer(pd.Index(panel.ids))
-    of_region = forecast(region, horizon, method, settings, log)
+    rows = region.rows(panel.ids)
+    of_region = forecast(
+        replace(region, reported=frozenset(panel.ids)), horizon, method, settings, log
+    )
     return Projected(scenario, region.take(rows), settings, _only(of_region, rows, panel))
 
 
@@ -146,7 +137,6 @@ def _only(whole: Forecast, rows: Integers, chosen: Panel) -> Forecast:
         whole,
         population={name: people[rows] for name, people in whole.population.items()},
         fits=kept(whole.fits),
-        why=None if whole.why is None else whole.why[rows],
         past=None if whole.past is None else whole.past[rows],
         comparison=None if whole.comparison is None else kept(whole.comparison),
     )

@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from popgeo.growth.shares.regions import quotient
+from popgeo.growth.uncertainty.intervals import Bounds
 from popgeo.model.arrays import Floats, Mask, Objects, Population
 from popgeo.model.trajectories import SERVED, Paths, is_split, served
 
 STUDY = "study"
+People = Mapping[str, Population]  # by situation
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,9 @@ class Sums:
         ids = np.asarray(names, dtype=object)
         return cls("committee", ids, ids, weights[0], weights[1])
 
-    def of(self, places: Paths) -> Paths:
-        """The sums of these places' paths, without bounds: those do not add up."""
+    def of(self, places: Paths, bounds: Bounds = ({}, {})) -> Paths:
+        """The sums of these places' paths. Bounds do not add up, so theirs must be given."""
+        people = self._by_situation(places.population)
         past = places.past
         whole_members = np.array_equal(self.weights, self.urban_weights)
         return replace(
@@ -45,14 +49,14 @@ class Sums:
             level=self.level,
             ids=self.ids,
             names=self.names,
-            population=self._by_situation(places.population),
-            low={},
-            high={},
+            population=people,
+            low=self._within_members(bounds[0], people, places, places.low),
+            high=self._within_members(bounds[1], people, places, places.high),
             past=weighted_sum(self.weights, past) if past is not None and whole_members else None,
             past_years=places.past_years if whole_members else None,
         )
 
-    def _by_situation(self, people: Mapping[str, Population]) -> dict[str, Population]:
+    def _by_situation(self, people: People) -> dict[str, Population]:
         total = weighted_sum(self.weights, people["total"])
         if "urban" not in people:
             return {"total": total}
@@ -66,6 +70,29 @@ class Sums:
         if split.any() and not split.all():
             sums[SERVED] = weighted_sum(self.served_weights(split), served(people))
         return sums
+
+    def _within_members(
+        self, bound: People, people: People, places: Paths, of_places: People
+    ) -> dict[str, Population]:
+        """No sum reaches further than all its members at once, and a sum of one is that place."""
+        if not bound:
+            return {}
+        reach = {name: of_places[name] - places.population[name] for name in bound}
+        urban = np.nan_to_num(quotient(places.served, places.total, 0)[:, 0]) * places.is_split
+        weights = {"urban": self.urban_weights, "rural": self.weights}
+        weights["total"] = self.weights + (self.urban_weights - self.weights) * urban
+        own = {name: side - people[name] for name, side in bound.items()}
+        if SERVED in people:
+            own[SERVED], weights[SERVED] = own["total"], self.served_weights(places.is_split)
+            reach[SERVED] = served(places.population, of_places) - places.served
+        within = {}
+        for name, distance in own.items():
+            most = weighted_sum(weights[name], reach[name])
+            alone = np.count_nonzero(weights[name], axis=1)[:, None] == 1
+            within[name] = people[name] + np.where(
+                alone | (abs(most) < abs(distance)), most, distance
+            )
+        return within
 
     def served_weights(self, split: Mask) -> Floats:
         return np.where(split, self.urban_weights, self.weights)

@@ -148,13 +148,19 @@ def _whole_counts(counts: Population) -> Population:
 
 
 def _with_whole_bounds(whole: Paths, exact: Paths) -> Paths:
-    """A bound keeps its distance from the value, so rounding never crosses or opens an interval."""
+    """A bound goes to its own nearest person, but never crosses or opens an interval."""
 
-    def bounds(side: Mapping[str, Population]) -> dict[str, Population]:
+    def bounds(side: Mapping[str, Population], beyond: np.ufunc) -> dict[str, Population]:
         return {
-            name: np.maximum(whole.population[name] + nearest(bound - exact.population[name]), 0)
+            name: np.where(
+                np.abs(bound - exact.population[name]) < 0.5,
+                whole.population[name],
+                beyond(nearest(bound), whole.population[name]),
+            )
             for name, bound in side.items()
         }
 
     past = None if exact.past is None else nearest(exact.past)
-    return replace(whole, low=bounds(exact.low), high=bounds(exact.high), past=past)
+    return replace(
+        whole, low=bounds(exact.low, np.minimum), high=bounds(exact.high, np.maximum), past=past
+    )

@@ -51,7 +51,7 @@ def test_a_parent_of_the_whole_table_holds_over_regions(method):
 
 
 def test_a_parent_of_another_area_is_questioned():
-    assert Run(PLACES, "ratio", 2020, parent=parent({2020: 9000})).warned("far from the sum")
+    assert Run(PLACES, "ratio", 2020, parent=parent({2020: 2000})).warned("far from the sum")
     assert not Run(PLACES, "ratio", 2020, parent=parent({2020: 1300})).warned("far from the sum")
 
 

@@ -73,7 +73,7 @@ def test_a_town_with_no_past_urban_area_borrows_its_regions_rate():
 
 def test_a_saturation_holds_the_urban_part_and_leaves_the_rural_alone():
     places = panel(BRAZIL, {"a": [400, 600, 800]}, a=[900, 1100, 1290])
-    free, held = (Run(places, "logistic", urban="un", saturation=ps) for ps in (None, 900))
+    free, held = (Run(places, "arithmetic", urban="un", saturation=ps) for ps in (None, 900))
     assert held.urban == approx(np.minimum(free.urban, 900))
     assert held.rural == approx(free.rural)
     assert held.total == approx(held.urban + held.rural)

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from popgeo.growth.forecast import Settings
+from popgeo.growth.limits.step import limited_bounds
 from popgeo.growth.methods import TEXTBOOK
-from popgeo.growth.uncertainty.intervals import place_bounds, sum_bounds
+from popgeo.growth.uncertainty.intervals import sum_bounds
 from tests.growth.given import Run, panel
 
 TWO = [2000, 2010]
@@ -11,7 +12,7 @@ TWO = [2000, 2010]
 
 def bounds(places, method="auto", **settings):
     run = Run(places, method, **settings)
-    low, high = place_bounds(places, run.forecast, Settings(**settings))
+    low, high = limited_bounds(places, run.forecast, Settings(**settings))
     return low["total"], run.total, high["total"]
 
 
