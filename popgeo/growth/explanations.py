@@ -9,26 +9,12 @@ from popgeo.growth.notes import WORDS, Note
 from popgeo.growth.panel import Panel
 from popgeo.language.text import Text
 from popgeo.model.arrays import Objects
+from popgeo.model.method_words import method_words
 
-_RULES = {
-    "arithmetic": Text("it gains or loses the same number of people each year"),
-    "geometric": Text("it keeps the growth rate of its censuses"),
-    "decreasing": Text("it closes a fixed part of the gap to a saturation population each year"),
-    "logistic": Text(
-        "it follows an S-shaped curve set by its censuses and a saturation population"
-    ),
-    "multiplicative": Text("it follows a power curve fitted to its censuses"),
-    "constant-share": Text("it keeps its present share of its region"),
-    "ratio": Text("its share of its region keeps its past trend"),
-    "aibi": Text("it keeps its past part of its region's change"),
-    "logistic-share": Text("its share of its region moves along an S-shaped curve"),
-    "csp-vsg": Text("it takes the mean of a constant share of its region and its own trend"),
-    "comparison": Text("it repeats the path of larger towns from when they were its size"),
-    "indicator": Text("it follows the forecast of the indicator"),
-    "constant": Text("its censuses give no trend to follow"),
-    "region": Text("it has one census, and follows its region"),
+_FALLBACKS = {
+    "constant": Text("Its censuses give no trend to follow."),
+    "region": WORDS[Note.FOLLOWS_REGION],
 }
-_OWN_METHOD = Text("it follows the chosen method")
 _LIMITS = {
     WORDS[Note.OVER_SATURATION]: Text(", with a fall towards its saturation population"),
     WORDS[Note.SLOWED]: Text(", held back by its saturation population"),
@@ -102,7 +88,7 @@ def _of_other_methods(panel: Panel, forecast: Forecast) -> list[Text]:
     ends = forecast.population["total"][:, [0, -1]].tolist()
     return [
         Text(
-            "It goes from {start:,.0f} people in {first} to {end:,.0f} in {last}, as {reason}.",
+            "It goes from {start:,.0f} people in {first} to {end:,.0f} in {last}. {reason}",
             start=start,
             first=first,
             end=end,
@@ -113,13 +99,12 @@ def _of_other_methods(panel: Panel, forecast: Forecast) -> list[Text]:
     ]
 
 
-def _reason(whole: str, urban: str, rural: str) -> Text:
+def _reason(whole: str, urban: str, rural: str) -> str:
     """From the method that each series really used, which may be a fallback."""
     of_whole, of_urban, of_rural = (
-        _RULES.get(used.removesuffix("-two-census"), _OWN_METHOD) for used in (whole, urban, rural)
+        _FALLBACKS.get(used) or method_words(used.removesuffix("-two-census")).sentence
+        for used in (whole, urban, rural)
     )
-    if whole:
-        return of_whole
-    if of_urban is of_rural:
-        return Text("{reason}, in town and country apart", reason=of_urban)
-    return Text("in town {urban}, and in the country {rural}", urban=of_urban, rural=of_rural)
+    if whole or of_urban is of_rural:
+        return of_whole or of_urban
+    return Text("In town: {urban} In the country: {rural}", urban=of_urban, rural=of_rural)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from popgeo.growth.panel import Panel
 from popgeo.language.log import Log
+from popgeo.language.text import Text
 from popgeo.model.arrays import Population, Years
 
 
@@ -44,7 +45,7 @@ class Forecast:
     past: Population | None = None  # the fitted total before the last census
     diagnostics: pd.DataFrame | None = None
     comparison: pd.DataFrame | None = None
-    assumptions: Mapping[str, str] = field(default_factory=dict)  # label → value, for the report
+    assumptions: Mapping[Text, str] = field(default_factory=dict)  # label → value, for the report
 
 
 Project = Callable[[Panel, Years, Settings, Log], Forecast]

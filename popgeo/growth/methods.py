@@ -1,8 +1,10 @@
 """Every projection method by name, and the steps that they share."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from popgeo.growth.auto.method import auto
 from popgeo.growth.curves.forms import Form
@@ -14,6 +16,7 @@ from popgeo.growth.limits.step import limited
 from popgeo.growth.limits.urban import split_censuses
 from popgeo.growth.panel import Panel
 from popgeo.growth.shares import methods as shares
+from popgeo.growth.shares.regions import Regions
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import listing, plural
@@ -63,6 +66,31 @@ def check_method(name: str) -> str:
 def needs_region(method: str) -> bool:
     """Whether a place can only be projected together with the rest of its region."""
     return METHODS[check_method(method)].is_share
+
+
+def forecast_within(
+    panel: Panel, table: Panel, horizon: int, method: str, settings: Settings, log: Log
+) -> tuple[Panel, Forecast]:
+    """A place's share is of its whole region in `table`, even when it alone is reported."""
+    if len(table) == len(panel) or not (needs_region(method) or settings.parent is not None):
+        return panel, forecast(panel, horizon, method, settings, log)
+    regions = Regions.of(table, settings.regions).of_place
+    region = table.take(np.isin(regions, regions[table.rows(panel.ids)]))
+    if isinstance(settings.saturation, float):
+        settings = replace(settings, saturation=pd.Series(settings.saturation, index=panel.ids))
+    whole = forecast(replace(region, reported=frozenset(panel.ids)), horizon, method, settings, log)
+    rows = region.rows(panel.ids)
+
+    def kept(table: pd.DataFrame) -> pd.DataFrame:
+        return table[table["id"].isin(list(panel.ids))].reset_index(drop=True)
+
+    return region.take(rows), replace(
+        whole,
+        population={name: people[rows] for name, people in whole.population.items()},
+        fits=kept(whole.fits),
+        past=None if whole.past is None else whole.past[rows],
+        comparison=None if whole.comparison is None else kept(whole.comparison),
+    )
 
 
 def forecast(panel: Panel, horizon: int, method: str, settings: Settings, log: Log) -> Forecast:

@@ -93,7 +93,7 @@ def fits(
 
 def assumptions(
     account: Account, taught: Sequence[Lesson], model: Model, years: Years
-) -> dict[str, str]:
+) -> dict[Text, str]:
     panel, censuses = account.territory.panel, model.calendar.censuses
     offset = model.calendar.offset(panel.years)
     source = Text(

@@ -1,11 +1,4 @@
-"""The five curves, with each series' parameters. With τ = t − t0:
-
-arithmetic      p0 + k·τ
-geometric       p0·e^(k·τ)
-decreasing      Ps − c·e^(−k·τ)
-logistic        Ps/(1 + c·e^(−k·τ))
-multiplicative  p0 + k·τ^s
-"""
+"""The five curves, with each series' parameters."""
 
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
@@ -78,34 +71,25 @@ class Curves:
 
     def at(self, years: Years | Floats) -> Population:
         """The bare formulas, at years common to all series or at each one's own."""
-        counts = np.bincount(self.form, minlength=1)
-        commonest = Form(int(counts.argmax()))
-        people = self._formula(commonest, years)
-        for form in set(np.flatnonzero(counts).tolist()) - {commonest}:
+        people = np.empty((len(self.form), years.shape[-1]))
+        for form in np.flatnonzero(np.bincount(self.form)):
             rows = np.flatnonzero(self.form == form)
-            own_years = years if years.ndim == 1 else years[rows]
-            people[rows] = self.take(rows)._formula(Form(form), own_years)
+            people[rows] = self.take(rows)._formula(form, years if years.ndim == 1 else years[rows])
         return people
 
-    def _formula(self, form: Form, years: Years | Floats) -> Population:
-        """Worked in place, since fresh arrays of this size cost more than the arithmetic."""
+    def _formula(self, form: int, years: Years | Floats) -> Population:
         p0, k, ps, c, s = (a[:, None] for a in (self.p0, self.k, self.saturation, self.c, self.s))
-        term: Floats = years - self.t0[:, None]
-        if form == Form.MULTIPLICATIVE:
-            term = np.maximum(term, 0) ** s
-        term *= -k if form in (Form.DECREASING, Form.LOGISTIC) else k
+        elapsed: Floats = years - self.t0[:, None]
         match form:
             case Form.GEOMETRIC:
-                np.multiply(p0, np.exp(term, out=term), out=term)
+                return p0 * np.exp(k * elapsed)
             case Form.DECREASING:
-                np.multiply(c, np.exp(term, out=term), out=term)
-                np.subtract(ps, term, out=term)
+                return ps - c * np.exp(-k * elapsed)
             case Form.LOGISTIC:
-                np.multiply(c, np.exp(term, out=term), out=term)
-                np.divide(ps, np.add(1, term, out=term), out=term)
-            case _:
-                term += p0
-        return term
+                return ps / (1 + c * np.exp(-k * elapsed))
+            case Form.MULTIPLICATIVE:
+                return p0 + k * np.maximum(elapsed, 0) ** s
+        return p0 + k * elapsed
 
     def passing(self, people: Floats) -> tuple[Floats, Floats]:
         """The year in which each curve has these people, and its slope then."""

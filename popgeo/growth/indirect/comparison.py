@@ -74,7 +74,7 @@ def comparison(panel: Panel, years: Years, settings: Settings, log: Log) -> Fore
         log,
         used=np.where(served, "comparison", used),
     )
-    assumptions: dict[str, str] = {}
+    assumptions: dict[Text, str] = {}
     if len(panel) == 1:
         assumptions[Text("Similar towns")] = listing(table.names[pairs.town])
     return Forecast(

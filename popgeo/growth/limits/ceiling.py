@@ -55,4 +55,4 @@ def shared_out(
         stretched = people * np.exp(middle)[regions.of_place]
         short = regions.sum(hold(stretched)) < wanted
         low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return stretched
+    return np.asarray(stretched)

@@ -64,7 +64,7 @@ def _meeting(
     if parent.partial.any():
         alone = replace(settings, saturation=None, context=None, regions=None, parent=None)
         project = method.project_rest or method.project
-        for region in np.flatnonzero(parent.partial):
+        for region in np.flatnonzero(parent.partial).tolist():
             rest = project(parent.rest_of(region, panel), free.years, alone, Log())
             reached[region] += rest.population["total"][0]
     factor = quotient(parent.totals, reached, 1)[parent.regions.of_place]

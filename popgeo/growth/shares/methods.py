@@ -99,7 +99,7 @@ def by_share(
         method,
     ).astype(object)
     fits = report_fits(panel, method, notes, log, places=None, used=used, **columns)
-    assumptions: dict[str, str] = {}
+    assumptions: dict[Text, str] = {}
     if extrapolated.any():
         assumptions[Text("Projection of the region")] = extrapolation.description
         log.warn(

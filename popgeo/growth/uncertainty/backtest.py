@@ -11,7 +11,7 @@ from popgeo.growth.auto.pace import latest, pick
 from popgeo.growth.boundaries import false_falls
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.limits.step import limited_bounds
-from popgeo.growth.methods import METHODS, check_method, forecast, needs_region
+from popgeo.growth.methods import METHODS, check_method, forecast_within, needs_region
 from popgeo.growth.panel import Panel
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
@@ -182,30 +182,18 @@ def _trial(past: Panel, target: int, method: str, settings: Settings) -> Floats:
     if method == NO_CHANGE:
         places, result = past, no_change(past, np.array([past.years[-1], target]))
     else:
-        places = _with_their_regions(past, settings) if needs_region(method) else past
-        if places is not past and isinstance(settings.saturation, float):
-            settings = replace(settings, saturation=pd.Series(settings.saturation, past.ids))
+        table = past if settings.context is None else settings.context
+        table = table.at(table.years <= past.years[-1])
+        if settings.regions is None and needs_region(method) and len(table) > len(past):
+            table = table.take(np.isin(table.states, past.states))
         # Fallbacks are part of a method's score, and say nothing of the study's own figures.
-        result = forecast(places, target, method, settings, Log())
+        places, result = forecast_within(past, table, target, method, settings, Log())
     low, high = limited_bounds(places, result, settings)
     total = result.population["total"]
     at_target = [
         side.get("total", np.nan * total)[:, -1] for side in (result.population, low, high)
     ]
-    return np.stack(at_target)[:, places.rows(past.ids)]
-
-
-def _with_their_regions(past: Panel, settings: Settings) -> Panel:
-    """A place is a share of its whole region, even when it alone is scored."""
-    table = settings.context
-    if table is None:
-        return past
-    regions = settings.regions
-    if regions is None:
-        regions = pd.Series(table.states, index=table.ids)
-    around = regions.reindex(table.ids).isin(regions.reindex(past.ids)).to_numpy()
-    region = table.take(around).at(table.years <= past.years[-1])
-    return region if (region.rows(past.ids) >= 0).all() else past
+    return np.stack(at_target)
 
 
 def _warn_of_shipped_coefficients(base: int, target: int, with_auto: bool, log: Log) -> None:

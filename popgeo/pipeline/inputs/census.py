@@ -33,6 +33,10 @@ class Census:
         return Panel.from_table(self.selected)
 
     @cached_property
+    def around(self) -> Panel:
+        return self.panel if len(self.table) == len(self.selected) else Panel.from_table(self.table)
+
+    @cached_property
     def neighbours(self) -> pd.DataFrame:
         pairs = mesh.neighbours()
         if self.directory.groups:

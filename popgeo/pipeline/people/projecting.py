@@ -9,11 +9,10 @@ import pandas as pd
 
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.limits.step import limited_bounds
-from popgeo.growth.methods import forecast, needs_region
+from popgeo.growth.methods import forecast, forecast_within
 from popgeo.growth.panel import Panel
 from popgeo.growth.uncertainty.intervals import sum_bounds
 from popgeo.language.log import Log
-from popgeo.model.arrays import Integers
 from popgeo.model.method_words import method_words
 from popgeo.model.trajectories import BASE, Paths
 from popgeo.pipeline.inputs.census import Census
@@ -74,17 +73,8 @@ def project_census(
             people=settings.saturation,
             count=len(panel),
         )
-    shares_a_region = needs_region(method) or settings.parent is not None
-    if not shares_a_region or len(census.table) == len(census.selected):
-        return Projected(scenario, panel, settings, forecast(panel, horizon, method, settings, log))
-    region = _regions_around(panel, Panel.from_table(census.table), settings)
-    if isinstance(settings.saturation, float):
-        settings = replace(settings, saturation=pd.Series(settings.saturation, index=panel.ids))
-    rows = region.rows(panel.ids)
-    of_region = forecast(
-        replace(region, reported=frozenset(panel.ids)), horizon, method, settings, log
-    )
-    return Projected(scenario, region.take(rows), settings, _only(of_region, rows, panel))
+    panel, result = forecast_within(panel, census.around, horizon, method, settings, log)
+    return Projected(scenario, panel, settings, result)
 
 
 def project_assumed(
@@ -119,27 +109,6 @@ def observed(panel: Panel, scenario: str, sums: Sequence[Sums]) -> list[Paths]:
     counts = {"total": panel.total, "urban": panel.urban, "rural": panel.rural}
     places = Paths("place", scenario, "census", panel.ids, panel.names, panel.years, counts)
     return [places, *(level.of(places) for level in sums)]
-
-
-def _regions_around(chosen: Panel, table: Panel, settings: Settings) -> Panel:
-    """A place's share is of its whole region, even when it alone is reported."""
-    if settings.regions is None:
-        return table
-    regions = settings.regions.reindex(table.ids)
-    return table.take(regions.isin(settings.regions.reindex(chosen.ids)).to_numpy())
-
-
-def _only(whole: Forecast, rows: Integers, chosen: Panel) -> Forecast:
-    def kept(table: pd.DataFrame) -> pd.DataFrame:
-        return table[table["id"].isin(list(chosen.ids))].reset_index(drop=True)
-
-    return replace(
-        whole,
-        population={name: people[rows] for name, people in whole.population.items()},
-        fits=kept(whole.fits),
-        past=None if whole.past is None else whole.past[rows],
-        comparison=None if whole.comparison is None else kept(whole.comparison),
-    )
 
 
 def _from_first_year(paths: Paths, assumed: Panel) -> Paths:

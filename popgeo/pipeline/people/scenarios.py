@@ -47,6 +47,7 @@ def project_study(
         if run.assumed
         and run.forecast.method == _method(results.study, results.study.scenarios[run.scenario])
     ] or [main]
+    of_methods = dict.fromkeys(pair for run in runs for pair in run.forecast.assumptions.items())
     results = replace(
         results,
         method=main.forecast.method,
@@ -58,7 +59,7 @@ def project_study(
         diagnostics=_joined([r.forecast.diagnostics for r in runs if r.scenario == main.scenario]),
         comparison=_joined([r.forecast.comparison for r in runs if r.scenario == main.scenario]),
         parent_regions=_parent_regions(main),
-        assumptions=[*_of_methods(runs), *results.assumptions],
+        assumptions=[*of_methods, *results.assumptions],
     )
     return _scored(results, inputs, sums, log), runs
 
@@ -75,9 +76,10 @@ def with_explanations(results: Results, inputs: Inputs, main: Projected) -> Resu
     if inputs.census is None:
         return results
     layer = results.layers["places"]
-    fits = main.fits.dropna(subset="saturation").groupby(["id", "situation"])["saturation"].first()
+    # Where the total and the urban people both have a Ps, the latter's is the one that was given.
+    saturation = main.fits[main.fits["situation"] != "rural"].groupby("id")["saturation"].last()
     features = layer.features.assign(
-        saturation=_saturation_of_places(fits).reindex(main.panel.ids).to_numpy(),
+        saturation=saturation.reindex(main.panel.ids).to_numpy(),
         why=pd.Series(explain(main.panel, main.forecast), dtype=object),
         flag=pd.Series(inputs.census.flags, dtype=object),
     )
@@ -197,25 +199,11 @@ def _scored(results: Results, inputs: Inputs, sums: Sequence[Sums], log: Log) ->
     return replace(results, estimates=estimates, scores=scores, layers=layers)
 
 
-def _saturation_of_places(by_situation: "pd.Series[float]") -> "pd.Series[float]":
-    """The total's Ps, or the urban one where the two situations were fitted apart."""
-    wide = by_situation.unstack().reindex(columns=["total", "urban"])
-    return wide["total"].fillna(wide["urban"])
-
-
 def _parent_regions(run: Projected) -> "pd.Series[str] | None":
     if run.settings.parent is None:
         return None
     regions = run.settings.regions
     return pd.Series("", index=run.panel.ids) if regions is None else regions
-
-
-def _of_methods(runs: Sequence[Projected]) -> list[tuple[Text, str]]:
-    every = [pair for run in runs for pair in run.forecast.assumptions.items()]
-    return [
-        (label if isinstance(label, Text) else Text("{label}", label=label), value)
-        for label, value in dict.fromkeys(every)
-    ]
 
 
 def _joined(tables: Sequence[pd.DataFrame | None]) -> pd.DataFrame | None:

@@ -1,6 +1,6 @@
 """Committees and the study as weighted sums of places."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from popgeo.model.trajectories import SERVED, Paths, is_split, served
 
 STUDY = "study"
 People = Mapping[str, Population]  # by situation
+Addition = Callable[[Floats, Population], Population]  # of weights and people
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Sums:
 
     def of(self, places: Paths, bounds: Bounds = ({}, {})) -> Paths:
         """The sums of these places' paths. Bounds do not add up, so theirs must be given."""
-        people = self._by_situation(places.population)
+        people = self.by_situation(places.population)
         past = places.past
         whole_members = np.array_equal(self.weights, self.urban_weights)
         return replace(
@@ -56,19 +57,19 @@ class Sums:
             past_years=places.past_years if whole_members else None,
         )
 
-    def _by_situation(self, people: People) -> dict[str, Population]:
-        total = weighted_sum(self.weights, people["total"])
+    def by_situation(self, people: People, add: Addition | None = None) -> dict[str, Population]:
+        add = add or weighted_sum
         if "urban" not in people:
-            return {"total": total}
-        moved = (self.urban_weights - self.weights) @ np.nan_to_num(people["urban"])
+            return {"total": add(self.weights, people["total"])}
+        town = np.nan_to_num(people["urban"])
         sums = {
-            "total": total + moved,
-            "urban": weighted_sum(self.urban_weights, people["urban"]),
-            "rural": weighted_sum(self.weights, people["rural"]),
+            "total": add(self.urban_weights, town) + add(self.weights, people["total"] - town),
+            "urban": add(self.urban_weights, people["urban"]),
+            "rural": add(self.weights, people["rural"]),
         }
         split = is_split(people)
         if split.any() and not split.all():
-            sums[SERVED] = weighted_sum(self.served_weights(split), served(people))
+            sums[SERVED] = add(self.served_weights(split), served(people))
         return sums
 
     def _within_members(

@@ -12,7 +12,7 @@ import pandas as pd
 
 from popgeo.model.arrays import Floats, Integers, Population
 from popgeo.model.results import Results
-from popgeo.model.trajectories import SERVED, Paths, is_split, served
+from popgeo.model.trajectories import Paths
 from popgeo.pipeline.people.sums import Sums
 from popgeo.pipeline.rounding.apportion import apportion, group_sums, nearest, raised
 from popgeo.pipeline.rounding.land import (
@@ -42,11 +42,10 @@ def _every_level(every: Sequence[Paths], results: Results) -> list[Paths]:
             places = people = replace(paths, population=_whole_places(paths, total_of, results))
         elif paths.level == "committee":
             assert total_of is not None
-            people = replace(paths, population=_whole_sums(places.population, total_of))
+            people = replace(paths, population=total_of.by_situation(places.population, _dealt))
         elif paths.level == "study":
-            people = replace(
-                paths, population=Sums.of_study("", len(places.ids)).of(places).population
-            )
+            everyone = Sums.of_study("", len(places.ids))
+            people = replace(paths, population=everyone.by_situation(places.population))
         elif paths.method == "census":
             people = replace(paths, population={"total": _whole_counts(paths.total)})
         else:
@@ -117,23 +116,8 @@ def _whole_urban(
     return np.asarray(least + free * raised(priority, groups, missing))
 
 
-def _whole_sums(places: Mapping[str, Population], committees: Sums) -> dict[str, Population]:
+def _dealt(weights: Floats, people: Population) -> Population:
     """A place split between basins is dealt out in whole people."""
-    total = places["total"]
-    urban = places.get("urban", np.full_like(total, np.nan))
-    dealt_urban = _dealt(np.nan_to_num(urban), committees.urban_weights)
-    dealt_rest = _dealt(total - np.nan_to_num(urban), committees.weights)
-    sums = {"total": dealt_urban + dealt_rest}
-    if "urban" in places:
-        sums["urban"] = _dealt(urban, committees.urban_weights)
-        sums["rural"] = _dealt(places["rural"], committees.weights)
-        split = is_split(places)
-        if split.any() and not split.all():
-            sums[SERVED] = _dealt(served(places), committees.served_weights(split))
-    return sums
-
-
-def _dealt(people: Population, weights: Floats) -> Population:
     committee, place = np.nonzero(weights)
     parts = weights[committee, place, None] * people[place]
     whole = np.where(np.isnan(parts), np.nan, apportion(np.nan_to_num(parts), place))

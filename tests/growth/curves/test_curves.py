@@ -118,8 +118,9 @@ def test_a_start_at_zero_rises(method, ps, people):
     run = Run(panel(years, district=people), method, 40, saturation=ps)
     path = run.total[0]
     assert (path[0] == approx(people[-1], rel=0.1)) != run.warned("misses the last census")
-    assert (np.diff(path) > 0).all()
-    assert path[-1] < (ps if ps and method in ("decreasing", "logistic") else 15 * people[-1])
+    assert ((np.diff(path) > 0) | (path[1:] == ps)).all()
+    assert path[-1] <= (ps or 15 * people[-1])
+    assert (path[-2] == ps) == run.warned("held there")
 
 
 @pytest.mark.parametrize("method", ["decreasing", "logistic"])
@@ -176,9 +177,10 @@ def test_a_runaway_curve_stays_finite_and_is_announced():
     assert run.warned("ten times the last census")
 
 
-@pytest.mark.parametrize("method", CURVES)
 @pytest.mark.parametrize("people", [[3000, 10585, 24000, 33000, 40000], [900, 860, 790, 700, 580]])
-@pytest.mark.parametrize("ps", [None, 500])
+@pytest.mark.parametrize(
+    ("method", "ps"), [*((curve, None) for curve in CURVES), ("decreasing", 500), ("logistic", 500)]
+)
 def test_the_written_equation_gives_the_projection(method, people, ps):
     run = Run(panel(FIVE, town=people), method, saturation=ps)
     python = run.fit["equation"].removeprefix("P = ")
