@@ -17,7 +17,6 @@ from popgeo.pipeline.provenance import input_files
 from popgeo.pipeline.space.places import place_layer
 from popgeo.pipeline.space.sectors import match_sector_census
 from popgeo.read.study_file import read_study
-from popgeo.write.folder.keeping import announce_kept
 from popgeo.write.gis.plain_layer import write_plain_layer
 from popgeo.write.output import replace_file
 
@@ -40,12 +39,12 @@ def check_study(path: Path, fault_layer: Path, log: Log, language: Language) -> 
             )
         with faults.gathering():
             joined = _one_layer(found, language)
-            kept = replace_file(
+            replace_file(
                 fault_layer,
                 lambda fresh: write_plain_layer(joined, fresh, "faults"),
                 [path, *input_files(study)],
+                log,
             )
-            announce_kept(kept, log)
     return faults
 
 

@@ -86,7 +86,7 @@ def start_study(
                 presets=list(PRESETS),
             )
         )
-    create_files(writers)
+    create_files(writers, log)
     return [
         *told,
         Text(

@@ -8,7 +8,7 @@ from pathlib import Path
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.model.labels import fold
-from popgeo.write.folder.keeping import announce_kept, differs
+from popgeo.write.folder.keeping import differs
 from popgeo.write.gis.plain_layer import write_plain_layer
 from popgeo.write.output import is_one_file, replace_file
 from popgeo.write.tables import write_csv
@@ -21,7 +21,7 @@ def download(area: str, kinds: Sequence[str], out: Path, log: Log) -> list[Path]
     paths = _paths(area, list(dict.fromkeys(kinds)), out)
     writers = {path: _fetched(kind, area, log) for kind, path in paths.items()}
     for path, write in writers.items():
-        announce_kept(replace_file(path, write, [], differs), log)
+        replace_file(path, write, [], log, differs)
     return list(writers)
 
 

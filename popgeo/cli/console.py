@@ -1,5 +1,6 @@
 """Results to standard output; progress, warnings and errors to standard error."""
 
+import codecs
 import io
 import locale
 import os
@@ -7,6 +8,7 @@ import re
 import shutil
 import sys
 import time
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -17,6 +19,24 @@ from popgeo.language.text import Language, Text, translate
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _SECONDS_BETWEEN_PROGRESS_LINES = 5
 _BAR_WIDTH = 20
+_IN_ASCII = {"−": "-", "–": "-", "×": "x", "·": "*", "→": "->", "≤": "<=", "≥": ">=", "√": "sqrt"}
+_IN_ASCII |= {"“": '"', "”": '"', "’": "'", "≈": "~", "Δ": "d", "Σ": "sum"}
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+
+
+def _respell(error: UnicodeError) -> tuple[str, int]:
+    """Windows redirects output in cp1252, where a lost minus sign would change a formula."""
+    assert isinstance(error, UnicodeEncodeError)
+    sign = error.object[error.start]
+    plain = unicodedata.normalize("NFKD", sign).replace("−", "-").encode("ascii", "ignore").decode()
+    if sign in _RAISED:
+        plain = f"^{plain}"
+    elif not plain and unicodedata.name(sign, "").startswith("GREEK"):
+        plain = unicodedata.name(sign).split()[-1].lower()
+    return _IN_ASCII.get(sign, plain or "?"), error.start + 1
+
+
+codecs.register_error("popgeo.respell", _respell)
 
 
 def language_named(name: str) -> Language:
@@ -40,7 +60,7 @@ class Console:
         self._last_progress_line = time.monotonic()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="replace")
+                stream.reconfigure(errors="popgeo.respell")
 
     def show(self, text: str = "") -> None:
         self._stop_bars()

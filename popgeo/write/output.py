@@ -1,6 +1,7 @@
 """From results to files: a folder with everything, or one file. Earlier output is never at risk."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -12,10 +13,11 @@ from popgeo.model.results import Results
 from popgeo.write.folder.guards import check_targets, explaining, in_use, is_input
 from popgeo.write.folder.keeping import announce_kept, free_name, holds_more
 from popgeo.write.folder.run_record import RECORD, earlier_files, sha256, write_record
-from popgeo.write.folder.staging import Staging, staging_in
+from popgeo.write.folder.staging import staging_in
 from popgeo.write.tables import LAYER_TABLES, TABLES, table, write_csv
 from popgeo.write.writers import FILES, ONE_FILE, PARTS
 
+_UNSAFE_FOR_GDAL = re.compile("[!;?#]")
 # As a folder's name, one of these is surely a wish for a file that popgeo does not write.
 _OTHER_SUFFIXES = (
     *(".xls", ".ods", ".txt", ".tsv", ".json", ".geojson", ".shp", ".kml", ".kmz", ".zip"),
@@ -56,7 +58,7 @@ def write_output(results: Results, out: Path, log: Log, *, main_table: str) -> l
             ONE_FILE[out.suffix.lower()](results, path)
         log.progress(Text("Writing"), 1, 1)
 
-    announce_kept(replace_file(out, write, inputs), log)
+    replace_file(out, write, inputs, log)
     return [out]
 
 
@@ -64,27 +66,20 @@ def replace_file(
     path: Path,
     write: Callable[[Path], None],
     inputs: Sequence[Path],
+    log: Log,
     worth_keeping: Callable[[Path, Path], bool] = holds_more,
-) -> list[Path]:
-    """Have `write` make the file elsewhere, and put it in place only when it is whole.
-
-    Give the new name of the earlier file, if it was worth keeping beside the fresh one.
-    """
+) -> None:
+    """Have `write` make the file elsewhere, and put it in place only when it is whole."""
     check_targets([path], inputs)
     target = Path(os.path.realpath(path))  # a link stays a link
-    with staging_in(target.parent) as staging:
-        fresh = staging.new / path.name
-        with explaining(path):
-            write(fresh)
-            _flush(fresh)
+    with staging_in(target.parent, log) as staging, explaining(path):
+        fresh = staging.new / _UNSAFE_FOR_GDAL.sub("_", path.name)
+        write(fresh)
         check_targets([target], inputs)  # it may have been opened meanwhile
-        with explaining(path):
-            if target.exists() and worth_keeping(target, fresh):
-                kept = free_name(target)
-                staging.commit([(target, kept), (fresh, target)])
-                return [kept]
-            fresh.replace(target)
-    return []
+        keep = target.exists() and worth_keeping(target, fresh)
+        kept = {target: free_name(target)} if keep else {}
+        staging.commit({target: fresh}, kept)
+    announce_kept(kept.values(), log)
 
 
 def is_one_file(out: Path) -> bool:
@@ -109,14 +104,12 @@ def _write_main_table(results: Results, name: str, path: Path) -> None:
 
 
 def _write_folder(results: Results, out: Path, inputs: Sequence[Path], log: Log) -> list[str]:
-    with staging_in(out) as staging, explaining(out):
+    with staging_in(out, log) as staging, explaining(out):
         for done, (name, write) in enumerate(PARTS.items()):
             log.progress(Text("Writing"), done, len(PARTS))
             write(results, staging.new / name)
         log.progress(Text("Writing"), len(PARTS), len(PARTS))
         fresh = sorted(path for path in staging.new.rglob("*") if path.is_file())
-        for path in fresh:
-            _flush(path)
         files = {path.relative_to(staging.new).as_posix(): sha256(path) for path in fresh}
         names = [*files, RECORD]
         check_targets([out / name for name in names], inputs)
@@ -126,8 +119,7 @@ def _write_folder(results: Results, out: Path, inputs: Sequence[Path], log: Log)
         stale = list(_stale(out, names, earlier, inputs, log))
         announce_kept(kept.values(), log)
         write_record(results, log, files, staging.new / RECORD)
-        _flush(staging.new / RECORD)
-        staging.commit(list(_moves(staging, out, names, kept, stale)))
+        staging.commit({out / name: staging.new / name for name in names}, kept, stale)
     for folder in {path.parent for path in stale} - {out}:
         with suppress(OSError):  # it is not empty
             folder.rmdir()
@@ -171,26 +163,3 @@ def _stale(
 
 def _spelt_alike(out: Path, name: str, other: str) -> bool:
     return name.casefold() == other.casefold() and (out / other).exists()
-
-
-def _moves(
-    staging: Staging,
-    out: Path,
-    names: Sequence[str],
-    kept: Mapping[Path, Path],
-    stale: Sequence[Path],
-) -> Iterator[tuple[Path, Path]]:
-    yield from kept.items()
-    for number, path in enumerate(stale):
-        yield path, staging.retired(path, number)
-    for number, name in enumerate(names, start=len(stale)):
-        path = out / name
-        if os.path.lexists(path) and path not in kept:
-            yield path, staging.retired(path, number)
-        yield staging.new / name, path
-
-
-def _flush(path: Path) -> None:
-    """A full disk or a power cut must show before the earlier file is given up."""
-    with path.open("r+b") as file:
-        os.fsync(file.fileno())

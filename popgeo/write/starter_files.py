@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from popgeo.language.errors import InputError
+from popgeo.language.log import Log
 from popgeo.language.text import Language, Text, listing, translate
 from popgeo.write.output import replace_file
 from popgeo.write.tables import write_csv
@@ -25,14 +26,14 @@ class Setting:
 Line = Setting | Text | str  # a setting, a comment or a section's header
 
 
-def create_files(writers: Mapping[Path, Callable[[Path], None]]) -> None:
+def create_files(writers: Mapping[Path, Callable[[Path], None]], log: Log) -> None:
     if existing := [str(path) for path in writers if path.exists() or path.is_symlink()]:
         raise InputError(
             "Already there, and left as it is: {files}. Choose another folder with -o.",
             files=listing(existing),
         )
     for path, write in writers.items():
-        replace_file(path, write, [])
+        replace_file(path, write, [], log)
 
 
 def write_study(lines: Sequence[Line], language: Language, path: Path) -> None:

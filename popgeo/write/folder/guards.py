@@ -3,17 +3,28 @@
 import errno
 import os
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from popgeo.language.errors import InputError
 from popgeo.language.text import Text
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_FULL_IN_WORDS = ("no space left", "disk is full", "file too large", "disk i/o error")
+_FULL_IN_WORDS = (
+    *("no space left", "disk is full", "file too large", "disk i/o error"),
+    "failed to commit transaction",  # all that GDAL may say
+)
 _WINDOWS_IN_USE = (32, 33)  # sharing and lock violations
+_WINDOWS_LONGEST_PATH = 259
+# Antivirus and indexers hold a new file for a moment.
+PATIENCE_SECONDS = 2.0
 _SQLITE_COMPANIONS = ("-wal", "-shm", "-journal")
+
+T = TypeVar("T")
 
 
 def check_targets(targets: Iterable[Path], inputs: Sequence[Path]) -> None:
@@ -21,6 +32,19 @@ def check_targets(targets: Iterable[Path], inputs: Sequence[Path]) -> None:
     faults = [fault for target in targets if (fault := _fault(target, inputs))]
     if faults:
         raise InputError.of(dict.fromkeys(faults))
+
+
+def patiently(action: Callable[..., T], *arguments: object) -> T:
+    """Try again for a while if another program holds the file."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while True:
+        try:
+            return action(*arguments)
+        except OSError as error:
+            held = isinstance(error, PermissionError) or error.errno == errno.EBUSY
+            if not held or time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)
 
 
 def is_input(path: Path, inputs: Sequence[Path]) -> bool:
@@ -52,16 +76,16 @@ def in_use(path: Path) -> Text | None:
                 file=str(path),
                 marker=marker,
             )
-    is_held = is_geopackage and (is_locked(path) or _is_shown_in_qgis(path))
+    is_held = is_geopackage and (is_locked(path, PATIENCE_SECONDS) or _is_shown_in_qgis(path))
     return _open_elsewhere(path) if is_held else None
 
 
-def is_locked(database: Path) -> bool:
-    """Whether anyone is reading or writing an SQLite file right now. It is not changed."""
+def is_locked(database: Path, seconds: float = 0) -> bool:
+    """Whether anyone is reading or writing an SQLite file for that long. It is not changed."""
     if not database.is_file():  # connecting would create it
         return False
     try:
-        with closing(sqlite3.connect(database.absolute(), timeout=0)) as connection:
+        with closing(sqlite3.connect(database.absolute(), timeout=seconds)) as connection:
             connection.execute("BEGIN EXCLUSIVE")
     except sqlite3.Error as error:
         return error.sqlite_errorname.startswith(("SQLITE_BUSY", "SQLITE_LOCKED"))
@@ -81,8 +105,10 @@ def explaining(path: Path) -> Iterator[None]:
         if full or getattr(error, "errno", None) in _FULL:
             raise InputError(
                 "{file} could not be written: the disk is full, or failing. Earlier output was "
-                "left as it is. Free some space, or write elsewhere with -o.",
+                "left as it is. Free some space there and in {temporary}, where files are first "
+                "made, or write elsewhere with -o.",
                 file=str(path),
+                temporary=tempfile.gettempdir(),
             ) from error
         if isinstance(error, OSError):
             raise InputError(_refusal(path, error)) from error
@@ -142,7 +168,7 @@ def _read_only(target: Path) -> Text | None:
         return None
     try:
         # Windows refuses this for a file that another program holds.
-        target.open("r+b").close()
+        patiently(target.open, "r+b").close()
     except OSError as error:
         return _refusal(target, error)
     return None
@@ -151,6 +177,13 @@ def _read_only(target: Path) -> Text | None:
 def _refusal(path: Path, error: OSError) -> Text:
     if getattr(error, "winerror", None) in _WINDOWS_IN_USE or error.errno == errno.EBUSY:
         return _open_elsewhere(path)
+    longest = max(len(str(Path(one).absolute())) for one in (path, error.filename or path))
+    if error.errno == errno.ENAMETOOLONG or (os.name == "nt" and longest > _WINDOWS_LONGEST_PATH):
+        return Text(
+            "{file} could not be written: its path is too long for this system (Windows stops at "
+            "260 characters). Choose a shorter name, or a folder nearer the top, with -o.",
+            file=str(path),
+        )
     if isinstance(error, PermissionError):
         return Text(
             "{file} is open in another program, such as QGIS or Excel, or is read-only. Earlier "

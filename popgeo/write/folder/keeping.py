@@ -9,6 +9,7 @@ from pathlib import Path
 
 from popgeo.language.log import Log
 from popgeo.language.text import listing
+from popgeo.model.addresses import sqlite_address
 from popgeo.write.folder.run_record import sha256
 from popgeo.write.gis.plain_layer import quoted
 
@@ -56,6 +57,6 @@ def announce_kept(paths: Iterable[Path], log: Log) -> None:
 
 
 def _rows(database: Path, query: str) -> list[tuple[object, ...]]:
-    address = f"{database.absolute().as_uri()}?immutable=1"  # so that reading changes nothing
+    address = sqlite_address(database.absolute(), "immutable=1")  # reading changes nothing
     with closing(sqlite3.connect(address, uri=True)) as connection:
         return connection.execute(query).fetchall()

@@ -19,7 +19,8 @@ _MOST_BYTES = 50_000_000
 _HOME_DEPTH = 3  # the root, the users' folder and the user's name
 # Anyone can edit a record, so only names of the kind that popgeo writes are believed.
 _OWN_NAME = re.compile(
-    r"results\.(gpkg|qgz|xlsx)|report\.html|tables/[\w-]+\.csv|figures/[\w-][\w.-]*\.(png|svg)"
+    r"results\.(gpkg|qgz|xlsx)|report\.(html|docx)"
+    r"|tables/[\w-]+\.csv|figures/[\w-][\w.-]*\.(png|svg)"
 )
 
 

@@ -1,19 +1,30 @@
-"""Files are built in a hidden folder beside their place, then all take it, or none does."""
+"""Files are built apart, copied to a hidden folder beside their place, and only then take it.
+
+They are built in the system's temporary folder because GDAL splits a path at "!", and SQLite is
+slow and unsure on a share. The hidden names are short because Windows stops at 260 characters.
+"""
 
 import os
+import re
 import shutil
 import signal
 import sqlite3
+import tempfile
 import threading
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from types import FrameType
 
-from popgeo.write.folder.guards import explaining, is_locked
+from popgeo.language.log import Log
+from popgeo.write.folder.guards import explaining, is_locked, patiently
+from popgeo.write.folder.swap import JOURNAL, flush, settle, swap, undo
 
-_PREFIX = ".popgeo-staging-"
+_PREFIX = ".popgeo-"
+_ROOT_NAME = re.compile(r"\.popgeo-(staging-)?[0-9a-f]{8,12}")
 _LOCK, _LOCKED = "lock", "locked"
+_SECONDS_UNTIL_ABANDONED = 3600  # where there are no locks to tell
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
@@ -36,41 +47,49 @@ class _Interruptions:
 
 
 class Staging:
-    def __init__(self, root: Path, interruptions: _Interruptions) -> None:
-        self.new, self._old = root / "new", root / "old"
-        self._interruptions = interruptions
-        self.new.mkdir()
+    def __init__(self, root: Path, tidy: ExitStack, interruptions: _Interruptions) -> None:
+        self._root, self._tidy, self._interruptions = root, tidy, interruptions
+        self.new = _workshop(root)
+        self.new.mkdir(mode=0o700)
 
-    def retired(self, path: Path, number: int) -> Path:
-        """Where an earlier file waits, to come back if the run fails or else to be deleted."""
-        self._old.mkdir(exist_ok=True)
-        return self._old / f"{number}-{path.name}"
-
-    def commit(self, moves: Sequence[tuple[Path, Path]]) -> None:
-        """Make every move, or undo those that were made."""
+    def commit(
+        self, fresh: Mapping[Path, Path], kept: Mapping[Path, Path], stale: Sequence[Path] = ()
+    ) -> None:
+        """`fresh` has the file built for each place, `kept` a new name for what is in its way."""
+        arriving = {place: self._root / f"n{number}" for number, place in enumerate(fresh)}
+        for place, waits in arriving.items():
+            with explaining(place):
+                _make_folders(place.parent, self._tidy)
+                shutil.copyfile(fresh[place], waits)
+                flush(waits)
         self._interruptions.deferred = True
-        with ExitStack() as undo:
-            for source, target in moves:
-                with explaining(source if target.parent == self._old else target):
-                    _make_folders(target.parent, undo)
-                    source.replace(target)
-                undo.callback(target.replace, source)
+        if len(fresh) == 1 and not kept and not stale:  # one move needs no journal
+            ((place, waits),) = arriving.items()
+            with explaining(place):
+                patiently(waits.replace, place)
+            return
+        # The last to arrive vouches for the others, so it is the first to leave.
+        old = [path for path in (*reversed([*fresh]), *stale) if os.path.lexists(path)]
+        leaving = {path: kept.get(path, self._root / f"o{n}") for n, path in enumerate(old)}
+        try:
+            swap(self._root, leaving, arriving)
             self._interruptions.raise_any()
-            undo.pop_all()
-        shutil.rmtree(self._old, ignore_errors=True)
+            settle(self._root)
+        finally:
+            undo(self._root)
 
 
 @contextmanager
-def staging_in(folder: Path) -> Iterator[Staging]:
+def staging_in(folder: Path, log: Log) -> Iterator[Staging]:
     """However the block ends, no staging stays behind, nor a folder made for nothing."""
     with _catching_signals() as interruptions, ExitStack() as tidy:
         with explaining(folder):
             _make_folders(folder, tidy)
-            _sweep(folder)
+            _sweep(folder, log)
             root = _new_root(folder)
             tidy.callback(_discard, root)
             _hold_lock(root, tidy)
-            staging = Staging(root, interruptions)
+            staging = Staging(root, tidy, interruptions)
         try:
             interruptions.deferred = False
             interruptions.raise_any()
@@ -100,10 +119,10 @@ def _catching_signals() -> Iterator[_Interruptions]:
             signal.raise_signal(interruptions.received)
 
 
-def _make_folders(folder: Path, undo: ExitStack) -> None:
+def _make_folders(folder: Path, tidy: ExitStack) -> None:
     for one in reversed([one for one in (folder, *folder.parents) if not one.is_dir()]):
         one.mkdir(exist_ok=True)
-        undo.callback(_remove_if_empty, one)
+        tidy.callback(_remove_if_empty, one)
 
 
 def _remove_if_empty(folder: Path) -> None:
@@ -113,7 +132,7 @@ def _remove_if_empty(folder: Path) -> None:
 
 def _new_root(folder: Path) -> Path:
     # Not tempfile.mkdtemp: on Windows its files would stay private to their owner once moved.
-    root = folder / f"{_PREFIX}{os.urandom(6).hex()}"
+    root = folder / f"{_PREFIX}{os.urandom(4).hex()}"
     root.mkdir()
     return root
 
@@ -126,15 +145,44 @@ def _hold_lock(root: Path, tidy: ExitStack) -> None:
         (root / _LOCKED).touch()
 
 
-def _sweep(folder: Path) -> None:
+def _workshop(root: Path) -> Path:
+    return Path(tempfile.gettempdir()) / root.name.lstrip(".")
+
+
+def _sweep(folder: Path, log: Log) -> None:
     """Clear away after runs that were killed outright."""
     for root in folder.glob(f"{_PREFIX}*"):
         with suppress(OSError):
-            if not root.is_symlink() and (root / _LOCKED).exists() and not is_locked(root / _LOCK):
+            if root.is_symlink() or not _ROOT_NAME.fullmatch(root.name):
+                continue
+            if (root / _LOCKED).exists():
+                if is_locked(root / _LOCK):
+                    continue
+                abandoned = True
+            else:
+                abandoned = time.time() - root.stat().st_mtime > _SECONDS_UNTIL_ABANDONED
+            if abandoned and (root / JOURNAL).exists() and undo(root):
+                log.warn(
+                    "An earlier run was cut off while it replaced the files in {folder}. Those "
+                    "from before it were put back first.",
+                    folder=str(folder),
+                )
+            if _holds_earlier_files(root):
+                log.warn(
+                    "An earlier run was cut off while it replaced files. Those from before it are "
+                    "in the hidden folder {folder}: take what you need, and delete it.",
+                    folder=str(root),
+                )
+            if abandoned:
                 _discard(root)
 
 
+def _holds_earlier_files(root: Path) -> bool:
+    """The first release kept them in "old", with no journal."""
+    return (root / JOURNAL).exists() or any((root / "old").glob("*"))
+
+
 def _discard(root: Path) -> None:
-    """Earlier files that could not be put back are kept, wherever they are."""
-    if not any((root / "old").glob("*")):
+    shutil.rmtree(_workshop(root), ignore_errors=True)
+    if not _holds_earlier_files(root):
         shutil.rmtree(root, ignore_errors=True)

@@ -6,12 +6,12 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from urllib.parse import quote
 
 from geopandas import GeoDataFrame
 
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
+from popgeo.model.addresses import sqlite_address
 from popgeo.read import size_limits
 from popgeo.read.gis import common, gdal
 from popgeo.read.gis.common import LayerFile
@@ -75,7 +75,7 @@ def _check_geopackage(file: LayerFile) -> None:
     # Opened as immutable, it leaves no journal files beside the user's.
     mode = "mode=ro" if pending_edits(file.path) else "immutable=1"
     try:
-        address = f"file:{quote(str(file.path.resolve()))}?{mode}"
+        address = sqlite_address(file.path.resolve(), mode)
         with closing(sqlite3.connect(address, uri=True)) as database:
             database.execute("SELECT table_name FROM gpkg_contents LIMIT 1")
             stored_nowhere = (

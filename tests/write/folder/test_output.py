@@ -12,37 +12,20 @@ import sqlite3
 import subprocess
 import sys
 import threading
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text
-from popgeo.model.results import Results, Source
-from popgeo.model.study import Study
+from popgeo.model.results import Source
 from popgeo.version import __version__
 from popgeo.write import writers
-from popgeo.write.output import check_output, replace_file, write_output
+from popgeo.write.output import check_output, replace_file
 from tests.pipeline.studies import write_boxes
-
-CENSUS = pd.DataFrame(
-    {"id": ["A"], "name": "A", "year": 2010, "total": 9.0, "urban": 5, "rural": 4}
-)
-FIRST = Results(Study(), "first", "en", census=CENSUS, estimates=CENSUS[["id", "year"]])
-SECOND = Results(Study(), "second", "en", census=CENSUS.assign(year=2000))
-posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or links")
-
-
-def write(results, out, log=None):
-    return write_output(results, out, log or Log(), main_table="census")
-
-
-def snapshot(folder):
-    return {p.relative_to(folder): p.is_file() and p.read_bytes() for p in folder.rglob("*")}
+from tests.write.folder.runs import SECOND, posix, refused, snapshot, write
 
 
 def reading(path):
@@ -55,32 +38,6 @@ def failing(error):
         raise error
 
     return fail
-
-
-@pytest.fixture
-def quick(monkeypatch):
-    def database(results, path):
-        with closing(sqlite3.connect(path)) as connection:
-            connection.execute(f'CREATE TABLE "{results.title}" (id)')
-
-    for name in ("report.html", "results.xlsx", "results.qgz"):
-        monkeypatch.setitem(writers.PARTS, name, lambda r, path: path.write_text(r.title))
-    monkeypatch.setitem(writers.PARTS, "results.gpkg", database)
-    monkeypatch.setitem(writers.PARTS, "figures", lambda _, folder: folder.mkdir())
-
-
-@pytest.fixture
-def out(tmp_path, quick):
-    """A folder that holds an earlier run."""
-    write(FIRST, tmp_path / "out")
-    return tmp_path / "out"
-
-
-def refused(results, out, words, error=InputError, target=None):
-    before = snapshot(out.parent)
-    with pytest.raises(error, match=words):
-        write(results, target or out)
-    assert snapshot(out.parent) == before
 
 
 def test_a_folder_gets_everything_and_a_true_record(tmp_path, town):
@@ -192,7 +149,7 @@ def test_an_input_is_never_overwritten(out, way):
 @posix
 def test_one_file_is_written_through_a_link(tmp_path):
     (tmp_path / "link.csv").symlink_to(tmp_path / "real.csv")
-    replace_file(tmp_path / "link.csv", lambda path: path.write_text("new"), [])
+    replace_file(tmp_path / "link.csv", lambda path: path.write_text("new"), [], Log())
     assert (tmp_path / "link.csv").is_symlink() and (tmp_path / "real.csv").read_text() == "new"
 
 
@@ -278,17 +235,17 @@ def test_a_run_that_is_ended_leaves_the_earlier_file_and_no_lasting_litter(tmp_p
     path.write_text("earlier")
     script = (
         "import pathlib, sys, time; from popgeo.write.folder.staging import staging_in\n"
-        "with staging_in(pathlib.Path(sys.argv[1])) as staging:\n"
+        "with staging_in(pathlib.Path(sys.argv[1]), None) as staging:\n"
         "    (staging.new / 'a.csv').write_text('half'); print(flush=True); time.sleep(60)"
     )
     with subprocess.Popen([sys.executable, "-c", script, tmp_path], stdout=subprocess.PIPE) as run:
         run.stdout.readline()
-        replace_file(tmp_path / "b.csv", Path.touch, [])
+        replace_file(tmp_path / "b.csv", Path.touch, [], Log())
         assert len(list(tmp_path.glob(".popgeo*"))) == 1  # a live run's staging is left alone
         run.send_signal(getattr(signal, stop))
     assert run.returncode == -getattr(signal, stop)
     if stop == "SIGKILL":
-        replace_file(tmp_path / "b.csv", Path.touch, [])
+        replace_file(tmp_path / "b.csv", Path.touch, [], Log())
     assert snapshot(tmp_path) == {Path("a.csv"): b"earlier", Path("b.csv"): b""}
 
 
