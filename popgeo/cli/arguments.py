@@ -1,10 +1,13 @@
 """The commands and their flags."""
 
 import argparse
+import glob
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from popgeo.cli.parser import Parser
+from popgeo.language.errors import InputError
 from popgeo.language.text import LANGUAGE_SPELLINGS, LANGUAGES, Language, Text
 from popgeo.version import __version__
 
@@ -39,7 +42,23 @@ def parse(words: Sequence[str], language: Language) -> argparse.Namespace | None
     if arguments.command is None:
         parser.print_help()
         return None
+    for name, value in vars(arguments).items():
+        if isinstance(value, list) and all(isinstance(one, Path) for one in value):
+            setattr(arguments, name, [path for one in value for path in _matching(one)])
     return arguments
+
+
+def _matching(pattern: Path) -> list[Path]:
+    """Windows's shells leave * to the program."""
+    if "*" not in str(pattern) or os.path.lexists(pattern):
+        return [pattern]
+    found = glob.glob(glob.escape(str(pattern)).replace("[*]", "*"))  # noqa: PTH207 - may be absolute
+    # Excel keeps a ~$ file beside one that is open.
+    if paths := sorted(Path(one) for one in found if not Path(one).name.startswith("~$")):
+        return paths
+    raise InputError(
+        "No file matches {pattern}. Check the folder and the name.", pattern=str(pattern)
+    )
 
 
 def _commands() -> list[tuple[str, Text, Callable[[Parser], None]]]:
