@@ -42,7 +42,10 @@ def basins(
     seats: gpd.GeoDataFrame | None = None,
     min_share: float | None = None,
 ) -> Basins:
-    """Join places to basins. `share` weighs rural or unsplit people, `urban_share` urban ones."""
+    """Join places to basins. `share` weighs rural or unsplit people, `urban_share` urban ones.
+
+    Under "list" the join is only there to be held against the list: by seat, or else by area.
+    """
     if rule == "area" and seats is None:
         log.warn("With no seats given, the urban population was split by area, like the rural.")
     units = named_units(basins, name_field, log, where=where)
@@ -60,7 +63,7 @@ def basins(
         # However finely basins divide a place that lies in them, it belongs somewhere.
         holds |= (largest > 0) & covered[:, None]
     seat = np.full(len(places), UNKNOWN)
-    if seats is not None and rule in ("seat", "area"):
+    if seats is not None and rule in ("seat", "area", "list"):
         seat = seat_basins(places, seats, outlines, shares, holds, covered, log)
     at_seat, no_seat = _one_each(seat, len(outlines)), (seat == UNKNOWN)[:, None]
 
@@ -73,7 +76,8 @@ def basins(
         rural = urban = np.where(no_seat, largest * holds, at_seat)
     member = (rural > 0) | (urban > 0)
     belongs = np.asarray(member.any(axis=1))
-    _announce(places["name"], belongs, shares.sum(axis=1), rule, log, where)
+    if rule != "list":
+        _announce(places["name"], belongs, shares.sum(axis=1), rule, log, where)
 
     basin, place = np.nonzero(member.T)
     named = pd.DataFrame(places[["id", "name"]])
@@ -88,10 +92,12 @@ def basins(
     )
 
 
-def findings(result: Basins, listed: pd.DataFrame | None, log: Log) -> pd.DataFrame:
+def findings(
+    result: Basins, listed: pd.DataFrame | None, log: Log, *, list_decides: bool = False
+) -> pd.DataFrame:
     """Places outside every basin, and those on which the polygons and a list disagree."""
     by_polygons = _committees_by_place(result.membership)
-    by_list = {} if listed is None else _committees_by_place(_respelt(listed, result, log))
+    by_list = {} if listed is None else _committees_by_place(respelt(listed, result, log))
     places = pd.concat([result.membership[["id", "name"]], result.outside]).drop_duplicates("id")
     rows = []
     for place, name in places.sort_values("id").itertuples(index=False):
@@ -108,13 +114,20 @@ def findings(result: Basins, listed: pd.DataFrame | None, log: Log) -> pd.DataFr
     columns = ["id", "name", "finding", "by_polygons", "by_list"]
     table = pd.DataFrame(rows, columns=columns, dtype=object)
     differing = table["name"][table["by_polygons"] != table["by_list"]]
-    if len(differing):
+    agreement = {"agreed": len(places) - len(differing), "count": len(places)}
+    if len(differing) and list_decides:
+        log.warn(
+            "The polygons agree with the membership list for {agreed:,} of {count:,} places. The "
+            "list was followed for the others: {names}.",
+            names=listing(differing),
+            **agreement,
+        )
+    elif len(differing):
         log.warn(
             "The polygons agree with the membership list for {agreed:,} of {count:,} places, and "
             "were followed for the others: {names}.",
-            agreed=len(places) - len(differing),
-            count=len(places),
             names=listing(differing),
+            **agreement,
         )
     return table
 
@@ -198,7 +211,7 @@ def _committees_by_place(members: pd.DataFrame) -> dict[str, list[str]]:
     return committees
 
 
-def _respelt(listed: pd.DataFrame, result: Basins, log: Log) -> pd.DataFrame:
+def respelt(listed: pd.DataFrame, result: Basins, log: Log) -> pd.DataFrame:
     """The list, with its committees spelt as the polygons spell them."""
     names, drawn = listed["committee"].unique(), result.polygons["id"]
     matches = match_labels(names, drawn)

@@ -7,12 +7,13 @@ from popgeo.language.text import Text
 from popgeo.model.study.keys import Assumption, File, Fraction, Keyword, Label, Several, key
 from popgeo.model.study.sources import LayerHints, LayerSource, SeatsSource, TableHints, TableSource
 
-BasinRule = Keyword[Literal["largest", "seat", "any", "area"]]
+BasinRule = Keyword[Literal["largest", "seat", "any", "area", "list"]]
 _RULE_WORDS = {
     "largest": Text("the basin with most of the municipality's area"),
     "seat": Text("the basin of the municipal seat"),
     "any": Text("every basin with enough of the municipality's area"),
     "area": Text("rural people by area; urban people with the seat, where seats are given"),
+    "list": Text("as listed"),
 }
 
 
@@ -51,7 +52,7 @@ class PlacesSection(LayerSource):
 class CommitteesSection(LayerHints):
     members: TableSource | None = key(
         None,
-        Text("a membership list to compare with"),
+        Text("the official list of members"),
         role=Text("Committee members"),
         flag="basins --members TABLE",
     )
@@ -77,11 +78,15 @@ class CommitteesSection(LayerHints):
     )
 
     @property
+    def list_decides(self) -> bool:
+        return self.file is None or self.rule == "list"
+
+    @property
     def polygons(self) -> LayerSource | None:
         if self.file is None:
             return None
         return LayerSource(file=self.file, layer=self.layer, crs=self.crs, encoding=self.encoding)
 
     def assumptions(self) -> Iterator[Assumption]:
-        yield Text("Committee members"), _RULE_WORDS[self.rule] if self.file else Text("as listed")
+        yield Text("Committee members"), _RULE_WORDS["list" if self.list_decides else self.rule]
         yield from super().assumptions()

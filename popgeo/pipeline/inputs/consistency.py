@@ -101,14 +101,18 @@ def _missing_sections(study: Study) -> Iterator[Text]:
 def _committee_faults(study: Study, committees: CommitteesSection) -> Iterator[Text]:
     given = committees.model_fields_set
     rule = committees.rule
+    takes_seats = rule in ("seat", "area", "list")
+    if rule == "list":  # which is what a list alone does anyway
+        given = given - {"rule"}
     yield from _unmet(
         [
             ("[committees]", True, "members / file", committees.members or committees.file),
             ("[committees] file", committees.file, "name_field", committees.name_field),
-            ("[committees]", not committees.file, "[census] files", has_census(study)),
+            ("[committees]", committees.list_decides, "[census] files", has_census(study)),
+            ('rule = "list"', rule == "list", "members", committees.members),
             ('rule = "seat"', rule == "seat", "seats", committees.seats),
             ("min_share", "min_share" in given, 'rule = "any"', rule == "any"),
-            ("seats", committees.seats, 'rule = "seat" / "area"', rule in ("seat", "area")),
+            ("seats", committees.seats, 'rule = "seat" / "area" / "list"', takes_seats),
             *(
                 (key, True, "[committees] file", committees.file)
                 for key in sorted(given - {"members", "file"})

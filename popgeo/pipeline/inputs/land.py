@@ -88,7 +88,7 @@ def _load_committees(
             inputs.members = read_members(section.members, log)
             if inputs.census:
                 inputs.members = _members_in_census(
-                    inputs.members, inputs.census, section.members.file.name, not section.file
+                    inputs.members, inputs.census, section.members.file.name, section.list_decides
                 )
     if section.polygons:
         with faults.gathering():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from popgeo.growth.panel import Panel
-from popgeo.land.basins.membership import basins, findings
+from popgeo.land.basins.membership import Basins, basins, findings, respelt
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import listing
@@ -26,7 +26,8 @@ class Committees:
 
 def committees(section: CommitteesSection, inputs: Inputs, places: Layer, log: Log) -> Committees:
     if inputs.basins is not None:
-        return _from_polygons(section, inputs.basins, inputs, places.features, log)
+        join = _drawn_list if section.list_decides else _from_polygons
+        return join(section, inputs.basins, inputs, places.features, log)
     assert inputs.members is not None
     return _from_list(inputs.members, places.features, log)
 
@@ -47,6 +48,55 @@ def _from_list(members: pd.DataFrame, places: gpd.GeoDataFrame, log: Log) -> Com
     return Committees(membership.reset_index(drop=True), Layer(_counted(features, membership)))
 
 
+def _drawn_list(
+    section: CommitteesSection,
+    polygons: Features,
+    inputs: Inputs,
+    places: gpd.GeoDataFrame,
+    log: Log,
+) -> Committees:
+    """The list decides. A committee that the polygons lack is drawn as its members."""
+    assert inputs.members is not None
+    joined = _joined(section, polygons, inputs, places[places.geometry.notna()], log)
+    members = inputs.members
+    spelt = respelt(members, joined, log).drop_duplicates(["committee", "id"])
+    listed = _from_list(spelt, places, log)
+    undrawn = listed.layer.features[~listed.layer.features["id"].isin(joined.polygons["id"])]
+    if len(empty := joined.polygons["name"][~joined.polygons["id"].isin(spelt["committee"])]):
+        log.warn(
+            "{file}: the list gives these basins no member, so they have no people: {names}.",
+            file=polygons.where,
+            names=listing(empty),
+        )
+    undrawn = undrawn[joined.polygons.columns].to_crs(joined.polygons.crs)
+    features = pd.concat([joined.polygons, undrawn], ignore_index=True)
+    attributes = joined.attributes.reset_index(drop=True).reindex(features.index)
+    return Committees(
+        listed.membership,
+        Layer(_counted(features, listed.membership), attributes),
+        findings(joined, members, log, list_decides=True),
+    )
+
+
+def _joined(
+    section: CommitteesSection,
+    polygons: Features,
+    inputs: Inputs,
+    places: gpd.GeoDataFrame,
+    log: Log,
+) -> Basins:
+    return basins(
+        places[["id", "name", "geometry"]],
+        polygons.layer,
+        log,
+        name_field=polygons.field,
+        rule=section.rule,
+        where=polygons.where,
+        seats=_seats_of_groups(inputs),
+        min_share=section.min_share,
+    )
+
+
 def _from_polygons(
     section: CommitteesSection,
     polygons: Features,
@@ -60,16 +110,7 @@ def _from_polygons(
             "IBGE code or state to the census, or give a [places] layer that has them.",
             names=listing(unmapped),
         )
-    joined = basins(
-        places[["id", "name", "geometry"]],
-        polygons.layer,
-        log,
-        name_field=polygons.field,
-        rule=section.rule,
-        where=polygons.where,
-        seats=_seats_of_groups(inputs),
-        min_share=section.min_share,
-    )
+    joined = _joined(section, polygons, inputs, places, log)
     if section.rule == "any":
         _announce_shared_members(joined.membership, log)
     if inputs.census:
