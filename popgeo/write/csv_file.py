@@ -45,7 +45,7 @@ def _spelt(values: pd.Series, language: Language) -> Iterable[str]:
     """Each distinct value is spelt once."""
     if values.dtype.kind not in "iuf":
         spell = lru_cache(None, typed=True)(lambda value: _cell(value, language))
-        return map(spell, values.to_numpy(object, na_value=None))
+        return map(spell, values.astype(object).where(values.notna(), None))
     codes, distinct = pd.factorize(values.to_numpy(float, na_value=np.nan), use_na_sentinel=False)
     return iter(np.array([_number(number) for number in distinct.tolist()], object)[codes])
 

@@ -72,7 +72,7 @@ class Curves:
     def at(self, years: Years | Floats) -> Population:
         """The bare formulas, at years common to all series or at each one's own."""
         people = np.empty((len(self.form), years.shape[-1]))
-        for form in np.flatnonzero(np.bincount(self.form)):
+        for form in np.flatnonzero(np.bincount(self.form)).tolist():
             rows = np.flatnonzero(self.form == form)
             people[rows] = self.take(rows)._formula(form, years if years.ndim == 1 else years[rows])
         return people

@@ -84,7 +84,7 @@ def cut(zoning: Zoning, sectors: Sectors | None, exclusions: Sequence[Exclusion]
     if not len(found.area_ha):
         raise apart(zoning.layer, sectors.layer, zoning.where, sectors.where)
     usable = found.second < len(land.usable)
-    pieces = Common(*(column[usable] for column in found))
+    pieces = Common(found.first[usable], found.second[usable], found.area_ha[usable])
     result = Cut(land, units, pieces, float(found.area_ha[~usable].sum()))
     _announce_mismatch(result.account, zoning, sectors, log)
     return result

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from popgeo.land.capacity.land_use import class_rules
 from popgeo.land.geometry.area import ground_of
@@ -215,7 +216,7 @@ def _rank(
     ties = (area_ha.astype(np.float32), density, of_class)
     if zoning.overlap == "order":
         return ranks(_place_in_order(zoning, names)[of_class], *ties)
-    first = {"smallest": ties[0], "lowest": density, "highest": -density}
+    first: dict[str, ArrayLike] = {"smallest": ties[0], "lowest": density, "highest": -density}
     return ranks(first[zoning.overlap or "smallest"], *ties)
 
 

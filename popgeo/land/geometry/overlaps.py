@@ -67,7 +67,7 @@ def less(polygons: Objects, cutters: Objects, row: Integers) -> Objects:
 
 def ranks(*keys: ArrayLike) -> Integers:
     """Each row's place when sorted by the first key, then the next; ties keep the layer's order."""
-    return np.argsort(np.lexsort(keys[::-1]))
+    return np.argsort(np.lexsort([np.asarray(key) for key in keys[::-1]]))
 
 
 def overlapping_pairs(

@@ -194,7 +194,7 @@ def without_repeats(counts: Counts, key: np.ndarray, log: Log) -> Mask:
     """Which counts to keep, one for each `key`. Those that repeat a key must agree."""
     repeated = pd.Index(key).duplicated()
     if not repeated.any():
-        return ~repeated
+        return np.asarray(~repeated)
     cells = counts.cells.assign(key=key, name=counts.of_place("name"))
     different = cells.drop_duplicates(["key", "value"])
     conflicts = different[different["key"].duplicated(keep=False)]
@@ -204,7 +204,7 @@ def without_repeats(counts: Counts, key: np.ndarray, log: Log) -> Mask:
         "Counts that repeat an earlier one were taken once: {rows}.",
         rows=listing(dict.fromkeys(origins(counts, cells[repeated].head(1000))), most=3),
     )
-    return ~repeated
+    return np.asarray(~repeated)
 
 
 def _conflicts(counts: Counts, conflicts: pd.DataFrame) -> list[Text]:

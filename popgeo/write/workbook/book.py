@@ -150,7 +150,7 @@ class Book:
         self, sheet: Worksheet, at: int, name: str, values: pd.Series, style: Format
     ) -> None:
         shown = lru_cache(None, typed=True)(lambda cell: format_cell(name, cell, self.language))
-        for row, cell in enumerate(values.to_numpy(object, na_value=None), start=1):
+        for row, cell in enumerate(values.astype(object).where(values.notna(), None), start=1):
             if type(cell) in (int, float) and math.isfinite(cell):
                 sheet.write_number(row, at, cell, style)
             elif text := shown(cell):
