@@ -22,6 +22,10 @@ class Log:
         """Record a routine step of reading, such as a title row that was skipped."""
         _add(self.remarks, template, values)
 
+    def extend(self, other: "Log") -> None:
+        self.warnings += [text for text in other.warnings if text not in self.warnings]
+        self.remarks += [text for text in other.remarks if text not in self.remarks]
+
     def progress(self, task: Text, done: int, total: int) -> None:
         if self.on_progress:
             self.on_progress(task, done, total)

@@ -10,7 +10,6 @@ import pandas as pd
 from popgeo.language.log import Log
 from popgeo.model.arrays import Integers, Mask
 from popgeo.read.census.columns.categories import (
-    CATEGORIES,
     Context,
     category_meaning,
     context_of,
@@ -25,10 +24,10 @@ from popgeo.read.census.columns.years import count_years, estimated_rows
 from popgeo.read.places.municipalities import codes_named, split_label
 from popgeo.read.places.row_places import row_places
 from popgeo.read.places.states import is_country, is_great_region, state_of
-from popgeo.read.tables.headers import Meaning
+from popgeo.read.tables.headers import CATEGORIES, Meaning
 from popgeo.read.tables.table import Column, Table
 
-Purpose = Literal["census", "estimates", "parent", "indicator", "sectors"]
+Purpose = Literal["census", "estimates", "parent", "indicator", "sectors", "ages", "households"]
 SITUATIONS = ("total", "urban", "rural")
 _SITUATION_NUMBER = {"": 0, "urban": 1, "rural": 2}
 
@@ -88,7 +87,7 @@ def table_counts(
     of_people = purpose != "indicator"
     table = with_categories(table)
     table = (places_across(table, log) if of_people else None) or table
-    table = _filled_down(table, log)
+    table = table.filled_labels(log)
     columns = count_columns(table, log, any_measure=not of_people)
     if not columns:
         return None
@@ -130,19 +129,6 @@ def table_counts(
     places = places.assign(by_committee="committee" in naming.units, is_named=naming.is_named)
     counts = Counts(pd.DataFrame(cells, copy=False), places, attributes, [table], meanings)
     return counts.keep(is_used)
-
-
-def _filled_down(table: Table, log: Log) -> Table:
-    """Long tables often write a place or a year only where it changes."""
-    varying = table.having("year", *CATEGORIES)
-    places = table.having("municipality_code", "code", "municipality", "name", "district")
-    if varying and places and all("" in c.distinct[1] for c in places):
-        for column in places:
-            table = table.filled_down(column, log)
-    if len(varying) + len(places) > 1:
-        for column in varying:
-            table = table.filled_down(column, log)
-    return table
 
 
 def _place_of_all(table: Table, context: Context, several: bool) -> Column | None:

@@ -1,20 +1,19 @@
 """Counting everyone once: no sums beside their parts, and no rows that disagree."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
-from popgeo.language.text import Text, listing
+from popgeo.language.text import Text, followed_by, listing
 from popgeo.model.arrays import Mask
-from popgeo.read.census.columns.categories import CATEGORIES
-from popgeo.read.census.counts import SITUATIONS, Counts, Purpose
+from popgeo.read.census.age_groups import is_unstated, partition, spans_of
+from popgeo.read.census.counts import Counts, Purpose
 from popgeo.read.places.row_places import COUNTRY, GROUP, MUNICIPALITY, OTHER, PART, STATE, TOTAL
 from popgeo.read.places.states import is_great_region, is_total
-from popgeo.read.tables.headers import OLDEST_AGE, age_span
+from popgeo.read.tables.headers import CATEGORIES, Meaning
 
 _FINEST_FIRST = [{MUNICIPALITY, OTHER}, {PART}, {STATE}, {GROUP}, {COUNTRY}, {TOTAL}]
 _WANTED_KINDS: dict[Purpose, list[set[str]]] = {
@@ -109,13 +108,8 @@ def _added(counts: Counts, trait: str, log: Log, where: str) -> pd.DataFrame:
 
 
 def _are_all_ages(names: tuple[str, ...]) -> bool:
-    spans = sorted(filter(None, map(age_span, names)))
-    unknown = [name for name in names if not age_span(name) and "ignorad" not in name.lower()]
-    if unknown or not spans or spans[0][0] != 0:
-        return False
-    # IBGE's projections write their last group, 90 and over, as 90.
-    is_open = spans[-1][1] == OLDEST_AGE or spans[-1][0] == spans[-1][1] >= 90
-    return is_open and all(young[1] + 1 == old[0] for young, old in pairwise(spans))
+    chosen = partition(names, spans_of(names), by_five=False)
+    return not chosen.fault and len(chosen.groups) + sum(map(is_unstated, names)) == len(names)
 
 
 def without_sums(counts: Counts, log: Log, where: str) -> Counts:
@@ -199,7 +193,7 @@ def without_repeats(counts: Counts, key: np.ndarray, log: Log) -> Mask:
     different = cells.drop_duplicates(["key", "value"])
     conflicts = different[different["key"].duplicated(keep=False)]
     if not conflicts.empty:
-        raise InputError.of(_conflicts(counts, conflicts))
+        raise _conflicts(counts, conflicts)
     log.remark(
         "Counts that repeat an earlier one were taken once: {rows}.",
         rows=listing(dict.fromkeys(origins(counts, cells[repeated].head(1000))), most=3),
@@ -207,7 +201,7 @@ def without_repeats(counts: Counts, key: np.ndarray, log: Log) -> Mask:
     return np.asarray(~repeated)
 
 
-def _conflicts(counts: Counts, conflicts: pd.DataFrame) -> list[Text]:
+def _conflicts(counts: Counts, conflicts: pd.DataFrame) -> InputError:
     keys = conflicts["key"].unique()
     faults = []
     for key in keys[:_SHOWN]:
@@ -219,7 +213,7 @@ def _conflicts(counts: Counts, conflicts: pd.DataFrame) -> list[Text]:
                 "{one}, and {second:,.10g} in {other}.",
                 place=cells["name"].iloc[0] or Text("the place"),
                 year=int(cells["year"].iloc[0]),
-                situation=SITUATIONS[cells["situation"].iloc[0]],
+                situation=_part_named(counts.parts[cells["part"].iloc[0]]),
                 first=cells["value"].iloc[0],
                 second=cells["value"].iloc[1],
                 one=one,
@@ -232,4 +226,16 @@ def _conflicts(counts: Counts, conflicts: pd.DataFrame) -> list[Text]:
         "`columns`.",
         count=len(keys),
     )
-    return [*faults, way_out]
+    return one_fault(faults, way_out)
+
+
+def _part_named(part: Meaning) -> list[str]:
+    names = {"urban": Text("urban"), "rural": Text("rural")}
+    names |= {"men": Text("men"), "women": Text("women")}
+    said = [names.get(word, word) for word in (part.situation, part.sex, part.age) if word]
+    return said or [Text("total")]
+
+
+def one_fault(cases: list[Text], way_out: Text) -> InputError:
+    """The way out follows the last case, and is no fault of its own."""
+    return InputError.of([*cases[:-1], followed_by(cases[-1], way_out)])

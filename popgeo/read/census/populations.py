@@ -1,7 +1,9 @@
 """From files or frames to one row per place and year, with its total, urban and rural."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import PurePath
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,15 +15,17 @@ from popgeo.model.arrays import Floats, Integers, Mask
 from popgeo.model.study import TableSource
 from popgeo.read.census.columns.categories import best_variables, context_of
 from popgeo.read.census.columns.counts import COUNT_ROLES, is_count_role
+from popgeo.read.census.columns.ibge_codes import with_codes_spelled
 from popgeo.read.census.counts import Counts, Purpose, table_counts
 from popgeo.read.census.double_counts import (
+    one_fault,
     one_level,
     origins,
     whole_people,
     without_repeats,
     without_sums,
 )
-from popgeo.read.places.row_places import MUNICIPALITY
+from popgeo.read.places.row_places import COUNTRY, GROUP, MUNICIPALITY, STATE
 from popgeo.read.tables.files import check_roles, read_tables, remark_surroundings
 from popgeo.read.tables.headers import Meaning
 from popgeo.read.tables.table import Table
@@ -29,25 +33,78 @@ from popgeo.read.tables.table import Table
 ROUNDING = 2  # people by which urban + rural may miss the total
 _ROLES = ("code", "name", "uf", "committee", "region", "year", "situation", "sex", "age")
 _SHOWN = 5
+_Read = TypeVar("_Read")
 
 
-def source_tables(source: TableSource, log: Log, *, known: Sequence[str] = ()) -> list[Table]:
-    check_roles(source, (*_ROLES, *COUNT_ROLES), is_count_role)
-    return read_tables(source, log, known=known)
+def source_tables(
+    source: TableSource, log: Log, *, known: Sequence[str] = (), roles: Sequence[str] = ()
+) -> list[Table]:
+    check_roles(source, (*_ROLES, *COUNT_ROLES, *roles), is_count_role)
+    return [with_codes_spelled(table, log) for table in read_tables(source, log, known=known)]
 
 
-def file_counts(tables: Sequence[Table], purpose: Purpose, log: Log) -> Counts:
-    """The counts in one file's tables, with everyone in them once."""
+def every_file(
+    sources: Sequence[TableSource],
+    read: Callable[[list[Table]], _Read],
+    log: Log,
+    *,
+    known: Sequence[str] = (),
+    roles: Sequence[str] = (),
+) -> list[_Read]:
+    """What `read` makes of each file's tables. The faults of all are told at once."""
+    if not sources:
+        raise InputError("No census table was given. Name at least one file.")
+    faults, every = Faults(), []
+    for source in sources:
+        with faults.gathering():
+            every.append(read(source_tables(source, log, known=known, roles=roles)))
+    faults.raise_any()
+    return every
+
+
+def joined_counts(every: list[Counts]) -> Counts:
+    """Several files' counts. Those with only years and counts take the first such file's name."""
+    _refuse_mixed_levels(every)
+    counts = Counts.joined(every)
+    places = counts.places
+    unnamed = (~places["is_named"]).to_numpy()
+    if not (cells := counts.cells[unnamed[counts.cells["place"].to_numpy()]]).empty:
+        table = counts.tables[cells["table"].iloc[0]]
+        name = "place" if table.is_frame else PurePath(table.file).stem
+        places = places.assign(
+            id=places["id"].mask(unnamed, name), name=places["name"].mask(unnamed, name)
+        )
+    return replace(counts, places=places)
+
+
+def _refuse_mixed_levels(every: list[Counts]) -> None:
+    """A file of states beside files of municipalities would count everyone twice."""
+    kinds = [set(counts.of_place("kind")) for counts in every] if len(every) > 1 else []
+    wide = [
+        c.tables[0].file for c, k in zip(every, kinds, strict=False) if k <= {STATE, GROUP, COUNTRY}
+    ]
+    if wide and any(MUNICIPALITY in found for found in kinds):
+        raise InputError(
+            "{where}: this table is of states or regions, and the others are of municipalities, "
+            "so people would be counted twice. Leave it out, or give it as the parent.",
+            where=listing(wide),
+        )
+
+
+def file_counts(
+    tables: Sequence[Table], purpose: Purpose, log: Log, *, in_parts: bool = False
+) -> Counts:
+    """The counts in one file's tables, with everyone once: whole, or by sex and age `in_parts`."""
     where = tables[0].file
     tables = _of_population(tables, log) if purpose != "indicator" else tables
     counts, logs = _every_count(tables, purpose, log)
-    counts = whole_people(one_level(counts, purpose, log, where), log, where)
-    if purpose not in ("parent", "indicator"):
+    counts = one_level(counts, purpose, log, where)
+    counts = counts if in_parts else whole_people(counts, log, where)
+    if purpose not in ("parent", "indicator") and not in_parts:
         counts = without_sums(counts, log, where)
     used = [counts.tables[position] for position in counts.cells["table"].unique()]
-    for own in (logs[table.sheet] for table in used):
-        log.warnings += [text for text in own.warnings if text not in log.warnings]
-        log.remarks += [text for text in own.remarks if text not in log.remarks]
+    for table in used:
+        log.extend(logs[table.sheet])
     remark_surroundings(used, log)
     sheets = list(dict.fromkeys(table.sheet for table in used))
     if len(sheets) > 1:
@@ -126,9 +183,12 @@ def text_column(of_places: "pd.Series[str]", place: Integers) -> "pd.Series[str]
     return pd.Series(pd.array(of_places.to_numpy(), dtype="str").take(place), copy=False)
 
 
-def populations(counts: Counts, log: Log) -> Populations:
+def populations(counts: Counts, log: Log, *, dash_is_zero: bool = False) -> Populations:
+    """`dash_is_zero` is for what a place may well have none of."""
     files = listing(dict.fromkeys(table.file for table in counts.tables), most=3)
     of_place, ids = pd.factorize(counts.places["id"].to_numpy(), sort=True)
+    if dash_is_zero:
+        counts = replace(counts, cells=counts.cells.fillna({"value": 0.0}).assign(dash=False))
     counts = _without_dashes(counts, of_place, log, files)
     cells = counts.cells
     year, years = pd.factorize(cells["year"].to_numpy(), sort=True)
@@ -237,7 +297,7 @@ def _check_sums(people: Floats, counts: Counts, a_cell: pd.DataFrame) -> None:
         "rural empty.",
         count=len(wrong),
     )
-    raise InputError.of([*faults, way_out])
+    raise one_fault(faults, way_out)
 
 
 def _report_no_total(

@@ -1,21 +1,24 @@
 """Census tables, from files or from a caller's DataFrame."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
-from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
 
-from popgeo.language.errors import Faults, InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Integers, Mask
 from popgeo.model.study import TableSource
 from popgeo.read.census.counts import SITUATIONS, Counts
-from popgeo.read.census.populations import file_counts, populations, source_tables, text_column
-from popgeo.read.places.row_places import COUNTRY, GROUP, MUNICIPALITY, STATE
+from popgeo.read.census.populations import (
+    every_file,
+    file_counts,
+    joined_counts,
+    populations,
+    text_column,
+)
+from popgeo.read.places.row_places import MUNICIPALITY
 from popgeo.read.tables.headers import FIRST_YEAR
 from popgeo.read.tables.table import Table
 
@@ -27,49 +30,14 @@ _GREATEST_JUMP = 300
 
 def read_census(sources: Sequence[TableSource], log: Log) -> pd.DataFrame:
     """Merge census files into id, name, year, total, urban, rural, uf and the user's columns."""
-    if not sources:
-        raise InputError("No census table was given. Name at least one file.")
-    faults, every = Faults(), []
-    for source in sources:
-        with faults.gathering():
-            every.append(file_counts(source_tables(source, log), "census", log))
-    faults.raise_any()
-    return _census(_with_names(_of_one_level(every)), log)
+    every = every_file(sources, lambda tables: file_counts(tables, "census", log), log)
+    return _census(joined_counts(every), log)
 
 
 def census_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
     """The same table from a DataFrame, long or wide, with the same checks."""
     counts = file_counts([Table.from_frame(frame, Text("the census table"))], "census", log)
-    return _census(_with_names([counts]), log)
-
-
-def _of_one_level(every: list[Counts]) -> list[Counts]:
-    """A file of states beside files of municipalities would count everyone twice."""
-    kinds = [set(counts.of_place("kind")) for counts in every] if len(every) > 1 else []
-    wide = [
-        c.tables[0].file for c, k in zip(every, kinds, strict=False) if k <= {STATE, GROUP, COUNTRY}
-    ]
-    if wide and any(MUNICIPALITY in found for found in kinds):
-        raise InputError(
-            "{where}: this table is of states or regions, and the others are of municipalities, "
-            "so people would be counted twice. Leave it out, or give it as the parent.",
-            where=listing(wide),
-        )
-    return every
-
-
-def _with_names(every: list[Counts]) -> Counts:
-    """Name the place of tables that have only years and counts after the first such file."""
-    counts = Counts.joined(every)
-    places = counts.places
-    unnamed = (~places["is_named"]).to_numpy()
-    if not (cells := counts.cells[unnamed[counts.cells["place"].to_numpy()]]).empty:
-        table = counts.tables[cells["table"].iloc[0]]
-        name = "place" if table.is_frame else PurePath(table.file).stem
-        places = places.assign(
-            id=places["id"].mask(unnamed, name), name=places["name"].mask(unnamed, name)
-        )
-    return replace(counts, places=places)
+    return _census(joined_counts([counts]), log)
 
 
 def _census(counts: Counts, log: Log) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Series that go with a census: estimates, a parent's projection, an indicator, sectors' counts."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from popgeo.model.study import TableSource
 from popgeo.read.census.counts import Purpose
 from popgeo.read.census.populations import Populations, file_counts, populations, source_tables
 from popgeo.read.places import row_places, states
+from popgeo.read.places.municipalities import code_of
 from popgeo.read.tables.table import Table
 
 
@@ -41,21 +42,24 @@ def parent_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
 
 def _parent(tables: Sequence[Table], log: Log) -> pd.DataFrame:
     found = _read(tables, "parent", log)
-    places = found.places
-    region = (
-        places["name"]
-        .mask(places["name"].duplicated(keep=False), places["id"])
-        .mask(places["kind"] == row_places.STATE, places["uf"])
-        .mask(places["kind"] == row_places.COUNTRY, states.COUNTRY)
-        .mask(places["kind"] == row_places.TOTAL, "")
-    )
-    found = replace(found, places=places.assign(region=region))
+    found = replace(found, places=found.places.assign(region=regions_of(found.places)))
     parent = {
         "region": found.column("region"),
         "year": found.year,
         "population": found.people[:, 0],
     }
     return pd.DataFrame(parent).sort_values(["region", "year"], ignore_index=True)
+
+
+def regions_of(places: pd.DataFrame) -> "pd.Series[str]":
+    """What a parent's places are called: "CE", "BR", a name, or "" for an only total."""
+    return (
+        places["name"]
+        .mask(places["name"].duplicated(keep=False), places["id"])
+        .mask(places["kind"] == row_places.STATE, places["uf"])
+        .mask(places["kind"] == row_places.COUNTRY, states.COUNTRY)
+        .mask(places["kind"] == row_places.TOTAL, "")
+    )
 
 
 def read_indicator(source: TableSource, log: Log) -> pd.DataFrame:
@@ -68,15 +72,33 @@ def indicator_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
     return _by_id(_read([table], "indicator", log), "value")
 
 
-def read_sector_census(source: TableSource, sector_field: str, log: Log) -> pd.DataFrame:
-    """The people of each sector: id, year and population. No name is taken for a municipality's."""
+def read_sector_census(
+    source: TableSource, sector_field: str, log: Log, *, within: Collection[str] = ()
+) -> pd.DataFrame:
+    """The people of each sector: id, year and population. No name is taken for a municipality's.
+
+    Of a table that covers a state, only the municipalities `within` are read.
+    """
     tables = source_tables(source, log, known=[sector_field])
-    if not {"name", "code"} & set(source.columns):
-        tables = [
-            table.stating({"sector": sector_field}) if table.named(sector_field) else table
-            for table in tables
-        ]
+    tables = [of_sectors(table, sector_field, within, log) for table in tables]
     return _by_id(_read(tables, "sectors", log), "population")
+
+
+def of_sectors(table: Table, sector_field: str, within: Collection[str], log: Log) -> Table:
+    """The rows of these municipalities, with the column that names their sectors marked."""
+    if within and (column := table.first("municipality_code")):
+        which, texts = column.distinct
+        rows = np.array([code_of(text) in within for text in texts])[which]
+        if rows.any() and not rows.all() and all(map(code_of, texts)):
+            log.remark(
+                "{where}: {count:,} rows of other municipalities were skipped.",
+                where=table.where,
+                count=int((~rows).sum()),
+            )
+            table = table.take(rows)
+    if table.named(sector_field) and not any(c.stated for c in table.having("name", "code")):
+        table = table.stating({"sector": sector_field})
+    return table
 
 
 def _read(tables: Sequence[Table], purpose: Purpose, log: Log) -> Populations:

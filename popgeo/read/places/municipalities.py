@@ -80,6 +80,11 @@ def code_of(digits: str) -> str | None:
     return _by_six_digits().get(digits[:6]) if len(digits) in (6, 7) else None
 
 
+def is_part_code(code: str) -> bool:
+    """Whether it is IBGE's for a district, a neighbourhood or a tract."""
+    return len(code) >= 9 and code.removesuffix("P").isdecimal() and code[:7] in official_names()
+
+
 def name_key(name: str) -> str:
     return fold(_FOOTNOTE.sub("", name))
 

@@ -20,6 +20,7 @@ from popgeo.read.places.municipalities import (
     codes_named,
     identify_labels,
     is_name_of,
+    is_part_code,
     name_key,
     official_names,
     with_state,
@@ -66,6 +67,7 @@ def row_places(
     """
     rows = row_labels(table, naming)
     units = naming.units
+    for_census = match
     match = match and (not units or "municipality" in units)
     known = _municipalities() if match and not naming.level else {}
     places = [
@@ -78,6 +80,10 @@ def row_places(
     _sums_by_name(places, rows, units)
     if match and not all(map(attrgetter("kind"), places)):
         _by_name(places, rows, units, log, table)
+    for place in places if for_census else ():
+        if not place.id and is_part_code(place.code):
+            place.id, place.uf = place.code, STATE_OF_CODE[place.code[:2]]
+            place.name, place.kind = place.name or place.code, place.kind or OTHER
     _name_the_rest(places, rows, keep_codes=table.is_frame)
     columns = {name: list(map(attrgetter(name), places)) for name in ("id", "name", "uf", "kind")}
     return rows.of_row, pd.DataFrame(columns, dtype=object)
@@ -235,6 +241,7 @@ def _by_name(
         for place in places
         if not place.kind
         and place.name
+        and not is_part_code(place.code)
         and not (place.code and codes_of_name[place.name, place.uf] > 1)
         and not (table.is_frame and is_opaque(place.code))
     ]

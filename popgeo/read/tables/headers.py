@@ -8,6 +8,8 @@ from typing import Any
 
 FIRST_YEAR, LAST_YEAR = 1800, 2300
 OLDEST_AGE = 999
+CATEGORIES = ("situation", "sex", "age", "breakdown", "variable", "unit")
+SIDRA_TITLE = re.compile(r"Tabela \d+ - ")
 
 
 def _set(words: str) -> frozenset[str]:
@@ -21,7 +23,8 @@ _UNITS = {
     ),
     "district": _set(
         "bairro bairros distrito distritos subdistrito subdistritos setor setores sector sectors "
-        "district districts neighbourhood neighborhood neighbourhoods neighborhoods tract"
+        "district districts neighbourhood neighborhood neighbourhoods neighborhoods tract "
+        "dist subdist"
     ),
     "committee": _set(
         "comite comites committee committees bacia bacias basin basins ugrhi upgrh cbh "
@@ -51,7 +54,9 @@ _DIMENSIONS = {
     "situation": _set("situacao situation"),
     "sex": _set("sexo sex genero gender"),
     "age": _set("idade idades age etario etaria etarios etarias"),
-    "breakdown": _set("cor raca race alfabetizacao religiao nacionalidade declaracao instrucao"),
+    "breakdown": _set(
+        "cor raca race alfabetizacao religiao nacionalidade declaracao instrucao especie"
+    ),
     "variable": _set("variavel variable"),
     "unit": _set("medida unit"),
     "level": _set("nivel level"),
@@ -75,15 +80,19 @@ _SITUATIONS = {
 _SEXES = {
     "men": _set("homens homem masculino masculina masc men male males"),
     "women": _set("mulheres mulher feminino feminina fem women female females"),
+    "m": _set("m_"),  # masculino beside "F", and mulher beside "H"
 }
+_LETTERS = {"t": "total", "u": "urban", "r": "rural", "h": "men", "f": "women", "m": "m_"}
 _RATIO = _set(
     "% percentual percent percentage porcentagem perc pct proporcao taxa tx rate densidade "
-    "density variacao crescimento growth grau razao share participacao relativa coeficiente"
+    "density variacao crescimento growth grau razao share participacao relativa coeficiente "
+    "media medio average mean"
 )
 _ESTIMATED = _set(
     "estimada estimadas estimado estimativa estimativas estimate estimates estimated est estim "
     "projecao projecoes projetada projection projections projected"
 )
+_HOMES = _set("domicilios households dom moradias")
 _THOUSANDS = _set("mil milhares thousand thousands")
 _AROUND_COUNTS = _LINKS | _set(
     "ano year censo censos census demografico contagem residente resident recenseada ibge n "
@@ -93,6 +102,7 @@ _AROUND_COUNTS = _LINKS | _set(
 _COUNT_WORDS = _AROUND_COUNTS.union(
     _PEOPLE, _WHOLE, _ESTIMATED, _THOUSANDS, *_SITUATIONS.values(), *_SEXES.values()
 )
+_AROUND_AGES = _PEOPLE.union(_WHOLE, *_SEXES.values(), _set("idade age faixa"))
 _LAND_USE = {
     "household_size": r"household|(moradores|pessoas|hab|habitantes) (por )?dom"
     r"|tamanho d. (dom|fam)",
@@ -116,7 +126,7 @@ _NOISE = re.compile(
 _AGE = re.compile(
     r"(?:(?P<under>menos de|menor(?: de| que)?|under) )?(?:de )?(?P<low>\d{1,3})(?: anos?)?"
     r"(?: (?:a |to )?(?P<high>\d{1,3}))?(?: anos?| years?)?"
-    r"(?P<open> \+| (?:ou|e) mais| and over| or more)?(?: anos)?"
+    r"(?P<open> \+| (?:ou |e )?(?:mais|\+)| and over| or more| plus)?(?: anos)?"
 )
 
 
@@ -235,6 +245,10 @@ def meaning_of(text: str) -> Meaning:
         return Meaning(year=int(said[1]))
     if len(said) > 1 and age_span(text):
         return Meaning(age=text)
+    said = _letters_spelled(said)
+    rest = " ".join(word for word in said if word not in _AROUND_AGES and not years_in(word))
+    age = rest if " " in rest and age_span(rest) else ""
+    said = tuple(word for word in said if not age or word not in rest.split())
     years, present = years_in(text), set(said)
     known = _COUNT_WORDS | {str(year) for year in years}
     situations = [name for name, spellings in _SITUATIONS.items() if present & spellings]
@@ -245,6 +259,7 @@ def meaning_of(text: str) -> Meaning:
         year=years[0] if len(years) == 1 else None,
         situation=situations[0] if len(situations) == 1 else "",
         sex=sexes[0] if len(sexes) == 1 else "",
+        age=age,
         people=bool(present & _PEOPLE),
         whole=bool(present & _WHOLE),
         ratio=bool(present & _RATIO) or len(years) > 1,
@@ -254,11 +269,23 @@ def meaning_of(text: str) -> Meaning:
     )
 
 
+def _letters_spelled(said: tuple[str, ...]) -> tuple[str, ...]:
+    """IBGE writes "POP_T" and "0-14_H"."""
+    is_count = _PEOPLE.intersection(said) or sum(word.isdecimal() for word in said) > 1
+    is_count = is_count or "+" in said
+    return tuple(_LETTERS.get(word, word) for word in said) if is_count else said
+
+
 def is_list_of_dimensions(text: str) -> bool:
     """SIDRA heads its values with what they vary by: "Ano", or "Ano x Sexo x Idade"."""
     parts = text.split(" x ")
     roles = [role_of(part) in _DIMENSIONS for part in parts]
     return any(roles)
+
+
+def with_sexes_settled(meanings: list[Meaning]) -> list[Meaning]:
+    other = "women" if any(meaning.sex == "men" for meaning in meanings) else "men"
+    return [replace(one, sex=other) if one.sex == "m" else one for one in meanings]
 
 
 def is_header_word(text: str) -> bool:
@@ -272,4 +299,5 @@ def is_header_word(text: str) -> bool:
         or (meaning.people and len(text) <= 60)
         or is_list_of_dimensions(text)
         or land_use_role(text)
+        or _HOMES.intersection(words(text)[:1])
     )

@@ -12,7 +12,14 @@ from popgeo.language.log import Log
 from popgeo.model.arrays import Integers, Mask, Objects
 from popgeo.model.labels import fold, label
 from popgeo.read.tables.cells import is_number, is_value
-from popgeo.read.tables.headers import is_header_word, land_use_role, meaning_of, role_of, years_in
+from popgeo.read.tables.headers import (
+    SIDRA_TITLE,
+    is_header_word,
+    land_use_role,
+    meaning_of,
+    role_of,
+    years_in,
+)
 from popgeo.read.tables.sheet import Sheet
 from popgeo.read.tables.table import Column, Table
 
@@ -23,7 +30,6 @@ _NOTE = re.compile(
     r"|elabora\w+)\s*(\(?\d\)?\s*)?(:|$|[-–] )"
 )
 _LEGEND = re.compile(r"(?i)(notas?|notes?|legenda|legend)\W*")
-_SIDRA_TITLE = re.compile(r"Tabela \d+ - ")
 _LONGEST_NAME = 60
 _ROLES_OF_NAMES = (
     *("name", "code", "municipality", "district", "committee", "region", "state"),
@@ -224,7 +230,7 @@ class _Grid:
             if _NOTE.match(text):
                 break
             start -= 1
-            if _SIDRA_TITLE.match(text):
+            if SIDRA_TITLE.match(text):
                 break
         return start
 

@@ -22,7 +22,8 @@ from popgeo.read.tables.cells import (
     parse_numbers,
     shorten,
 )
-from popgeo.read.tables.headers import role_of
+from popgeo.read.tables.cures import cure, is_pastable
+from popgeo.read.tables.headers import CATEGORIES, SIDRA_TITLE, is_list_of_dimensions, role_of
 from popgeo.read.tables.sheet import in_sheet
 
 _ROLE_OF_HINT = {"uf": "state"}
@@ -33,6 +34,11 @@ class Column:
     levels: tuple[str, ...]  # the lines of its header, from the top
     cells: Cells
     stated: str = ""  # the role that the user gave it
+    spelled: str = ""  # what its header says, where that is a code or has a short year
+
+    @property
+    def wording(self) -> str:
+        return self.spelled or " ".join(x for x in self.levels if not is_list_of_dimensions(x))
 
     @property
     def title(self) -> str:
@@ -114,6 +120,10 @@ class Table:
         return in_sheet(self.file, self.sheet)
 
     @property
+    def is_sidra(self) -> bool:
+        return any(map(SIDRA_TITLE.match, self.titles))
+
+    @property
     def headers(self) -> Text:
         return listing([f'"{shorten(c.title)}"' for c in self.columns if c.title] or ["—"], most=15)
 
@@ -140,7 +150,17 @@ class Table:
             found = [c for c in self.columns if any(map(same, (c.title, *c.levels)))]
             if found:
                 return found
-        return []
+        return [c for number, c in enumerate(self.columns, start=1) if str(number) == header]
+
+    def cure(self, columns: Mapping[str, Column] | None = None, **hints: str | int) -> str:
+        """What to state so that the table is read. A column's number stands for an odd header."""
+        names = {
+            role: column.title
+            if is_pastable(column.title) and column.title and self.named(column.title) == [column]
+            else str(self.columns.index(column) + 1)
+            for role, column in (columns or {}).items()
+        }
+        return "" if self.is_frame else cure(names, **hints)
 
     def stating(self, roles: Mapping[str, str]) -> Self:
         """The table with the roles that the user gave to its columns."""
@@ -210,6 +230,19 @@ class Table:
             locate=lambda at: self.cell(at % height, columns[at // height]),
         )
 
+    def filled_labels(self, log: Log) -> Self:
+        """Long tables often write a place, a year or a category only where it changes."""
+        table = self
+        varying = self.having("year", *CATEGORIES)
+        places = self.having("municipality_code", "code", "municipality", "name", "district")
+        if varying and places and all("" in c.distinct[1] for c in places):
+            for column in places:
+                table = table.filled_down(column, log)
+        if len(varying) + len(places) > 1:
+            for column in varying:
+                table = table.filled_down(column, log)
+        return table
+
     def filled_down(self, column: Column, log: Log) -> Self:
         """Repeat the labels of a column that names each group of rows only on its first."""
         if "" not in column.distinct[1]:
@@ -220,10 +253,12 @@ class Table:
             return self
         if ((labels[1:] == labels[:-1]) & ~blank[1:]).any():
             return self
-        log.warn(
-            '{where}: empty cells of the column "{column}" were taken to repeat the one above.',
-            where=self.where,
-            column=column.title,
+        (log.remark if self.is_sidra else log.warn)(
+            Text(
+                '{where}: empty cells of the column "{column}" were taken to repeat the one above.',
+                where=self.where,
+                column=column.title,
+            )
         )
         above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
         return self.swap(column, replace(column, cells=column.cells[above]))

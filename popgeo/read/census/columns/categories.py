@@ -11,10 +11,9 @@ from popgeo.language.text import listing
 from popgeo.model.labels import fold
 from popgeo.read.places.states import is_total
 from popgeo.read.tables.cells import year_of
-from popgeo.read.tables.headers import Meaning, meaning_of, role_of, units_in, words
+from popgeo.read.tables.headers import CATEGORIES, Meaning, meaning_of, role_of, units_in, words
 from popgeo.read.tables.table import Table
 
-CATEGORIES = ("situation", "sex", "age", "breakdown", "variable", "unit")
 _MOST_CATEGORIES = 60
 _OTHER_THINGS = re.compile(
     r"\b(domicilios|households|nascidos|nascimentos|births|obitos|deaths|matriculas|eleitores"
@@ -55,10 +54,8 @@ def category_meaning(role: str, text: str) -> Meaning:
         return Meaning()
     if role == "age":
         return Meaning(age=text)
-    if role == "sex" and fold(text) in ("f", "h"):
-        return Meaning(sex="women" if fold(text) == "f" else "men")
-    if role == "sex" and fold(text) == "m":
-        return Meaning(sex="m")
+    if role == "sex" and fold(text) in ("f", "h", "m"):
+        return Meaning(sex=meaning_of(f"pop {fold(text)}").sex)
     if role == "breakdown" or not meaning.is_count:
         return Meaning(unknown=(text,))
     return replace(meaning, year=None)
@@ -101,7 +98,6 @@ class Context:
 
 def context_of(table: Table) -> Context:
     meaning, variable, place = Meaning(), "", None
-    is_sidra = any(re.match(r"Tabela \d+ - ", title) for title in table.titles)
     for title in table.titles:
         key, *rest = re.split(r":? - |: ?| = ", title, maxsplit=1)
         role, value = role_of(key) if rest else None, "".join(rest)
@@ -117,7 +113,7 @@ def context_of(table: Table) -> Context:
     sheet = meaning_of(table.sheet)
     if sheet.is_count or sheet.ratio:
         meaning = replace(sheet, year=None, unknown=()) | meaning
-    return Context(meaning, variable, place, is_sidra or bool(table.first("variable")))
+    return Context(meaning, variable, place, table.is_sidra or bool(table.first("variable")))
 
 
 def warn_of_titles(table: Table, meanings: Collection[Meaning], log: Log) -> None:

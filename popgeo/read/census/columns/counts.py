@@ -12,10 +12,10 @@ from popgeo.language.text import listing
 from popgeo.read.census.columns.categories import warn_doubtful
 from popgeo.read.places.municipalities import codes_named, split_label
 from popgeo.read.places.states import is_country, state_of
-from popgeo.read.tables.headers import Meaning, meaning_of, role_of
+from popgeo.read.tables.headers import Meaning, meaning_of, role_of, with_sexes_settled
 from popgeo.read.tables.table import Column, Table
 
-COUNT_ROLES = ("total", "urban", "rural", "population", "value")
+COUNT_ROLES = ("total", "urban", "rural", "population", "value", "male", "female")
 
 
 def is_count_role(role: str) -> bool:
@@ -24,7 +24,8 @@ def is_count_role(role: str) -> bool:
 
 
 def column_meaning(column: Column) -> Meaning:
-    meaning = reduce(or_, map(meaning_of, column.levels), Meaning())
+    levels = [column.spelled] if column.spelled else column.levels
+    meaning = reduce(or_, map(meaning_of, levels), Meaning())
     if not column.stated:
         return meaning
     said = replace(meaning, unknown=(), ratio=False, situation="", sex="", age="", people=True)
@@ -38,6 +39,10 @@ def count_columns(table: Table, log: Log, *, any_measure: bool = False) -> dict[
         for column in table.columns
         if column.role is None or is_count_role(column.role)
     }
+    letters = {c: c.title.lower() for c in meanings if c.title.lower() in ("h", "m", "f")}
+    if len(set(letters.values())) == 2:
+        meanings |= {c: meaning_of(f"pop {letter}") for c, letter in letters.items()}
+    meanings = dict(zip(meanings, with_sexes_settled(list(meanings.values())), strict=True))
     stated = {(m.year, m.situation) for column, m in meanings.items() if column.stated}
     meanings = {
         column: meaning

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from popgeo.model.arrays import Integers, Objects
-from popgeo.read.census.columns.categories import CATEGORIES
 from popgeo.read.places.municipalities import (
     Label,
     code_of,
     codes_named,
     is_name_of,
+    is_part_code,
     official_names,
     split_label,
 )
 from popgeo.read.places.states import CODE_OF_STATE, state_of
-from popgeo.read.tables.headers import meaning_of, units_in, words
+from popgeo.read.tables.headers import CATEGORIES, meaning_of, units_in, words
 from popgeo.read.tables.table import Column, Table
 
 _WIDER = ("committee", "region", "state")
@@ -61,8 +61,9 @@ def find_naming(table: Table, taken: list[Column]) -> Naming:
     stated = [column for column in table.having("name", "code") if column.stated]
     district = table.first("district", "district_code")
     if district and not stated and not _varies_by_year(table, district):
-        code = table.first("district_code")
-        name = table.first("district", "name")
+        code = max(table.having("district_code"), key=lambda c: len(c.distinct[1]), default=None)
+        name = _name_beside(code, table) if code else table.first("district", "name")
+        code = code or next(filter(is_within_municipality, table.having("code")), None)
         within = table.first("municipality", "municipality_code")
         return Naming(code, name or (None if code else district), state, level, within)
     code = _code_column(table, taken)
@@ -84,6 +85,18 @@ def find_naming(table: Table, taken: list[Column]) -> Naming:
         name = max([*text, *wider], key=lambda c: len(c.distinct[1]), default=None)
         code = code or (None if name else table.first(*_WIDER_CODES))
     return Naming(code, name, None if state in (name, code) else state, level)
+
+
+def _name_beside(code: Column, table: Table) -> Column | None:
+    """IBGE's files name the tract's neighbourhood and district too, and never the tract."""
+    names = table.having("district", "name")
+    if len(table.having("district_code")) > 1:
+        names = [name for name in names if words(name.title)[-1:] == words(code.title)[-1:]]
+    return next(iter(names), None)
+
+
+def is_within_municipality(column: Column) -> bool:
+    return _share(column, is_part_code) > 0.5
 
 
 def _immediate_regions(table: Table, code: Column) -> Column | None:

@@ -8,13 +8,12 @@ from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Integers
 from popgeo.read.census.columns.categories import (
-    CATEGORIES,
     best_variables,
     category_meaning,
     is_whole,
 )
 from popgeo.read.census.columns.places import Naming
-from popgeo.read.tables.headers import Meaning
+from popgeo.read.tables.headers import CATEGORIES, Meaning, with_sexes_settled
 from popgeo.read.tables.table import Column, Table
 
 
@@ -66,9 +65,7 @@ def _categories(
         meanings = [
             m if t else Meaning(unknown=("",)) for t, m in zip(texts, meanings, strict=True)
         ]
-    # "M" is masculino beside "F", and mulher beside "H".
-    other = "women" if any(meaning.sex == "men" for meaning in meanings) else "men"
-    return [Meaning(sex=other) if meaning.sex == "m" else meaning for meaning in meanings]
+    return with_sexes_settled(meanings)
 
 
 def _report_categories(table: Table, column: Column, skipped: list[str], log: Log) -> None:

@@ -8,10 +8,10 @@ import numpy as np
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.model.arrays import Integers, Mask
-from popgeo.read.census.columns.categories import CATEGORIES, Context
+from popgeo.read.census.columns.categories import Context
 from popgeo.read.places.states import is_total
 from popgeo.read.tables.cells import year_of
-from popgeo.read.tables.headers import FIRST_YEAR, Meaning, meaning_of, years_in
+from popgeo.read.tables.headers import CATEGORIES, FIRST_YEAR, Meaning, meaning_of, years_in
 from popgeo.read.tables.table import Column, Table
 
 _TABLE_NUMBER = re.compile(r"(?i)(tabela|table|tab|sidra|quadro|lei|n[º°])[\W_]*[\d.]+(/\d+)?")

@@ -1,0 +1,189 @@
+"""Occupied households, holiday homes and vacant ones, of places or of sectors.
+
+A table is narrowed to one kind of home at a time, and then read like any count.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text, listing
+from popgeo.model.study import TableSource
+from popgeo.read.census.columns.categories import context_of
+from popgeo.read.census.columns.counts import column_meaning
+from popgeo.read.census.columns.homes import HOMES, homes_in
+from popgeo.read.census.counts import Counts, Purpose
+from popgeo.read.census.populations import every_file, file_counts, joined_counts, populations
+from popgeo.read.census.series import of_sectors
+from popgeo.read.tables.headers import meaning_of, role_of
+from popgeo.read.tables.table import Column, Table
+
+_KINDS = (*HOMES, "people")
+_MOST_CATEGORIES = 60
+_ByKind = dict[str, Counts]
+
+
+def read_households(sources: Sequence[TableSource], log: Log) -> pd.DataFrame:
+    """id, name, year, households, occasional, vacant and people; NaN where the table has none."""
+    read = partial(_file_homes, purpose="households", log=log)
+    return _households(every_file(sources, read, log, roles=HOMES), log)
+
+
+def households_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
+    table = Table.from_frame(frame, Text("the table of households"))
+    return _households([_file_homes([table], "households", log)], log)
+
+
+def read_sector_households(
+    sources: Sequence[TableSource], sector_field: str, log: Log, *, within: Collection[str] = ()
+) -> pd.DataFrame:
+    """The same for sectors, which are found as `read_sector_census` finds them."""
+
+    def read(tables: list[Table]) -> _ByKind:
+        return _file_homes(
+            [of_sectors(t, sector_field, within, log) for t in tables], "sectors", log
+        )
+
+    return _households(every_file(sources, read, log, roles=HOMES, known=[sector_field]), log)
+
+
+def has_households(table: Table) -> bool:
+    """Whether a table itself says that it counts occupied households."""
+    return _narrowed(table, "households") is not None
+
+
+def _file_homes(tables: list[Table], purpose: Purpose, log: Log) -> _ByKind:
+    of_kind = {kind: [own for t in tables if (own := _narrowed(t, kind))] for kind in _KINDS}
+    if not any(of_kind[kind] for kind in HOMES) and not any(map(_says_what_it_counts, tables)):
+        of_kind = {"households": tables}
+    found = {}
+    for kind, narrowed in of_kind.items():
+        if narrowed and (kind in HOMES or found):
+            # What there is to tell of the table is told once.
+            found[kind] = file_counts(narrowed, purpose, Log() if found else log)
+    if not found:
+        table = tables[0]
+        numeric = [c for c in table.columns if c.role is None and c.is_numeric]
+        raise InputError(
+            "{where}: no count of occupied households was found. Its columns are: {headers}. Head "
+            'it "households", or download table 4711 or 4712 from SIDRA.{cure}',
+            where=table.where,
+            headers=table.headers,
+            cure=table.cure(columns={"households": numeric[-1]}) if numeric else "",
+        )
+    if totals := [
+        f'"{column.title}"'
+        for table in of_kind["households"]
+        for column in table.columns
+        if column.stated and homes_in(column.wording).is_doubtful
+    ]:
+        log.warn(
+            "{where}: {names} was taken for the occupied households. If it has the vacant and "
+            "holiday homes too, households will seem smaller than they are.",
+            where=tables[0].file,
+            names=listing(totals, most=3),
+        )
+    return found
+
+
+def _says_what_it_counts(table: Table) -> bool:
+    """A table of bare years is of households, since it was given for them."""
+    said = [*table.titles, *(column.wording for column in table.columns)]
+    return any(meaning_of(text).people or homes_in(text).kind for text in said) or bool(
+        table.first("variable") or context_of(table).variable or _column_of_kinds(table)
+    )
+
+
+def _kind(text: str) -> str:
+    meaning = meaning_of(text)
+    return homes_in(text).kind or ("people" if meaning.people and meaning.is_count else "")
+
+
+def _column_of_kinds(table: Table) -> Column | None:
+    """The column that says what each row counts: SIDRA's species, or else its variable."""
+    labels = [
+        c for c in table.columns if c.role in (None, "variable", "breakdown") and not c.is_numeric
+    ]
+    found = {
+        column: sum(homes_in(text).kind in HOMES for text in column.distinct[1])
+        for column in labels
+        if len(column.distinct[1]) <= _MOST_CATEGORIES
+    }
+    return max(filter(found.get, found), key=found.__getitem__, default=None)
+
+
+def _best(texts: Sequence[str], kind: str) -> list[bool]:
+    """Which texts are of this kind. Beside "ocupados", a bare "domicílios" is all the homes."""
+    homes = [homes_in(text) for text in texts]
+    sure = {meaning_of(t).year for t, h in zip(texts, homes, strict=True) if h.says_occupied}
+    return [
+        _kind(text) == kind
+        and (kind != "households" or own.says_occupied or meaning_of(text).year not in sure)
+        for text, own in zip(texts, homes, strict=True)
+    ]
+
+
+def _narrowed(table: Table, kind: str) -> Table | None:
+    """The table with only the counts of one kind, which its headers, rows or titles tell."""
+    numbers = [c for c in table.columns if c.stated in HOMES or (c.role is None and c.is_numeric)]
+    titles = [title for title in table.titles if not _kind(title)]
+    wordings = [column.wording for column in numbers]
+    if stated := [column for column in numbers if column.stated == kind]:
+        chosen = stated
+    elif any(_kind(c.stated or c.wording) in HOMES for c in numbers):
+        best = _best(wordings, kind)
+        chosen = [c for c, is_best in zip(numbers, best, strict=True) if is_best and not c.stated]
+    elif column := _column_of_kinds(table):
+        position = table.columns.index(column)
+        table = table.swap(column, replace(column, stated="breakdown")).filled_labels(Log())
+        column = table.columns[position]
+        which, texts = column.distinct
+        if not (rows := np.array(_best(list(texts), kind))[which]).any():
+            return None
+        rest = [c for c in table.columns if c is not column and c.role != "variable"]
+        return replace(table, columns=rest, titles=titles).take(rows)
+    else:
+        # Of SIDRA's titles, the last is the narrowest: table, variable, species.
+        said = [own for title in table.titles if (own := _kind(_after_its_key(title)))]
+        is_plain = not any(meaning_of(text).people for text in wordings) or kind == "people"
+        variable = context_of(table).variable
+        is_count = not variable or bool(_kind(variable))
+        return (
+            replace(table, titles=titles) if said[-1:] == [kind] and is_plain and is_count else None
+        )
+    counted = {
+        c: replace(c, stated=column_meaning(replace(c, stated="")).situation or "total")
+        for c in chosen
+    }
+    columns = [counted.get(c, c) for c in table.columns if c in counted or c not in numbers]
+    return replace(table, columns=columns, titles=titles) if chosen else None
+
+
+def _after_its_key(title: str) -> str:
+    key, _, value = title.partition(" - ")
+    return value if value and (role_of(key) or key.startswith("Espécie")) else title
+
+
+def _households(every: list[_ByKind], log: Log) -> pd.DataFrame:
+    columns, names = {}, {}
+    for kind in _KINDS:
+        if of_kind := [found[kind] for found in every if kind in found]:
+            own = Log() if columns else log
+            read = populations(joined_counts(of_kind), own, dash_is_zero=kind in HOMES[1:])
+            index = pd.MultiIndex.from_arrays([read.column("id"), read.year], names=["id", "year"])
+            columns[kind] = pd.Series(read.people[:, 0], index=index)
+            names |= dict(zip(read.places["id"], read.places["name"], strict=True))
+    if "households" not in columns:
+        raise InputError(
+            "{where}: it has vacant or holiday homes, but no occupied households. Add those.",
+            where=read.files,
+        )
+    table = pd.DataFrame(columns).reindex(columns=list(_KINDS)).sort_index()
+    table = table[table[list(HOMES)].notna().any(axis=1)].reset_index()
+    table.insert(1, "name", table["id"].map(names).astype("str"))
+    return table

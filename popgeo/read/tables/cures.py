@@ -1,0 +1,39 @@
+"""The flags and study keys that would cure a refusal, ready to paste."""
+
+import json
+import re
+from collections.abc import Mapping
+
+from popgeo.language.text import Text
+
+# Double quotes keep anything else as it is in cmd, PowerShell and sh alike.
+_UNSAFE = re.compile(r'["$`%!\\“”]')
+
+
+def is_pastable(text: str) -> bool:
+    return not _UNSAFE.search(text)
+
+
+def cure(columns: Mapping[str, str] | None = None, **hints: str | int) -> Text:
+    """A sentence to follow a refusal, with a space before it.
+
+    >>> cure({"total": "V 1"}, year=2010)
+    ' Try: --column "total=V 1" --year 2010 (in a study, beside the file: columns = { total = "V 1" }, year = 2010).'
+    """  # noqa: E501
+    columns = columns or {}
+    flags = [f"--column {_argument(f'{role}={header}')}" for role, header in columns.items()]
+    flags += [f"--{key} {_argument(str(value))}" for key, value in hints.items()]
+    keys = [f"columns = {{ {_keys(columns)} }}"] if columns else []
+    return Text(
+        " Try: {flags} (in a study, beside the file: {keys}).",
+        flags=" ".join(flags),
+        keys=", ".join(filter(None, [*keys, _keys(hints)])),
+    )
+
+
+def _argument(text: str) -> str:
+    return text if re.fullmatch(r"[\w=]+", text) else f'"{text}"'
+
+
+def _keys(values: Mapping[str, str | int]) -> str:
+    return ", ".join(f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in values.items())
