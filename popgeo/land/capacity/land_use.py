@@ -34,12 +34,15 @@ _BY_FOLDED = {fold(word): name for word, name in _SPELLINGS.items()}
 
 NUMBERS = ["density", "street_m_ha", "occupancy", "lot_m2", "far", "dwelling_m2", "household_size"]
 _DWELLINGS = ["lot_m2", "far", "dwelling_m2"]
-_RULES = ["preset", "full_density", "occupancy", "street_m_ha"]
+_RULES = ["preset", "full_density", "occupancy", "street_m_ha", "household_size"]
 _Row = dict[str, Any]
 
 
 def class_rules(table: pd.DataFrame | None, household_size: float | None, log: Log) -> pd.DataFrame:
-    """preset, full_density, occupancy and street_m_ha by class; NaN where the table is silent."""
+    """Each class's rules, NaN where the table is silent.
+
+    Only a class that limits dwellings has a household_size: the one that its density rests on.
+    """
     rows: list[_Row] = [
         {"class": label(row["class"]), "preset": label(row.get("preset"))}
         | {key: float(row[key]) if pd.notna(row.get(key)) else np.nan for key in NUMBERS}
@@ -73,17 +76,19 @@ def class_rules(table: pd.DataFrame | None, household_size: float | None, log: L
     return pd.DataFrame(rules, index=names, columns=_RULES).astype(dict.fromkeys(_RULES[1:], float))
 
 
-def _rule(name: str, row: _Row, household_size: float | None) -> tuple[str, float, float, float]:
+def _rule(name: str, row: _Row, household_size: float | None) -> tuple[object, ...]:
     _check_ranges(name, row)
     preset = _preset_name(name, row["preset"])
     density, street_m_ha, _ = PRESETS.get(preset, (np.nan, np.nan, ()))
+    size = np.nan
     if pd.notna(row["density"]):
         density = row["density"]
     elif _filled(row, _DWELLINGS):
-        density = _dwellings_per_ha(name, row) * _household(name, row, household_size)
+        dwellings, size = _dwellings_per_ha(name, row), _household(name, row, household_size)
+        density = dwellings * size
     if pd.notna(row["street_m_ha"]):
         street_m_ha = row["street_m_ha"]
-    return preset, density, row["occupancy"], street_m_ha
+    return preset, density, row["occupancy"], street_m_ha, size
 
 
 def _check_ranges(name: str, row: _Row) -> None:

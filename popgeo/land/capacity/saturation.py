@@ -1,13 +1,13 @@
 """How many people the zoning holds: by zone, by class and by sector."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from popgeo.land.capacity.cutting import cut
+from popgeo.land.capacity.cutting import Cut, cut
 from popgeo.land.capacity.exclusions import Exclusion
 from popgeo.land.capacity.tables import (
     class_table,
@@ -38,6 +38,25 @@ class Capacity:
     sectors: gpd.GeoDataFrame
     zone_attributes: pd.DataFrame
     sector_attributes: pd.DataFrame | None
+    zoning: Zoning
+    cut: Cut
+    cut_by: Sectors | None
+    exclusions: Sequence[Exclusion]
+
+    @property
+    def household_sizes(self) -> "pd.Series[float]":
+        """By class, the people per dwelling that its Ps rests on; NaN unless it limits those."""
+        return self.cut.land.zones.classes["household_size"]
+
+    def under(self, zoning: Zoning, log: Log) -> "Capacity":
+        """The same sectors under other rules, cut again only if some land changes hands."""
+        land = self.cut.land
+        if zoning.layer is self.zoning.layer:
+            zones = classify(zoning, log, land.zones, land.usable_ha)
+            if (zones.rank[land.single.winner] < zones.rank[land.single.loser]).all():
+                found = replace(self.cut, land=replace(land, zones=zones))
+                return _of_cut(found, zoning, self.cut_by, self.exclusions, log)
+        return capacity(zoning, log, sectors=self.cut_by, exclusions=self.exclusions)
 
 
 def capacity(
@@ -48,7 +67,12 @@ def capacity(
     exclusions: Sequence[Exclusion] = (),
 ) -> Capacity:
     """Hectares, saturation population and street length, with each hectare counted once."""
-    found = cut(zoning, sectors, exclusions, log)
+    return _of_cut(cut(zoning, sectors, exclusions, log), zoning, sectors, exclusions, log)
+
+
+def _of_cut(
+    found: Cut, zoning: Zoning, sectors: Sectors | None, exclusions: Sequence[Exclusion], log: Log
+) -> Capacity:
     zones, land, units = found.land.zones, found.land, found.units
     _announce_unknown_streets(zones, log)
     return Capacity(
@@ -59,6 +83,10 @@ def capacity(
         sectors=sector_features(zones, units, found.pieces),
         zone_attributes=attributes(zoning.layer, zones.rows),
         sector_attributes=attributes(sectors.layer, units.rows) if sectors else None,
+        zoning=zoning,
+        cut=found,
+        cut_by=sectors,
+        exclusions=exclusions,
     )
 
 

@@ -45,8 +45,14 @@ def class_table(zones: Zones, usable_ha: Floats) -> pd.DataFrame:
             "street_m_ha": street_m_ha,
             "saturation": area_ha * density,
             "street_m": area_ha * street_m_ha,
+            **_full_names(zones, np.arange(count)),
         }
     )
+
+
+def _full_names(zones: Zones, of_class: Integers) -> dict[str, Objects]:
+    named = zones.classes.filter(["class_name"])
+    return {str(key): names.to_numpy(object)[of_class] for key, names in named.items()}
 
 
 def _mean(values: Floats, weights: Floats, group: Integers) -> Floats:
@@ -60,14 +66,16 @@ def _mean(values: Floats, weights: Floats, group: Integers) -> Floats:
 
 def zone_features(zones: Zones, usable: Objects, usable_ha: Floats, crs: CRS) -> gpd.GeoDataFrame:
     names = zones.classes.index.to_numpy(object)[zones.of_class]
+    full_names = _full_names(zones, zones.of_class)
     columns = {
         "id": (zones.rows + 1).astype(str),
-        "name": names,
+        "name": full_names.get("class_name", names),
         "class": names,
         "area_ha": usable_ha,
         "density": zones.density,
         "saturation": usable_ha * zones.density,
         "street_m": usable_ha * zones.street_m_ha,
+        **full_names,
     }
     return features(columns, usable, crs)
 

@@ -1,6 +1,7 @@
 """A zoning layer and its rules, as a class, a density and a rank for each polygon."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import geopandas as gpd
 import numpy as np
@@ -34,6 +35,8 @@ class Zoning:
     household_size: float | None = None
     overlap: OverlapRule | None = None  # as stated; the smallest wins by default
     order: tuple[str, ...] = ()
+    name_field: str | None = None
+    densities: Mapping[str, float] = field(default_factory=dict)  # by class, before occupancy
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Zones:
     rows: Integers  # in the user's layer
     polygons: Objects
     area_ha: Floats
-    classes: pd.DataFrame  # by name: preset, full_density, occupancy, street_m_ha
+    classes: pd.DataFrame  # those of `class_rules`; with a name field, also class_name
     of_class: Integers
     full_density: Floats
     rank: Integers  # the lowest keeps the land where polygons overlap
@@ -58,8 +61,13 @@ class Zones:
         return np.where(np.isnan(known) & (self.full_density == 0), 0.0, known)
 
 
-def classify(zoning: Zoning, log: Log) -> Zones:
-    """Apply the land-use table to the layer, or tell every fault that prevents it."""
+def classify(
+    zoning: Zoning, log: Log, drawn: Zones | None = None, usable_ha: Floats | None = None
+) -> Zones:
+    """Apply the land-use table to the layer, or tell every fault that prevents it.
+
+    `drawn` and `usable_ha` are the same layer's polygons, where they were measured before.
+    """
     faults = Faults()
     own_density = np.full(len(zoning.layer), np.nan)
     with faults.gathering():
@@ -70,8 +78,11 @@ def classify(zoning: Zoning, log: Log) -> Zones:
             own_density = numbers(zoning.layer, zoning.density_field, zoning.where, counts=False)
     with faults.gathering():
         written = labels(column(zoning.layer, zoning.class_field, zoning.where))
-        rows, polygons = valid_polygons(zoning.layer, log, where=zoning.where)
-        area_ha = ground_of(zoning.layer.crs).hectares(polygons)
+        if drawn:
+            rows, polygons, area_ha = drawn.rows, drawn.polygons, drawn.area_ha
+        else:
+            rows, polygons = valid_polygons(zoning.layer, log, where=zoning.where)
+            area_ha = ground_of(zoning.layer.crs).hectares(polygons)
         known = [] if zoning.land_use is None else [label(c) for c in zoning.land_use["class"]]
         of_class, names = class_names(written[rows], known, log)
         own_density = own_density[rows]
@@ -88,9 +99,56 @@ def classify(zoning: Zoning, log: Log) -> Zones:
     if zoning.density_field:
         _announce_blank_densities(zoning, np.isnan(own_density) & ~lacking, log)
     _announce_idle(zoning, rules, names, names[of_class[density > 0]], bool(lacking.any()), log)
+    classes.loc[names[np.unique(of_class[~np.isnan(own_density)])], "household_size"] = np.nan
+    if zoning.name_field:
+        full_names = labels(column(zoning.layer, zoning.name_field, zoning.where))[rows]
+        classes["class_name"] = _full_names(zoning, full_names, names[of_class], area_ha, log)
+    for name, wanted in _changed_densities(zoning, names).items():
+        own = of_class == names.get_loc(name)
+        weights = usable_ha if usable_ha is not None and usable_ha[own].any() else area_ha
+        mean = np.average(density[own], weights=weights[own])
+        # Polygons with densities of their own keep their proportions.
+        density[own] = density[own] * wanted / mean if mean and np.ptp(density[own]) else wanted
+        if wanted and not mean and classes.at[name, "street_m_ha"] == 0:
+            classes.at[name, "street_m_ha"] = np.nan  # a park's zero is not its houses'
     expected = density * classes["occupancy"].to_numpy()[of_class]
     rank = _rank(zoning, area_ha, expected, names, of_class)
     return Zones(rows, polygons, area_ha, classes, of_class, density, rank)
+
+
+def _changed_densities(zoning: Zoning, names: "pd.Index[str]") -> dict[str, float]:
+    matches = match_labels(zoning.densities, names)
+    if strangers := [name for name in zoning.densities if name not in matches]:
+        raise InputError(
+            "densities names classes that {file} does not have: {classes}.{hint} Its classes "
+            "are: {known}.",
+            file=zoning.where,
+            classes=listing(strangers),
+            hint=suggestion(strangers[0], names),
+            known=listing(names, most=60),
+        )
+    if len(set(matches.values())) < len(matches):
+        raise InputError(
+            "densities names one class twice, among: {classes}. Keep one density for each.",
+            classes=listing(matches),
+        )
+    return {name: zoning.densities[text] for text, name in matches.items()}
+
+
+def _full_names(
+    zoning: Zoning, written: Objects, classes: "pd.Index[str]", area_ha: Floats, log: Log
+) -> "pd.Series[str]":
+    """The name on most of each class's land; its code where it has none."""
+    named = pd.DataFrame({"class": classes, "name": written, "area_ha": area_ha})[written != ""]
+    if named.empty:
+        log.warn(
+            '{file}: "{field}" is blank, and was not used.',
+            file=zoning.where,
+            field=zoning.name_field,
+        )
+    by_area = named.groupby(["class", "name"], as_index=False).sum().sort_values("area_ha")
+    largest = dict(zip(by_area["class"], by_area["name"], strict=True))
+    return pd.Series({code: largest.get(code, code) for code in classes.unique()}, dtype="str")
 
 
 def class_names(written: Objects, known: list[str], log: Log) -> tuple[Integers, "pd.Index[str]"]:

@@ -6,29 +6,41 @@ import pandas as pd
 import shapely
 
 from popgeo.land.capacity.coherence import HIGHEST_DENSITY
-from popgeo.land.capacity.saturation import Capacity
 from popgeo.land.geometry.area import apart, ground_of, require_overlap, shapes_of
-from popgeo.land.geometry.fields import numbers
+from popgeo.land.geometry.fields import column, labels, numbers
 from popgeo.land.geometry.overlay import Common, common_areas, intersections, totals
-from popgeo.land.geometry.repair import polygons_in, valid_polygons
+from popgeo.land.geometry.repair import polygons_in, union_by, valid_polygons
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
-from popgeo.language.text import Text
-from popgeo.model.arrays import Floats, Mask, Objects
+from popgeo.language.text import Text, listing
+from popgeo.model.arrays import Floats, Integers, Mask, Objects
+from popgeo.model.labels import fold
 
 _SLIVER = 0.01  # of a tract's area
 _BARELY_INSIDE = 0.05
 _MOSTLY_INSIDE = 0.499  # half, less the error of measuring it
+_CODE_FIELDS = ("cdsetor", "codsetor", "cdgeocodi", "codetract")
+_IBGE_CODE = r"\d{15}P?"  # P marks the preliminary tracts of 2022
 
 
 def sector_population(
-    tracts: gpd.GeoDataFrame, population_field: str, capacity: Capacity, log: Log, *, where: str
+    tracts: gpd.GeoDataFrame,
+    population_field: str,
+    sectors: gpd.GeoDataFrame,
+    zones: gpd.GeoDataFrame | None,
+    log: Log,
+    *,
+    where: str,
+    id_field: str | None = None,
 ) -> "pd.Series[float]":
     """People by sector id: each tract's are spread evenly over its habitable land."""
-    sectors, zones = capacity.sectors, capacity.zones
     counted = _counts(tracts, population_field, log, where)
     rows, polygons = valid_polygons(tracts, log, where=where)
-    if lost := np.delete(counted, rows).sum():
+    tract = _tract_of_row(tracts, id_field, counted, log, where)
+    counted = counted[np.unique(tract, return_index=True)[1]]
+    drawn, part_of = np.unique(tract[rows], return_inverse=True)
+    polygons = union_by(polygons, part_of)
+    if lost := np.delete(counted, drawn).sum():
         log.warn(
             "{file}: {people:,.0f} people are in tracts with no polygon, and were left out.",
             file=where,
@@ -36,17 +48,14 @@ def sector_population(
         )
     layers = (tracts, sectors, where, Text("the sectors"))
     require_overlap(*layers)
-    people, ground = counted[rows], ground_of(sectors.crs)
+    people, ground = counted[drawn], ground_of(sectors.crs)
     polygons = polygons_in(polygons, tracts.crs, sectors.crs)
     _announce_copies(polygons, people, log, where)
 
     any_land = common_areas(polygons, shapes_of(sectors), ground)
     if not len(any_land.area_ha):
         raise apart(*layers)
-    habitable = shapes_of(zones[(zones["density"] > 0) & zones.geometry.notna()])
-    tract, _, pieces = intersections(polygons, polygons_in(habitable, zones.crs, sectors.crs))
-    found = common_areas(pieces, shapes_of(sectors), ground)
-    homes = Common(tract[found.first], found.second, found.area_ha)
+    homes = any_land if zones is None else _habitable(polygons, sectors, zones)
 
     inside_ha = totals(any_land.first, any_land.area_ha, len(people))
     placed = _people_inside(people, inside_ha / ground.hectares(polygons), log, where)
@@ -57,6 +66,52 @@ def sector_population(
     population = _spread(np.where(bare, 0, placed), homes, len(sectors))
     population += _spread(np.where(bare, placed, 0), any_land, len(sectors))
     return pd.Series(population, index=pd.Index(sectors["id"]), name="population")
+
+
+def _habitable(tracts: Objects, sectors: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> Common:
+    habitable = shapes_of(zones[(zones["density"] > 0) & zones.geometry.notna()])
+    tract, _, pieces = intersections(tracts, polygons_in(habitable, zones.crs, sectors.crs))
+    found = common_areas(pieces, shapes_of(sectors), ground_of(sectors.crs))
+    return Common(tract[found.first], found.second, found.area_ha)
+
+
+def _tract_of_row(
+    tracts: gpd.GeoDataFrame, id_field: str | None, people: Floats, log: Log, where: str
+) -> Integers:
+    """A tract in several parts is often stored as a row for each, with its whole count in all."""
+    rows = np.arange(len(tracts))
+    if not (field := id_field or _code_field(tracts)):
+        return rows
+    table = pd.DataFrame({"code": labels(column(tracts, field, where)), "people": people})
+    table["uncoded"] = np.where(table["code"] == "", rows, -1)
+    repeats = table.duplicated() & (people > 0)
+    if repeats.any():
+        log.warn(
+            '{file}: rows with the same "{field}" and population were taken as parts of one '
+            "tract, so {people:,.0f} people were not counted again: {codes}.",
+            file=where,
+            field=field,
+            people=people[repeats].sum(),
+            codes=listing(table["code"][repeats].unique(), most=5),
+        )
+    counts = table[(people > 0) & ~repeats]
+    if len(unlike := counts["code"][counts.duplicated(["code", "uncoded"])].unique()):
+        log.warn(
+            '{file}: rows with the same "{field}" have different populations, which were added '
+            "up: {codes}.",
+            file=where,
+            field=field,
+            codes=listing(unlike, most=5),
+        )
+    return table.groupby(list(table), sort=False).ngroup().to_numpy()
+
+
+def _code_field(tracts: gpd.GeoDataFrame) -> str | None:
+    for name, values in tracts.drop(columns=tracts.geometry.name).head(20).items():
+        codes = pd.Series(labels(values.dropna()), dtype="str")
+        if fold(name) in _CODE_FIELDS or (len(codes) and codes.str.fullmatch(_IBGE_CODE).all()):
+            return str(name)
+    return None
 
 
 def _counts(tracts: gpd.GeoDataFrame, field: str, log: Log, where: str) -> Floats:

@@ -11,6 +11,7 @@ from popgeo.model.study.keys import Assumption, File, Keyword, Label, NonNegativ
 from popgeo.model.study.sources import LayerSource, TableSource
 
 OverlapRule = Keyword[Literal["smallest", "lowest", "highest", "order"]]
+SectorKind = Keyword[Literal["sector", "neighbourhood", "district", "catchment"]]
 Occupancy = Annotated[float, Field(gt=0, le=1, strict=True)]
 
 
@@ -18,6 +19,9 @@ class ZoningSection(LayerSource):
     file: File = key(..., Text("the zoning polygons"), role=Text("Zoning"), flag="capacity ZONING")
     class_field: Label = key(
         ..., Text("the zoning's field with each zone's class"), flag="capacity --class-field FIELD"
+    )
+    name_field: Label | None = key(
+        None, Text("the field with each class's full name"), flag="capacity --name-field FIELD"
     )
     land_use: TableSource | None = key(
         None,
@@ -88,6 +92,7 @@ class ExclusionSection(LayerSource):
 
 class TractsSection(LayerSource):
     population_field: Label = key(..., Text("the field with each tract's people"))
+    id_field: Label | None = key(None, Text("the field with each tract's code, if not IBGE's"))
     year: Year | None = key(None, Text("the tracts' year, if it is not that of the last census"))
 
 
@@ -99,6 +104,7 @@ class SectorsSection(LayerSource):
         ..., Text("the field that names each sector"), flag="capacity --sector-field FIELD"
     )
     name_field: Label | None = key(None, Text("a field with a name to show"))
+    kind: SectorKind = key("sector", Text("what the results call them"), example="neighbourhood")
     census: TableSource | None = key(
         None, Text("the people of each sector"), role=Text("Population of the sectors")
     )

@@ -20,6 +20,10 @@ def _populations(by_year: dict[int, float]) -> str:
     )
 
 
+def _densities(by_class: dict[str, float]) -> str:
+    return plain([Text("{name}: {after} hab/ha", name=c, after=by_class[c]) for c in by_class])
+
+
 def _saturation(ps: float | str) -> Text:
     return Text("Ps from the zoning") if ps == "zoning" else Text("Ps: {people:,.0f}", people=ps)
 
@@ -45,6 +49,9 @@ class Scenario(Section):
         _OWN,
         role=Text("Land use"),
         shown=lambda table: Text("densities of {file}", file=table.file.name),
+    )
+    densities: dict[str, NonNegative] = key(
+        {}, Text("hab/ha by class, in place of the land-use table's"), shown=_densities
     )
     occupancy: Occupancy | None = key(
         None, _OWN, shown=lambda part: Text("{part:.0%} of each density", part=part)

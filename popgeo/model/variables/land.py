@@ -14,6 +14,7 @@ def _density(name: str, label: Text, mapped: Mapped | None = None) -> Variable:
 VARIABLES = (
     Variable("sector", Text("Sector")),
     Variable("class", Text("Zoning class")),
+    Variable("class_name", Text("Name of the class")),
     Variable("preset", Text("Land-use preset")),
     Variable("item", Text("Item")),
     Variable("area_ha", Text("Area"), "ha", ",.2f", adds=True),
@@ -47,7 +48,8 @@ TABLES = (
     TableKind(
         "classes",
         Text("Capacity by class"),
-        "class preset area_ha full_density occupancy density street_m_ha saturation street_m",
+        "class preset area_ha full_density occupancy density street_m_ha saturation street_m "
+        "class_name?",
     ),
     TableKind("land_account", Text("Land account"), "item area_ha"),
     TableKind(
@@ -62,7 +64,10 @@ TABLES = (
         "scenario id name saturation saturation_difference population population_difference",
     ),
     TableKind(
-        "zones", Text("Zones"), "id name class area_ha density saturation street_m", is_layer=True
+        "zones",
+        Text("Zones"),
+        "id name class area_ha density saturation street_m class_name?",
+        is_layer=True,
     ),
     TableKind(
         "sectors",

@@ -8,7 +8,7 @@ import pandas as pd
 from popgeo.land.capacity.saturation import Exclusion, Sectors, Zoning, check_classes
 from popgeo.language.errors import Faults, InputError
 from popgeo.language.log import Log
-from popgeo.language.text import listing
+from popgeo.language.text import Text, listing
 from popgeo.model.study import (
     CommitteesSection,
     LayerHints,
@@ -156,22 +156,34 @@ def _load_zonings(
     with faults.gathering():
         inputs.zoned_place = _zoned_place(study, section, inputs.census, log)
     for name, scenario in study.scenarios.items():
-        if (changed := _zoning_of(scenario, section)) != section:
-            with faults.gathering():
-                inputs.scenario_zonings[name] = _zoning(changed, log)
-                check_classes(inputs.scenario_zonings[name])
+        changed = _zoning_of(scenario, section)
+        if changed == section and "densities" not in scenario.model_fields_set:
+            continue
+        try:
+            zoning = _zoning(changed, log, None if scenario.zoning else inputs.zoning)
+            inputs.scenario_zonings[name] = replace(zoning, densities=scenario.densities)
+            check_classes(inputs.scenario_zonings[name])
+        except InputError as error:
+            faults += [
+                Text('Scenario "{name}": {warning}', name=name, warning=fault)
+                for fault in error.faults
+                if fault not in faults
+            ]
 
 
 def _zoning_of(scenario: Scenario, base: ZoningSection) -> ZoningSection:
     changes = {key: getattr(scenario, key) for key in ("class_field", "land_use", "occupancy")}
     given = {key: value for key, value in changes.items() if value is not None}
+    if scenario.zoning or scenario.class_field:
+        given["name_field"] = None  # it names the study's own classes
     return base.model_copy(update=given | dict(scenario.zoning or {}))
 
 
-def _zoning(section: ZoningSection, log: Log) -> Zoning:
-    faults = Faults()
+def _zoning(section: ZoningSection, log: Log, same_layer: Zoning | None = None) -> Zoning:
+    faults, where = Faults(), section.file.name
     with faults.gathering():
-        zones = read_features(section, section.class_field, log)
+        layer = same_layer.layer if same_layer else read_layer(section, log)
+        zones = Features(layer, find_field(layer, section.class_field, where=where), where)
     with faults.gathering():
         land_use = read_land_use(section.land_use, log) if section.land_use else None
     faults.raise_any()
@@ -179,7 +191,10 @@ def _zoning(section: ZoningSection, log: Log) -> Zoning:
 
 
 def zoning_from(zones: Features, land_use: pd.DataFrame | None, section: ZoningSection) -> Zoning:
-    zoning = Zoning(
+    def found(wanted: str | None) -> str | None:
+        return wanted and find_field(zones.layer, wanted, where=zones.where)
+
+    return Zoning(
         zones.layer,
         zones.field,
         land_use,
@@ -189,11 +204,9 @@ def zoning_from(zones: Features, land_use: pd.DataFrame | None, section: ZoningS
         household_size=section.household_size,
         overlap=section.overlap_rule if section.order else section.overlap,
         order=tuple(section.order),
+        density_field=found(section.density_field),
+        name_field=found(section.name_field),
     )
-    if section.density_field:
-        found = find_field(zones.layer, section.density_field, where=zones.where)
-        return replace(zoning, density_field=found)
-    return zoning
 
 
 def _zoned_place(

@@ -28,16 +28,14 @@ from popgeo.pipeline.space.sectors import (
 
 
 def capacities_of(study: Study, inputs: Inputs, log: Log) -> dict[str, Capacity]:
-    """Each scenario's capacity. Those that keep the study's zoning share one overlay."""
+    """Each scenario's capacity. Those that keep the study's polygons share one overlay."""
     if inputs.zoning is None:
         return {}
     base = capacity(inputs.zoning, log, sectors=inputs.sectors, exclusions=inputs.exclusions)
     capacities = dict.fromkeys(scenarios_of(study), base)
     for name, zoning in inputs.scenario_zonings.items():
         own = Log(on_progress=log.on_progress)
-        capacities[name] = capacity(
-            zoning, own, sectors=inputs.sectors, exclusions=inputs.exclusions
-        )
+        capacities[name] = base.under(zoning, own)
         _pass_on(own, name, log)
         if _hold_the_same(base, capacities[name]):
             log.warn('Scenario "{name}" changes no Ps and no street length.', name=name)

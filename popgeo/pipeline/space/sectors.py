@@ -18,6 +18,7 @@ from popgeo.model.study import SectorsSection
 from popgeo.model.trajectories import BASE, UNPLACED, Paths
 from popgeo.pipeline.inputs.loading import Inputs
 from popgeo.pipeline.inputs.naming import match_sectors
+from popgeo.read.gis.layers import find_field
 
 _NO_COUNTS = pd.DataFrame({"id": pd.Series(dtype="str"), "year": 0, "population": 0.0})
 # Below this part of the zoning's Ps, the sectors are plainly not the whole city.
@@ -84,7 +85,16 @@ def sector_counts(
     """Each sector's counted people (id, year, population), from a table or from tracts."""
     if section and section.tracts and inputs.tracts:
         tracts = inputs.tracts
-        people = sector_population(tracts.layer, tracts.field, capacity, log, where=tracts.where)
+        code = section.tracts.id_field
+        people = sector_population(
+            tracts.layer,
+            tracts.field,
+            capacity.sectors,
+            capacity.zones,
+            log,
+            where=tracts.where,
+            id_field=code and find_field(tracts.layer, code, where=tracts.where),
+        )
         year = last_census if section.tracts.year is None else section.tracts.year
         return pd.DataFrame({"id": people.index, "year": year, "population": people.to_numpy()})
     if section and section.census and inputs.sector_census is not None:

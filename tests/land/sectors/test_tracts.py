@@ -19,10 +19,45 @@ TOWN = capacity(
 )
 
 
-def people(shapes, counts, town=TOWN):
-    log = Log()
-    found = sector_population(layer(shapes, pop=counts), "pop", town, log, where="tracts.shp")
+def people(shapes, counts, town=TOWN, id_field=None, **fields):
+    log, tracts = Log(), layer(shapes, pop=counts, **fields)
+    found = sector_population(
+        tracts, "pop", town.sectors, town.zones, log, where="tracts.shp", id_field=id_field
+    )
     return list(found), log
+
+
+PARTS = [strip(0, 100), strip(500, 600), strip(100, 200)]
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"CD_SETOR": [1, 1, 2]},
+        {"any": ["231290805000001", "231290805000001", "231290805000002"]},
+        {"any": [231290805000001.0, 231290805000001.0, 231290805000002.0]},
+        {"own": ["a", "a", "b"], "id_field": "own"},
+    ],
+)
+def test_a_tract_stored_in_two_rows_counts_once_over_both_parts(fields):
+    found, log = people(PARTS, [1200, 1200, 800], **fields)
+    assert found == pytest.approx([1400, 600, 0])
+    assert said(log, "1,200 people were not counted again")
+
+
+def test_parts_with_their_own_counts_or_with_no_code_are_added_up():
+    found, log = people(PARTS, [700, 500, 800], CD_SETOR=[1, 1, 2])
+    assert found == pytest.approx([1500, 500, 0])
+    assert said(log, "different populations, which were added up: 1")
+    found, log = people(PARTS, [500, 500, 800], CD_SETOR=[None, None, "2"])
+    assert found == pytest.approx([1300, 500, 0])
+    assert log.warnings == []
+
+
+def test_with_no_zoning_people_live_on_all_of_a_tract():
+    tracts = layer([strip(0, 1000)], pop=[100])
+    found = sector_population(tracts, "pop", TOWN.sectors, None, Log(), where="t")
+    assert list(found) == pytest.approx([50, 30, 20])
 
 
 def test_people_live_on_habitable_land_only():
@@ -93,7 +128,7 @@ def test_curitibas_tracts_are_conserved_and_land_in_their_own_bairros(real_data)
     bairros = Sectors(gpd.read_file(city / "bairros.shp"), "NOME", "s")
     town = capacity(Zoning(drawn, "SG_ZONA", land_use, "z"), Log(), sectors=bairros)
     tracts = gpd.read_file(city / "tracts_2010.gpkg")
-    found = sector_population(tracts, "pop_2010", town, Log(), where="t")
+    found = sector_population(tracts, "pop_2010", town.sectors, town.zones, Log(), where="t")
     assert found.sum() == pytest.approx(1_744_129, abs=1e-3)
     counted = pd.read_csv(city / "bairros_population.csv", index_col="NOME")["pop_2010"]
     assert (found - counted).abs().sum(skipna=False) / counted.sum() < 0.01
