@@ -72,8 +72,15 @@ class Results:
     flows: pd.DataFrame | None = None
     design: pd.DataFrame | None = None
     differences: pd.DataFrame | None = None
+    zoning_effects: pd.DataFrame | None = None
+    sector_backtest: pd.DataFrame | None = None
+    developments: pd.DataFrame | None = None
 
     zoned_place: str | None = None  # the id of the place whose people the sectors share
+    present_year: int | None = None  # that of the sectors' `present`
+    sectors_share_total: bool = False  # they hold its rural people too
+    sectors_cover: float = 1.0  # below 1, the unplaced are those who live outside the sectors
+    scenario_changes: Mapping[str, Sequence[Text]] = field(default_factory=dict)
     parent_regions: "pd.Series[str] | None" = None  # by place, where they must sum to a parent
     unplaced_from: Mapping[str, int] = field(default_factory=dict)  # by scenario
     assumptions: Sequence[tuple[Text, str]] = ()  # label, value

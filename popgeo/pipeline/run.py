@@ -86,7 +86,9 @@ def _start(study: Study, inputs: Inputs, language: Language, log: Log) -> Result
     title = study.title or translate(Text("Population study"), language)
     if inputs.census:
         inputs.census.warn_of_boundary_changes(log)
-    assumed_area = title if has_assumed_populations(study) and study.zoning else None
+    assumed_area = (
+        title if has_assumed_populations(study) and (study.zoning or study.sectors) else None
+    )
     return Results(
         study,
         title,

@@ -160,18 +160,19 @@ def _unknown_key(where: str, spelled: str, name: str, section: Location) -> Text
         for home, declared in Study.declared().items()
         if declared.section and name in declared.section.model_fields
     ]
+    known = [field.alias or written for written, field in model.model_fields.items()]
     if name in Study.model_fields:
         advice: str = Text(" It belongs at the top, before the first section.")
     elif len(homes) == 1:
         advice = Text(" It belongs under [{section}].", section=homes[0])
     else:
-        advice = suggestion(name, model.model_fields)
+        advice = suggestion(name, known)
     return Text(
         "{file}: {key} is not a known key.{advice} The keys here are: {known}.",
         file=where,
         key=spelled,
         advice=advice,
-        known=listing(model.model_fields, most=20),
+        known=listing(known, most=20),
     )
 
 

@@ -26,7 +26,8 @@ def sections(model=Study):
 def test_every_key_is_declared_and_documented(model):
     manual = (Path(__file__).parents[2] / "docs" / "study.md").read_text(encoding="utf-8")
     assert list(model.declared()) == list(model.model_fields)
-    assert [name for name in model.model_fields if not re.search(rf"\b{name}\b", manual)] == []
+    written = [field.alias or name for name, field in model.model_fields.items()]
+    assert [name for name in written if not re.search(rf"\b{name}\b", manual)] == []
 
 
 def test_one_declaration_gives_a_flag_an_assumption_and_a_source(monkeypatch, capsys):

@@ -112,8 +112,8 @@ def test_no_sector_prints_over_its_ps_at_the_upper_bound(tmp_path, density):
     design = printed.design.pivot(index="year", columns="id", values="design_population")
     saturation = printed.layers["sectors"].features.set_index("id")["saturation"]
     assert design[saturation.index].max().tolist() == saturation.tolist()
-    sectors = design[[*saturation.index, "unplaced"]].sum(axis=1)
-    assert sectors.tolist() == design[printed.zoned_place].tolist()
+    sectors, city = design[[*saturation.index, "unplaced"]].sum(axis=1), design[printed.zoned_place]
+    assert (sectors >= city).all() and sectors[2050] == city[2050]  # by then all are full
 
 
 def test_infiltration_with_no_street_is_warned_of(tmp_path):

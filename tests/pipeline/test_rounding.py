@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -70,12 +72,13 @@ def test_printed_sectors_add_up_and_stay_within_their_printed_saturation(seed, c
     layer = Layer(gpd.GeoDataFrame({"saturation": saturation}))
     city = nearest(total.sum(axis=0))
 
-    whole = whole_sectors(
-        paths("sector", count + 1, total=total),
-        city,
-        Results(Study(), "", "en", layers={"sectors": layer}),
-    )
+    exact, town = paths("sector", count + 1, total=total), paths("place", 1, total=city[None])
+    above = np.minimum(total * 1.3, np.append(saturation, np.inf)[:, None])
+    results = Results(Study(), "", "en", layers={"sectors": layer}, zoned_place=town.ids[0])
+    printed = whole_sectors(replace(exact, high={"total": above}), town, results)
+    whole, high = printed.total, printed.high["total"]
 
+    assert (high >= whole).all()
     assert (whole.sum(axis=0) == city).all() and (whole >= 0).all()
-    assert (whole[:-1] <= apportion(saturation, np.zeros(count, dtype=int))[:, None]).all()
+    assert (high[:-1] <= apportion(saturation, np.zeros(count, dtype=int))[:, None]).all()
     assert (whole[-1, ~all_full] == 0).all()

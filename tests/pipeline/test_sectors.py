@@ -72,10 +72,14 @@ def test_flows_follow_the_design_population(city):
 
 def test_the_upper_bound_can_be_the_design_population(city):
     results = computed(city, PLAN + '[design]\nmargin = "upper"\nstages = [2020]')
-    by_level = results.flows.groupby("level")["population"].sum()
-    high = results.mapped("place").high["total"][0, 10]
-    assert high > 12000
-    assert by_level.to_dict() == pytest.approx({"place": high, "sector": high})
+    printed = whole_people(results)
+    sectors, city = printed.mapped("sector"), printed.mapped("place")
+    design = printed.flows.set_index("id")["population"]
+    assert design[city.ids[0]] == city.high["total"][0, 10] > 12000
+    assert list(design[sectors.ids]) == list(sectors.high["total"][:, 10])
+    # No two sectors are at their upper bounds at once, but each must be built for its own.
+    assert design[sectors.ids].sum() > design[city.ids[0]]
+    assert design["East"] <= 5000
 
 
 def test_a_stage_past_the_horizon_is_refused(city):

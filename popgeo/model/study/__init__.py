@@ -8,7 +8,13 @@ from typing import Literal
 
 from popgeo.language.text import Language, Text
 from popgeo.model.study.keys import Keyword, Label, Section, Several, Year, key
-from popgeo.model.study.land import ExclusionSection, OverlapRule, SectorsSection, ZoningSection
+from popgeo.model.study.land import (
+    Development,
+    ExclusionSection,
+    OverlapRule,
+    SectorsSection,
+    ZoningSection,
+)
 from popgeo.model.study.needs import DesignSection
 from popgeo.model.study.places import CensusSection, CommitteesSection, PlacesSection
 from popgeo.model.study.projection import ProjectionSection
@@ -43,6 +49,7 @@ class Study(Section):
     zoning: ZoningSection | None = key(None, Text("Zoning"))
     exclusions: Several[ExclusionSection] = key([], Text("Land excluded"))
     sectors: SectorsSection | None = key(None, Text("Sectors"))
+    developments: Several[Development] = key([], Text("Developments"))
     scenarios: dict[str, Scenario] = key(
         {},
         Text("Scenarios"),

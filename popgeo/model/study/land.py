@@ -1,14 +1,23 @@
 """[zoning], [[exclusions]] and [sectors]: where people may live."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field, model_validator
 
 from popgeo.language.text import Text
 from popgeo.model.study import keys
-from popgeo.model.study.keys import Assumption, File, Keyword, Label, NonNegative, Year, key
-from popgeo.model.study.sources import LayerSource, TableSource
+from popgeo.model.study.keys import (
+    Assumption,
+    File,
+    Keyword,
+    Label,
+    NonNegative,
+    Section,
+    Year,
+    key,
+)
+from popgeo.model.study.sources import LayerHints, LayerSource, TableSource
 
 OverlapRule = Keyword[Literal["smallest", "lowest", "highest", "order"]]
 SectorKind = Keyword[Literal["sector", "neighbourhood", "district", "catchment"]]
@@ -96,12 +105,14 @@ class TractsSection(LayerSource):
     year: Year | None = key(None, Text("the tracts' year, if it is not that of the last census"))
 
 
-class SectorsSection(LayerSource):
-    file: File = key(
-        ..., Text("polygons to add the capacity up by"), flag="capacity --sectors LAYER"
+class SectorsSection(LayerHints):
+    """Polygons, or only the table of their counts."""
+
+    file: File | None = key(
+        None, Text("polygons to add the capacity up by"), flag="capacity --sectors LAYER"
     )
-    id_field: Label = key(
-        ..., Text("the field that names each sector"), flag="capacity --sector-field FIELD"
+    id_field: Label | None = key(
+        None, Text("the field that names each sector"), flag="capacity --sector-field FIELD"
     )
     name_field: Label | None = key(None, Text("a field with a name to show"))
     kind: SectorKind = key("sector", Text("what the results call them"), example="neighbourhood")
@@ -111,3 +122,41 @@ class SectorsSection(LayerSource):
     tracts: TractsSection | None = key(
         None, Text("census tracts with their people"), role=Text("Population of the sectors")
     )
+    place: Label | None = key(None, Text("the place that they divide, if the study has several"))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str) else value
+
+    @property
+    def polygons(self) -> LayerSource | None:
+        if self.file is None:
+            return None
+        return LayerSource(file=self.file, layer=self.layer, crs=self.crs, encoding=self.encoding)
+
+
+class Development(Section):
+    model_config = ConfigDict(serialize_by_alias=True)  # `from` is a word of Python's
+
+    name: Label = key(..., Text("what the development is called"))
+    sector: Label = key(..., Text("the sector that it is in"))
+    dwellings: Annotated[int, Field(gt=0, strict=True)] | None = key(None, Text("its dwellings"))
+    people: Annotated[int, Field(gt=0, strict=True)] | None = key(
+        None, Text("its people, in place of dwellings")
+    )
+    first: Annotated[Year, Field(alias="from")] = key(..., Text("the year of its first residents"))
+    last: Annotated[Year, Field(alias="to")] = key(..., Text("the year in which it is full"))
+
+    def assumptions(self) -> Iterator[Assumption]:
+        size = Text("{count:,} people", count=self.people or 0)
+        if self.dwellings:
+            size = Text("{count:,} dwellings", count=self.dwellings)
+        said = Text(
+            "{size} in {sector}, {first} to {last}",
+            size=size,
+            sector=self.sector,
+            first=self.first,
+            last=self.last,
+        )
+        yield Text('Development "{name}"', name=self.name), said

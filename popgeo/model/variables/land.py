@@ -1,7 +1,7 @@
 """What the zoning holds, and how the sectors fill."""
 
 from popgeo.language.text import Text
-from popgeo.model.variables.kinds import Mapped, TableKind, Variable, people, year
+from popgeo.model.variables.kinds import Mapped, TableKind, Variable, people, percent, year
 
 _CHANGE = Mapped("growth", around_zero=1)
 _FULLNESS = Mapped("reds", breaks=(25, 50, 75, 90, 100))
@@ -37,6 +37,14 @@ VARIABLES = (
     Variable("typical", Text("Typical of")),  # the kind of neighbourhood that has such a density
     people("saturation_difference", Text("Difference in Ps"), _CHANGE),
     people("population_difference", Text("Difference in population"), _CHANGE),
+    people("moved", Text("People who live elsewhere")),
+    people("drawn", Text("Of whom drawn by room")),
+    percent("constant_mape", Text("Error of constant shares")),
+    Variable("development", Text("Development")),
+    year("from_year", Text("First residents")),
+    year("to_year", Text("Full in")),
+    people("planned", Text("Planned residents")),
+    people("placed", Text("Added by the horizon")),
 )
 
 TABLES = (
@@ -63,6 +71,18 @@ TABLES = (
         Text("Scenario differences"),
         "scenario id name saturation saturation_difference population population_difference",
     ),
+    # What each other scenario's zoning alone does to the sectors, at the horizon.
+    TableKind("zoning_effects", Text("Effects of the zoning"), "scenario moved drawn"),
+    TableKind(
+        "sector_backtest",
+        Text("Backtest of the sectors"),
+        "base_year target_year places mape constant_mape coverage",
+    ),
+    TableKind(
+        "developments",
+        Text("Developments"),
+        "scenario development sector from_year to_year planned placed",
+    ),
     TableKind(
         "zones",
         Text("Zones"),
@@ -72,8 +92,8 @@ TABLES = (
     TableKind(
         "sectors",
         Text("Sectors"),
-        "id name area_ha habitable_ha saturation street_m present? remaining? over_saturation? "
-        "year_90? year_100?",
+        "id name area_ha habitable_ha? saturation? street_m? present? remaining? "
+        "over_saturation? year_90? year_100?",
         is_layer=True,
     ),
 )

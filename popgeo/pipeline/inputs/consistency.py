@@ -73,7 +73,6 @@ def _missing_sections(study: Study) -> Iterator[Text]:
         )
     saturations = [projection.saturation, *(s.saturation for s in study.scenarios.values())]
     needs: list[Need] = [
-        ("[sectors]", study.sectors, "[zoning]", study.zoning),
         ("[[exclusions]]", study.exclusions, "[zoning]", study.zoning),
         ('saturation = "zoning"', "zoning" in saturations, "[zoning]", study.zoning),
         ("[design]", study.design, "[census] files", people),
@@ -94,8 +93,50 @@ def _missing_sections(study: Study) -> Iterator[Text]:
     yield from _unmet(needs)
     if study.census and study.census.files and study.census.fetch:
         yield Text("[census] has both files and fetch. Keep one of them.")
-    if study.sectors and study.sectors.census and study.sectors.tracts:
-        yield Text("[sectors] has both census and tracts. Keep one of them.")
+    yield from _sector_faults(study)
+
+
+def _sector_faults(study: Study) -> Iterator[Text]:
+    sectors, zoning = study.sectors, study.zoning
+    counted = bool(sectors and (sectors.census or sectors.tracts))
+    is_shared = (counted and has_census(study)) or has_assumed_populations(study)
+    yield from _unmet(
+        [
+            ("[sectors]", sectors, "[zoning] / census / tracts", zoning or counted),
+            ("[sectors]", counted and not zoning, "[census] files", is_shared),
+            ("[[developments]]", study.developments, "[sectors]", sectors),
+            (
+                "[[developments]]",
+                study.developments and sectors,
+                "[census] files + [sectors] census / tracts",
+                is_shared,
+            ),
+        ]
+    )
+    if sectors:
+        drawn = sorted(sectors.model_fields_set - {"file", "id_field", "kind", "census", "place"})
+        yield from _unmet(
+            [
+                ("[sectors] file", sectors.file, "id_field", sectors.id_field),
+                ("[sectors] + [zoning]", zoning, "[sectors] file", sectors.file),
+                *((f"[sectors] {key}", True, "[sectors] file", sectors.file) for key in drawn),
+            ]
+        )
+        if sectors.census and sectors.tracts:
+            yield Text("[sectors] has both census and tracts. Keep one of them.")
+        if sectors.place and zoning and zoning.place:
+            yield Text("[sectors] and [zoning] both have a place. Keep one of them.")
+    for one in study.developments:
+        if (one.dwellings is None) == (one.people is None):
+            yield Text('Development "{name}" needs either dwellings or people.', name=one.name)
+        if one.last < one.first:
+            yield Text(
+                'Development "{name}" ends in {last}, before it starts in {first}. Correct its '
+                "years.",
+                name=one.name,
+                first=one.first,
+                last=one.last,
+            )
 
 
 def _committee_faults(study: Study, committees: CommitteesSection) -> Iterator[Text]:

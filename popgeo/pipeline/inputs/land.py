@@ -21,6 +21,7 @@ from popgeo.model.study import (
 )
 from popgeo.pipeline.inputs.census import Census
 from popgeo.pipeline.inputs.whereabouts import announce_other_town
+from popgeo.read.census.sector_table import read_sector_table
 from popgeo.read.census.series import (
     read_sector_census,
 )
@@ -52,6 +53,7 @@ class LandInputs:
     exclusions: list[Exclusion] = field(default_factory=list)
     sectors: Sectors | None = None
     sector_census: pd.DataFrame | None = None
+    sector_table: pd.DataFrame | None = None  # in place of `sectors`, where they have no polygons
     tracts: Features | None = None
 
 
@@ -63,6 +65,9 @@ def load_land(inputs: LandInputs, study: Study, log: Log, faults: Faults) -> Non
         _load_committees(inputs, study.committees, log, faults)
     if study.zoning:
         _load_zonings(inputs, study, study.zoning, log, faults)
+    if study.zoning or study.sectors:
+        with faults.gathering():
+            inputs.zoned_place = _zoned_place(study, inputs.census, log)
     for exclusion in study.exclusions:
         with faults.gathering():
             layer = read_layer(exclusion, log)
@@ -153,8 +158,6 @@ def _load_zonings(
     with faults.gathering():
         inputs.zoning = _zoning(section, log)
         check_classes(inputs.zoning)
-    with faults.gathering():
-        inputs.zoned_place = _zoned_place(study, section, inputs.census, log)
     for name, scenario in study.scenarios.items():
         changed = _zoning_of(scenario, section)
         if changed == section and "densities" not in scenario.model_fields_set:
@@ -209,25 +212,28 @@ def zoning_from(zones: Features, land_use: pd.DataFrame | None, section: ZoningS
     )
 
 
-def _zoned_place(
-    study: Study, section: ZoningSection, census: Census | None, log: Log
-) -> str | None:
+def _zoned_place(study: Study, census: Census | None, log: Log) -> str | None:
+    by_sectors = study.zoning is None or bool(study.sectors and study.sectors.place)
+    section = study.sectors if by_sectors else study.zoning
+    setting, wanted = (
+        "[sectors] place" if by_sectors else "[zoning] place",
+        section and section.place,
+    )
     if census is None:
-        if section.place:
-            log.warn("[zoning] place has no effect, as the study has no census.")
+        if wanted:
+            log.warn("{setting} has no effect, as the study has no census.", setting=setting)
         return None
     places = list(census.selected["id"].unique())
-    if section.place:
-        places = [
-            p for p in census.directory.require([section.place], "[zoning] place") if p in places
-        ]
+    if wanted:
+        places = [p for p in census.directory.require([wanted], setting) if p in places]
     if len(places) == 1:
         return str(places[0])
     saturations = [study.projection.saturation, *(s.saturation for s in study.scenarios.values())]
-    if "zoning" in saturations or section.place:
+    if "zoning" in saturations or wanted or by_sectors or study.developments:
         raise InputError(
-            "Say which of the study's places the zoning is of: set [zoning] place to its name or "
-            "IBGE code."
+            "Say which of the study's places the zoning or the sectors are of: set {setting} to "
+            "its name or IBGE code.",
+            setting=setting,
         )
     log.warn(
         "The study has several places, so no population was shared among the sectors. "
@@ -239,15 +245,19 @@ def _zoned_place(
 def _load_sectors(inputs: LandInputs, study: Study, log: Log, faults: Faults) -> None:
     if not (section := study.sectors):
         return
-    with faults.gathering():
-        found = read_features(section, section.id_field, log)
-        name_field = section.name_field and find_field(
-            found.layer, section.name_field, where=found.where
-        )
-        inputs.sectors = Sectors(found.layer, found.field, found.where, name_field)
+    if section.polygons and section.id_field:
+        with faults.gathering():
+            found = read_features(section.polygons, section.id_field, log)
+            name_field = section.name_field and find_field(
+                found.layer, section.name_field, where=found.where
+            )
+            inputs.sectors = Sectors(found.layer, found.field, found.where, name_field)
     if section.census:
         with faults.gathering():
-            inputs.sector_census = read_sector_census(section.census, section.id_field, log)
+            counts = read_sector_census(section.census, section.id_field or "sector", log)
+            inputs.sector_census = counts
+            if not section.file:
+                inputs.sector_table = read_sector_table(section.census, counts["id"], log)
     if section.tracts:
         with faults.gathering():
             inputs.tracts = read_features(section.tracts, section.tracts.population_field, log)

@@ -14,7 +14,6 @@ from popgeo.model.study import DesignSection
 from popgeo.model.trajectories import Paths, by_own_methods
 from popgeo.needs.flows import flows
 from popgeo.pipeline.people.sums import Sums
-from popgeo.pipeline.space.sectors import Plan
 
 _NEARLY_ALL = 0.99
 
@@ -28,12 +27,12 @@ def sums_at(level: str, places: Paths, results: Results) -> Sums:
 def design_tables(
     section: DesignSection,
     results: Results,
-    plans: Mapping[str, Plan],
     capacities: Mapping[str, Capacity],
     log: Log,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The design table and the flows, from each scenario's own method."""
     tables = []
+    plans = {paths.scenario: paths for paths in results.paths if paths.level == "sector"}
     for level in by_own_methods(results.paths):
         if level.level == "place":
             places, of_places = level, np.full(len(level.ids), np.nan)
@@ -46,10 +45,11 @@ def design_tables(
             known = weights @ np.isfinite(of_places) > 0
             street_m = np.where(known, weights @ np.nan_to_num(of_places), np.nan)
             tables.append(_at_stages(section, level, level.served_high, street_m))
-    for plan in plans.values():
-        high = plan.at_upper_bound() if section.margin == "upper" else None
-        street_m = np.append(plan.capacity.sectors["street_m"].to_numpy(np.float64), 0.0)
-        tables.append(_at_stages(section, plan.paths, high, street_m))
+    for name, sectors in plans.items():
+        street_m = np.full(len(sectors.ids), np.nan)
+        if name in capacities:
+            street_m = np.append(capacities[name].sectors["street_m"].to_numpy(np.float64), 0.0)
+        tables.append(_at_stages(section, sectors, sectors.served_high, street_m))
 
     design = pd.concat(tables, ignore_index=True)
     _announce(section, design, log)
@@ -76,7 +76,7 @@ def _announce(section: DesignSection, design: pd.DataFrame, log: Log) -> None:
 
 
 def _street_of_city(
-    scenario: str, plans: Mapping[str, Plan], capacities: Mapping[str, Capacity], log: Log
+    scenario: str, plans: Mapping[str, Paths], capacities: Mapping[str, Capacity], log: Log
 ) -> float:
     """That of its sectors where it has them, so that their flows add up to its own."""
     capacity = capacities[scenario]

@@ -1,5 +1,6 @@
 """Whole people for zones and sectors: they add up, and none passes its Ps."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,16 +9,19 @@ import pandas as pd
 from popgeo.model.arrays import Floats, Integers, Population
 from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
-from popgeo.pipeline.rounding.apportion import apportion
+from popgeo.pipeline.rounding.apportion import apportion, nearest
 
 _SAME = 1e-6  # people
 
 
 def whole_capacity(results: Results) -> Results:
     """The total first, then its sectors, then each sector's classes."""
-    if results.capacity is None or results.classes is None:
-        return results
     layers = dict(results.layers)
+    if (layer := layers.get("sectors")) and "present" in layer.features:
+        present = _whole_present(results)
+        layers["sectors"] = replace(layer, features=layer.features.assign(present=present))
+    if results.capacity is None or results.classes is None:
+        return replace(results, layers=layers)
     sectors, zones = layers["sectors"].features, layers["zones"].features
     of_sector = _together(sectors["saturation"])
     sector_of_row = pd.Index(sectors["id"]).get_indexer(pd.Index(results.capacity["sector"]))
@@ -41,8 +45,7 @@ def whole_capacity(results: Results) -> Results:
 
     sectors = sectors.assign(saturation=of_sector)
     if "present" in sectors:
-        present = _together(sectors["present"])
-        sectors = sectors.assign(present=present, remaining=np.maximum(of_sector - present, 0))
+        sectors = sectors.assign(remaining=np.maximum(of_sector - sectors["present"], 0))
     layers["sectors"] = replace(layers["sectors"], features=sectors)
     layers["zones"] = replace(layers["zones"], features=zones.assign(saturation=of_zone))
     return replace(
@@ -50,11 +53,49 @@ def whole_capacity(results: Results) -> Results:
     )
 
 
-def whole_sectors(paths: Paths, city: Floats, results: Results) -> Population:
-    """A full sector shows its printed Ps, and the sectors and the unplaced add up to `city`."""
-    exact = _saturation(results, paths.scenario)[:, None]
-    ceiling = _together(exact[:, 0])[:, None]
-    people, unplaced = paths.total[:-1], paths.total[-1]
+def _whole_present(results: Results) -> Floats:
+    """As the projection prints them, where that starts from them. The paths are whole already."""
+    present, paths = results.layers["sectors"].features["present"], results.mapped("sector")
+    if paths is not None and np.allclose(present, paths.total[:-1, 0], rtol=0, atol=1):
+        return paths.total[:-1, 0]
+    return _together(present)
+
+
+def whole_sectors(paths: Paths, places: Paths, results: Results) -> Paths:
+    """The sectors and the unplaced add up to their city, and no bound passes a printed Ps."""
+    people = places.total if results.sectors_share_total else places.served
+    city = people[places.ids == results.zoned_place][0]
+    if "saturation" not in results.layers["sectors"].features:
+        exact = ceiling = np.full((len(paths.ids), 1), np.inf)
+        rows = paths.total * city / np.maximum(paths.total.sum(axis=0), _SAME)
+        whole = apportion(rows, np.zeros(len(rows), dtype=np.int64), city[None])
+    else:
+        saturation = _saturation(results, paths.scenario)
+        exact, ceiling = (
+            np.append(ps, np.inf)[:, None] for ps in (saturation, _together(saturation))
+        )
+        whole = _up_to_ceilings(paths.total, exact[:-1], ceiling[:-1], city)
+
+    def rounded(side: Mapping[str, Population], beyond: np.ufunc) -> dict[str, Population]:
+        if "total" not in side:
+            return {}
+        bound, is_over = side["total"], side["total"] >= exact + _SAME
+        printed = np.where(is_over, nearest(bound), np.minimum(nearest(bound), ceiling))
+        printed = np.where(np.abs(bound - exact) < _SAME, ceiling, printed)
+        printed = np.where(abs(bound - paths.total) < 0.5, whole, beyond(printed, whole))
+        # Where every sector is full, the unplaced make up the city's own bound.
+        rest = np.maximum(nearest(bound.sum(axis=0)) - printed[:-1].sum(axis=0), 0)
+        is_full = (bound[:-1] > exact[:-1] - _SAME).all(axis=0) & (bound[-1] > _SAME)
+        printed[-1, is_full] = beyond(rest, whole[-1])[is_full]
+        return {"total": printed}
+
+    low, high = rounded(paths.low, np.minimum), rounded(paths.high, np.maximum)
+    return replace(paths, population={"total": whole}, low=low, high=high)
+
+
+def _up_to_ceilings(rows: Population, exact: Floats, ceiling: Floats, city: Floats) -> Population:
+    """A full sector shows its printed Ps, `ceiling`. The last row is the unplaced."""
+    people, unplaced = rows[:-1], rows[-1]
     full, over = np.abs(people - exact) < _SAME, people >= exact + _SAME
     people = np.where(full, ceiling, np.where(over, people, np.minimum(people, ceiling)))
 

@@ -8,11 +8,10 @@ from popgeo.model.results import Results
 from popgeo.model.trajectories import by_own_methods
 from popgeo.pipeline.needs.design import sums_at
 from popgeo.pipeline.rounding.apportion import apportion, nearest
-from popgeo.pipeline.rounding.land import whole_sectors
 
 
 def whole_design(results: Results) -> Results:
-    """The paths are whole already; the capacity must not be yet."""
+    """The paths are whole already."""
     design, section = results.design, results.study.design
     if design is None or results.flows is None or section is None:
         return results
@@ -33,9 +32,9 @@ def whole_design(results: Results) -> Results:
             weights = sums_at(paths.level, places, results).served_weights(places.is_split)
             margin = nearest(margin if is_bound else weights @ of_places)
         elif is_bound:
-            city = projected.sum(axis=0) + of_places[places.ids == results.zoned_place][0]
-            upper = replace(paths, population={"total": np.where(margin > 1e-6, exact, projected)})
-            margin = whole_sectors(upper, city, results) - projected
+            margin = paths.served_high[:, np.isin(paths.years, stages["year"])] - projected
+        elif results.sectors_share_total:
+            margin = apportion(margin, together)
         else:
             margin = apportion(margin, together, of_places[places.ids == results.zoned_place])
         whole.loc[rows, "projected"] = projected.ravel()

@@ -49,8 +49,8 @@ def _every_level(every: Sequence[Paths], results: Results) -> list[Paths]:
         elif paths.method == "census":
             people = replace(paths, population={"total": _whole_counts(paths.total)})
         else:
-            city = places.served[places.ids == results.zoned_place][0]
-            people = replace(paths, population={"total": whole_sectors(paths, city, results)})
+            rounded.append(whole_sectors(paths, places, results))
+            continue
         rounded.append(_with_whole_bounds(people, paths))
     return rounded
 

@@ -8,23 +8,35 @@ import pandas as pd
 
 from popgeo.land.capacity.coherence import coherence
 from popgeo.land.capacity.saturation import Capacity, capacity
+from popgeo.land.sectors.coefficients import WEIGHTS
+from popgeo.land.sectors.counts import Counts
+from popgeo.land.sectors.learning import backtest
+from popgeo.land.sectors.shares import Site
+from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text
 from popgeo.model.results import Layer, Results
 from popgeo.model.study import Study
-from popgeo.model.trajectories import Paths, by_own_methods
+from popgeo.model.trajectories import UNPLACED, Paths, by_own_methods
 from popgeo.pipeline.inputs.loading import Inputs
 from popgeo.pipeline.needs.design import design_tables
 from popgeo.pipeline.people.scenarios import scenarios_of
-from popgeo.pipeline.space.scenarios import announce_idle_settings
-from popgeo.pipeline.space.sectors import (
+from popgeo.pipeline.space.developments import outcome, schedule
+from popgeo.pipeline.space.plans import (
+    WHOLE_CITY,
     Plan,
-    city_population,
-    differences,
-    observed_sectors,
-    plan,
-    sector_counts,
+    Start,
+    start_of,
+    unplaced_from,
+    with_filling,
 )
+from popgeo.pipeline.space.scenarios import (
+    announce_idle_settings,
+    changes,
+    differences,
+    zoning_effects,
+)
+from popgeo.pipeline.space.sectors import observed_sectors, sector_counts, sector_layer
 
 
 def capacities_of(study: Study, inputs: Inputs, log: Log) -> dict[str, Capacity]:
@@ -52,107 +64,134 @@ def with_sectors(
     results: Results, inputs: Inputs, capacities: Mapping[str, Capacity], log: Log
 ) -> Results:
     announce_idle_settings(results, log)
-    plans: dict[str, Plan] = {}
-    if capacities:
-        mapped = capacities[results.scenario]
-        city = results.mapped("place")
-        last_census = 0 if city is None else int(city.years[0])
-        counts = sector_counts(results.study.sectors, inputs, mapped, last_census, log)
-        plans = _plans(results, inputs, capacities, counts, log)
-        results = _with_capacity(results, mapped, plans.get(results.scenario), counts, log)
-        results = replace(
-            results,
-            paths=_with_plans(results, plans),
-            differences=differences(capacities, plans, results.scenario),
-            unplaced_from={
-                name: year
-                for name, p in plans.items()
-                if (year := p.allocation.unplaced_from) is not None
-            },
-        )
+    results = replace(results, scenario_changes=changes(results, capacities))
+    mapped = capacities.get(results.scenario)
+    if layer := sector_layer(inputs, mapped, log):
+        zones = {"zones": Layer(mapped.zones, mapped.zone_attributes)} if mapped else {}
+        results = replace(results, layers={**results.layers, **zones, "sectors": layer})
+        results = _with_people(results, inputs, capacities, log)
+    if mapped:
+        results = _with_capacity(results, mapped, log)
+        results = replace(results, differences=differences(results, capacities))
     if section := results.study.design:
-        design, flows = design_tables(section, results, plans, capacities, log)
+        design, flows = design_tables(section, results, capacities, log)
         results = replace(results, design=design, flows=flows)
     return results
 
 
-def _plans(
-    results: Results,
-    inputs: Inputs,
-    capacities: Mapping[str, Capacity],
-    counts: pd.DataFrame | None,
-    log: Log,
-) -> dict[str, Plan]:
-    place = results.zoned_place
-    cities = [paths for paths in by_own_methods(results.paths) if paths.level == "place"]
-    if place is None or not cities:
-        return {}
-    if counts is None and inputs.census:
-        sectors = capacities[results.scenario].sectors
-        if len(sectors) > 1:
-            # Sharing an existing city by capacity alone would invent where its people live.
-            tell = log.warn if results.study.design else log.remark
-            tell(
-                Text(
-                    "No population was shared among the sectors. For that, give today's in "
-                    "[sectors] census or tracts."
-                )
-            )
-            return {}
-        today = city_population(cities[0], place)[0]
-        counts = pd.DataFrame(
-            {"id": sectors["id"], "year": cities[0].years[0], "population": today}
+def _with_people(
+    results: Results, inputs: Inputs, capacities: Mapping[str, Capacity], log: Log
+) -> Results:
+    layer, city = results.layers["sectors"], results.mapped("place")
+    sectors, zones = layer.features, results.layers.get("zones")
+    last_census = 0 if city is None else int(city.years[0])
+    counts = sector_counts(
+        results.study.sectors, inputs, sectors, zones.features if zones else None, last_census, log
+    )
+    site, present = Site.of(sectors) if counts else Site(sectors["area_ha"].to_numpy()), None
+    if counts:
+        present = counts.latest
+        results = replace(
+            results,
+            observed=[*results.observed, observed_sectors(counts, sectors, results.scenario)],
+            present_year=int(counts.years[-1]),
+            sector_backtest=backtest(counts, site, WEIGHTS),
         )
-    plans = {}
-    for city in cities:
-        own = log if city.scenario == results.scenario else Log()
-        plans[city.scenario] = plan(city, place, capacities[city.scenario], counts, own)
-        _pass_on(own, city.scenario, log)
-    return plans
+    if city is not None and _can_be_shared(results, counts, log):
+        start = start_of(results, sectors, counts, site, log)
+        results = _with_plans(results, inputs, start, capacities, log)
+        present = start.outlook.people
+    if present is None:
+        return results
+    filled = replace(layer, features=with_filling(sectors, present, results.mapped("sector")))
+    return replace(results, layers={**results.layers, "sectors": filled})
 
 
-def _with_plans(results: Results, plans: Mapping[str, Plan]) -> list[Paths]:
-    """Sectors follow the places that they were shared from."""
+def _can_be_shared(results: Results, counts: Counts | None, log: Log) -> bool:
+    sectors, zones = results.layers["sectors"].features, results.layers.get("zones")
+    if results.zoned_place is None:
+        return False
+    if counts is None and results.census is not None and len(sectors) > 1:
+        # Sharing an existing city by capacity alone would invent where its people live.
+        tell = log.warn if results.study.design else log.remark
+        tell(
+            Text(
+                "No population was shared among the sectors. For that, give today's in "
+                "[sectors] census or tracts."
+            )
+        )
+        return False
+    if (sectors["id"] == UNPLACED).any():
+        raise InputError('A sector cannot have the id "{id}". Rename it in the layer.', id=UNPLACED)
+    return bool(zones or counts)
+
+
+def _with_plans(
+    results: Results, inputs: Inputs, start: Start, capacities: Mapping[str, Capacity], log: Log
+) -> Results:
+    plans: dict[str, Plan] = {}
+    shared: dict[str, Paths] = {}
+    full_from, outcomes = {}, []
+    for city in (paths for paths in by_own_methods(results.paths) if paths.level == "place"):
+        name = city.scenario
+        own = log if name == results.scenario else Log()
+        sectors = results.layers["sectors"].features
+        if name in capacities:
+            sectors = capacities[name].sectors
+            _announce_part(capacities[name], own)
+        due = None
+        if results.study.developments:
+            sizes = None
+            due = schedule(results.study, sectors, city.years, start.outlook.year, sizes, own)
+        plans[name] = Plan(start, city, sectors, due.by_sector(len(sectors)) if due else None)
+        shared[name], housed = plans[name].paths()
+        if (year := unplaced_from(plans[name], shared[name], own)) is not None:
+            full_from[name] = year
+        if due:
+            outcomes.append(outcome(due, plans[name], shared[name], housed, own))
+        _pass_on(own, name, log)
+    return replace(
+        results,
+        paths=_after_their_places(results, shared),
+        unplaced_from=full_from,
+        present_year=start.outlook.year,
+        sectors_share_total=start.shares_total,
+        sectors_cover=start.cover,
+        developments=pd.concat(outcomes, ignore_index=True) if outcomes else None,
+        zoning_effects=zoning_effects(plans, shared, results.scenario),
+    )
+
+
+def _announce_part(capacity: Capacity, log: Log) -> None:
+    covered = capacity.sectors["saturation"].sum() / max(capacity.zones["saturation"].sum(), 1)
+    if len(capacity.sectors) > 1 and covered < WHOLE_CITY:
+        log.warn(
+            "The sectors hold only {covered:.0%} of the zoning's saturation population, yet the "
+            "whole urban population is shared among them. Add sectors for the rest of the city.",
+            covered=covered,
+        )
+
+
+def _after_their_places(results: Results, shared: Mapping[str, Paths]) -> list[Paths]:
     every = []
     for paths in results.paths:
         every.append(paths)
-        planned = plans.get(paths.scenario)
-        if planned and paths.level == "study" and paths.method == planned.city.method:
-            every.append(planned.paths)
+        sectors = shared.get(paths.scenario)
+        if sectors and paths.level == "study" and paths.method == sectors.method:
+            every.append(sectors)
     return every
 
 
-def _with_capacity(
-    results: Results, mapped: Capacity, planned: Plan | None, counts: pd.DataFrame | None, log: Log
-) -> Results:
-    sectors, observed = mapped.sectors, list(results.observed)
-    if counts is not None:
-        observed.append(observed_sectors(counts, sectors, results.scenario))
-    if planned:
-        table = planned.allocation.table.set_index("id")
-        sectors = sectors.join(
-            table[table.columns.difference(sectors.columns, sort=False)], on="id"
-        )
-    elif counts is not None:
-        present = observed[-1].total[:, -1]
-        room = sectors["saturation"] - present
-        sectors = sectors.assign(
-            present=present, remaining=room.clip(lower=0), over_saturation=room < 0
-        )
+def _with_capacity(results: Results, mapped: Capacity, log: Log) -> Results:
+    sectors, paths = results.layers["sectors"].features, results.mapped("sector")
     densities = coherence(
-        mapped.sectors,
+        sectors,
         sectors["present"].to_numpy() if "present" in sectors else None,
-        planned.allocation.population[:, -1] if planned else None,
+        paths.total[:-1, -1] if paths else None,
         log,
     )
-    layers = {
-        "zones": Layer(mapped.zones, mapped.zone_attributes),
-        "sectors": Layer(sectors, mapped.sector_attributes),
-    }
     return replace(
         results,
-        layers={**results.layers, **layers},
-        observed=observed,
         capacity=mapped.table,
         classes=mapped.classes,
         land_account=mapped.account,

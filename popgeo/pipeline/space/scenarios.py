@@ -1,11 +1,112 @@
 """What each scenario changes."""
 
-import numpy as np
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
+from popgeo.land.capacity.saturation import Capacity
 from popgeo.language.log import Log
-from popgeo.language.text import listing
+from popgeo.language.text import Text, listing
+from popgeo.model.arrays import Floats
+from popgeo.model.method_words import method_words
 from popgeo.model.results import Results
-from popgeo.model.trajectories import BASE, by_own_methods
+from popgeo.model.study import Scenario
+from popgeo.model.trajectories import BASE, Paths, by_own_methods
+from popgeo.pipeline.space.plans import Plan
+
+_SAID_BY_THEIR_CLASSES = ("densities", "land_use", "occupancy")
+
+
+def changes(results: Results, capacities: Mapping[str, Capacity]) -> dict[str, list[Text]]:
+    """What each scenario changes in the study, with the value before and after."""
+    said: dict[str, list[Text]] = {}
+    for name, scenario in results.study.scenarios.items() if results.scenario == BASE else ():
+        said[name] = list(_other_settings(results, scenario))
+        if name in capacities:
+            said[name] += _other_classes(capacities[BASE], capacities[name])
+    return said
+
+
+def _other_settings(results: Results, scenario: Scenario) -> Iterator[Text]:
+    for key, declared in scenario.declared().items():
+        value = getattr(scenario, key)
+        if key == "method" and value and results.method:
+            before, after = method_words(results.method).name, method_words(value).name
+            yield Text("method: {before} → {after}", before=before, after=after)
+        elif value not in (None, {}) and key not in _SAID_BY_THEIR_CLASSES:
+            yield Text("{setting}", setting=declared.shown(value))
+
+
+def _other_classes(base: Capacity, other: Capacity) -> Iterator[Text]:
+    """The classes that differ, those that matter most to Ps first."""
+    both = base.classes.merge(other.classes, "outer", "class", suffixes=("", "_after"))
+    both = both.fillna(dict.fromkeys(["area_ha", "area_ha_after"], 0))
+    effect = both["saturation_after"].fillna(0) - both["saturation"].fillna(0)
+    both = both.iloc[np.argsort(-effect.abs().to_numpy(), kind="stable")]
+    shares = both[["occupancy", "occupancy_after"]].dropna().drop_duplicates().to_numpy()
+    if len(shares) == 1 and shares[0, 0] != shares[0, 1]:
+        yield Text("occupancy: {before:.0%} → {after:.0%}", before=shares[0, 0], after=shares[0, 1])
+    for row in both.to_dict("records"):
+
+        def pair(key: str, decimals: int, row: Mapping[object, float] = row) -> dict[str, object]:
+            before, after = round(row[key], decimals), round(row[f"{key}_after"], decimals)
+            differs = abs(before - after) > 0  # never where either is unknown
+            return {"name": row["class"], "before": before, "after": after} if differs else {}
+
+        if values := pair("full_density", 1):
+            yield Text("{name}: {before:,.10g} → {after:,.10g} hab/ha", **values)
+        if len(shares) > 1 and (values := pair("occupancy", 2)):
+            yield Text("{name}: occupancy of {before:.0%} → {after:.0%}", **values)
+        if values := pair("area_ha", 1):
+            yield Text("{name}: {before:,.1f} → {after:,.1f} ha", **values)
+        if values := pair("street_m_ha", 1):
+            yield Text("{name}: {before:,.10g} → {after:,.10g} m of street/ha", **values)
+
+
+def differences(results: Results, capacities: Mapping[str, Capacity]) -> pd.DataFrame | None:
+    """Each other scenario's sectors at the horizon, less those of the mapped one."""
+    last = {p.scenario: p.total[:-1, -1] for p in results.paths if p.level == "sector"}
+    base = capacities[results.scenario].sectors
+    tables = [
+        pd.DataFrame(
+            {
+                "scenario": name,
+                "id": base["id"],
+                "name": base["name"],
+                "saturation": held.sectors["saturation"],
+                "saturation_difference": held.sectors["saturation"] - base["saturation"],
+                "population": last.get(name, np.nan),
+                "population_difference": last.get(name, np.nan)
+                - last.get(results.scenario, np.nan),
+            }
+        )
+        for name, held in capacities.items()
+        if name != results.scenario
+    ]
+    return pd.concat(tables, ignore_index=True) if tables else None
+
+
+def zoning_effects(
+    plans: Mapping[str, Plan], shared: Mapping[str, Paths], mapped: str
+) -> pd.DataFrame | None:
+    """How many of a scenario's people live elsewhere than they would under the study's zoning."""
+    base, rows = plans[mapped], []
+    for name, plan in plans.items():
+        if plan.sectors is base.sectors or len(plan.sectors) < 2:
+            continue
+        city, people = plan.start.city(plan.city)[1], shared[name].total[:-1, -1]
+        as_zoned = replace(plan, sectors=base.sectors).shared(city)[0][:, -1]
+        undrawn = plan.shared(city, drawn_by=base.saturation)[0][:, -1]
+        moved = _moved(people - as_zoned)
+        rows.append((name, moved, max(moved - _moved(undrawn - as_zoned), 0)))
+    return pd.DataFrame(rows, columns=["scenario", "moved", "drawn"]) if rows else None
+
+
+def _moved(change: Floats) -> int:
+    """Gains and losses differ by those who cease to be unplaced, or come to be."""
+    return round(max(change[change > 0].sum(), -change[change < 0].sum()))
 
 
 def announce_idle_settings(results: Results, log: Log) -> None:

@@ -1,112 +1,94 @@
-"""From a city's projection and its zoning to the people of each sector."""
+"""The sectors, and the people counted in them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from popgeo.land.capacity.saturation import Capacity
-from popgeo.land.sectors.allocation import Allocation, allocate
+from popgeo.land.geometry.fields import attributes
+from popgeo.land.sectors.counts import Counts
 from popgeo.land.sectors.tracts import sector_population
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import listing
-from popgeo.model.arrays import Floats, Population
 from popgeo.model.labels import suggestion
+from popgeo.model.results import Layer
 from popgeo.model.study import SectorsSection
-from popgeo.model.trajectories import BASE, UNPLACED, Paths
+from popgeo.model.trajectories import Paths
 from popgeo.pipeline.inputs.loading import Inputs
 from popgeo.pipeline.inputs.naming import match_sectors
 from popgeo.read.gis.layers import find_field
-
-_NO_COUNTS = pd.DataFrame({"id": pd.Series(dtype="str"), "year": 0, "population": 0.0})
-# Below this part of the zoning's Ps, the sectors are plainly not the whole city.
-_WHOLE_CITY = 0.95
+from popgeo.read.places.mesh import SIRGAS_2000
 
 
-@dataclass(frozen=True)
-class Plan:
-    """One scenario's city, shared among its sectors."""
-
-    city: Paths
-    place: str
-    capacity: Capacity
-    counts: pd.DataFrame
-    allocation: Allocation
-
-    @property
-    def paths(self) -> Paths:
-        sectors = self.capacity.sectors
-        return Paths(
-            "sector",
-            self.city.scenario,
-            self.city.method,
-            np.append(sectors["id"].to_numpy(object), UNPLACED),
-            np.append(sectors["name"].to_numpy(object), UNPLACED),
-            self.city.years,
-            {"total": _with_unplaced(self.allocation)},
-        )
-
-    def at_upper_bound(self) -> Population | None:
-        """The sectors if the city reaches the top of its interval: a design case, not theirs."""
-        city = self.city.served_high[_row(self.city, self.place)]
-        if np.isnan(city).any():
-            return None
-        return _with_unplaced(
-            allocate(city, self.city.years, self.capacity.sectors, self.counts, Log())
-        )
-
-
-def city_population(city: Paths, place: str) -> Floats:
-    return np.asarray(city.served[_row(city, place)])
-
-
-def plan(
-    city: Paths, place: str, capacity: Capacity, counts: pd.DataFrame | None, log: Log
-) -> Plan:
-    sectors, people = capacity.sectors, city_population(city, place)
-    if (sectors["id"] == UNPLACED).any():
-        raise InputError('A sector cannot have the id "{id}". Rename it in the layer.', id=UNPLACED)
-    covered = sectors["saturation"].sum() / max(capacity.zones["saturation"].sum(), 1)
-    if len(sectors) > 1 and covered < _WHOLE_CITY:
-        log.warn(
-            "The sectors hold only {covered:.0%} of the zoning's saturation population, yet the "
-            "whole urban population is shared among them. Add sectors for the rest of the city.",
-            covered=covered,
-        )
-    counts = _NO_COUNTS if counts is None else counts
-    return Plan(city, place, capacity, counts, allocate(people, city.years, sectors, counts, log))
+def sector_layer(inputs: Inputs, capacity: Capacity | None, log: Log) -> Layer | None:
+    if capacity:
+        return Layer(capacity.sectors, capacity.sector_attributes)
+    if inputs.sectors:
+        units = inputs.sectors.units(log)
+        return Layer(units.features(), attributes(inputs.sectors.layer, units.rows))
+    if (table := inputs.sector_table) is not None:
+        return Layer(gpd.GeoDataFrame(table, geometry=[None] * len(table), crs=SIRGAS_2000))
+    return None
 
 
 def sector_counts(
-    section: SectorsSection | None, inputs: Inputs, capacity: Capacity, last_census: int, log: Log
-) -> pd.DataFrame | None:
-    """Each sector's counted people (id, year, population), from a table or from tracts."""
+    section: SectorsSection | None,
+    inputs: Inputs,
+    sectors: gpd.GeoDataFrame,
+    zones: gpd.GeoDataFrame | None,
+    last_census: int,
+    log: Log,
+) -> Counts | None:
+    """Each sector's counted people, from a table or from tracts."""
     if section and section.tracts and inputs.tracts:
-        tracts = inputs.tracts
-        code = section.tracts.id_field
+        tracts, code = inputs.tracts, section.tracts.id_field
         people = sector_population(
             tracts.layer,
             tracts.field,
-            capacity.sectors,
-            capacity.zones,
+            sectors,
+            zones,
             log,
             where=tracts.where,
             id_field=code and find_field(tracts.layer, code, where=tracts.where),
         )
         year = last_census if section.tracts.year is None else section.tracts.year
-        return pd.DataFrame({"id": people.index, "year": year, "population": people.to_numpy()})
-    if section and section.census and inputs.sector_census is not None:
-        return match_sector_census(inputs.sector_census, capacity.sectors, section.census.file.name)
-    return None
+        return Counts(np.array([year]), people.to_numpy()[:, None])
+    if not (section and section.census and inputs.sector_census is not None):
+        return None
+    table = match_sector_census(inputs.sector_census, sectors, section.census.file.name)
+    counts = Counts.of(table, sectors["id"])
+    if (never := np.isnan(counts.people).all(axis=1)).any():
+        raise InputError(
+            "These sectors have no count in any year: {names}. Give one for each, with 0 where "
+            "nobody lives.",
+            names=listing(sectors["name"][never]),
+        )
+    if (stale := np.isnan(counts.people[:, -1])).any():
+        log.warn(
+            "These sectors have no count for {year}, so their latest one was used: {names}.",
+            year=int(counts.years[-1]),
+            names=listing(sectors["name"][stale]),
+        )
+    return counts
+
+
+def find_sectors(labels: Collection[str], sectors: pd.DataFrame) -> dict[str, str]:
+    """The id of each label that spells a sector's id, or a name that only one sector has."""
+    ids = set(sectors["id"])
+    found = {text: text for text in labels if text in ids}
+    if not (others := [text for text in labels if text not in ids]):
+        return found
+    id_of_name = dict(sectors.drop_duplicates("name", keep=False)[["name", "id"]].to_numpy())
+    by_name = {text: id_of_name[name] for text, name in match_sectors(others, id_of_name).items()}
+    return by_name | match_sectors(others, ids) | found
 
 
 def match_sector_census(counts: pd.DataFrame, sectors: pd.DataFrame, where: str) -> pd.DataFrame:
-    labels = counts["id"].unique()
-    id_of_name = dict(sectors.drop_duplicates("name", keep=False)[["name", "id"]].to_numpy())
-    by_name = {text: id_of_name[name] for text, name in match_sectors(labels, id_of_name).items()}
-    found = by_name | match_sectors(labels, sectors["id"])
+    labels = list(counts["id"].unique())
+    found = find_sectors(labels, sectors)
     if strangers := [text for text in labels if text not in found]:
         raise InputError(
             "{file}: these rows are not sectors of the layer: {names}.{hint} Correct or remove "
@@ -132,47 +114,6 @@ def match_sector_census(counts: pd.DataFrame, sectors: pd.DataFrame, where: str)
     return matched
 
 
-def observed_sectors(counts: pd.DataFrame, sectors: pd.DataFrame, scenario: str) -> Paths:
-    wide = counts.pivot(index="id", columns="year", values="population").reindex(sectors["id"])
+def observed_sectors(counts: Counts, sectors: pd.DataFrame, scenario: str) -> Paths:
     ids, names = sectors["id"].to_numpy(object), sectors["name"].to_numpy(object)
-    years, people = wide.columns.to_numpy(np.int64), wide.to_numpy(np.float64)
-    return Paths("sector", scenario, "census", ids, names, years, {"total": people})
-
-
-def differences(
-    capacities: Mapping[str, Capacity], plans: Mapping[str, Plan], mapped: str = BASE
-) -> pd.DataFrame | None:
-    """Each other scenario's sectors at the horizon, less those of the mapped one."""
-
-    def at_horizon(scenario: str) -> pd.DataFrame:
-        sectors = pd.DataFrame(capacities[scenario].sectors[["id", "name", "saturation"]])
-        people = plans[scenario].allocation.population[:, -1] if scenario in plans else np.nan
-        return sectors.assign(population=people).set_index("id")
-
-    base = at_horizon(mapped)
-    tables = []
-    for scenario in capacities:
-        if scenario != mapped:
-            other = at_horizon(scenario)
-            change = other[["saturation", "population"]] - base[["saturation", "population"]]
-            tables.append(
-                other.join(change.add_suffix("_difference")).reset_index().assign(scenario=scenario)
-            )
-    columns = [
-        "scenario",
-        "id",
-        "name",
-        "saturation",
-        "saturation_difference",
-        "population",
-        "population_difference",
-    ]
-    return pd.concat(tables, ignore_index=True)[columns] if tables else None
-
-
-def _row(city: Paths, place: str) -> int:
-    return int(np.flatnonzero(city.ids == place)[0])
-
-
-def _with_unplaced(allocation: Allocation) -> Population:
-    return np.vstack([allocation.population, allocation.unplaced])
+    return Paths("sector", scenario, "census", ids, names, counts.years, {"total": counts.people})

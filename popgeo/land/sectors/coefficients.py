@@ -1,0 +1,18 @@
+"""Written by scripts/derive_sector_shares.py from the counts of 4 cities.
+
+Do not edit.
+"""
+
+from popgeo.land.sectors.shares import Weights
+
+WEIGHTS = Weights(
+    density_alone=-0.0197,
+    density=-0.0087,
+    neighbours=-0.0226,
+    lead=0.4277,
+    room=0.002,
+    error_size=-0.1478,
+    error_density=-0.4045,
+    down=0.2009,
+    up=0.2088,
+)

@@ -1,0 +1,128 @@
+"""Forecasts of counts that are known: to learn from, and to test the model on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from popgeo.land.sectors.counts import Counts
+from popgeo.land.sectors.shares import (
+    ENOUGH_SECTORS,
+    Site,
+    Terms,
+    Weights,
+    as_shares,
+    error_growth,
+    faded,
+)
+from popgeo.model.arrays import Floats, Mask
+
+COVERAGE = 0.8
+_MOST_PERIODS = 5
+# A city's own periods weigh as much as the model when there are this many. One alone says little:
+# all of São Paulo's lead lasted through the 1990s, and next to none through the 2000s.
+_PERIODS_FOR_HALF = 4
+OLDER_PERIOD = 0.5  # of the weight of the next
+_OWN_ERRORS = 0.5  # their most weight in the width of the intervals
+_OWN_WIDTHS = (0.25, 4.0)
+_TYPICAL_MISS = 0.003  # a year: larger ones count by their size, not by its square
+
+
+@dataclass(frozen=True)
+class Period:
+    """The sectors at one count, and what a later one found."""
+
+    terms: Terms
+    span: int
+    later: Floats
+    tested: Mask  # those with people at both counts
+
+    @classmethod
+    def of(cls, counts: Counts, site: Site, base: int, target: int) -> Self:
+        later = counts.people[:, target]
+        span = int(counts.years[target] - counts.years[base])
+        tested = (counts.people[:, base] > 0) & (later > 0)
+        return cls(Terms.of(counts.first(base + 1), site), span, later, tested)
+
+    def errors(self, rate: Floats) -> Floats:
+        """ln(counted / forecast) of the tested sectors, given their true total."""
+        later = self.later[self.tested]
+        grown = (self.terms.people * np.exp(rate * faded(self.span)))[self.tested]
+        return np.asarray(np.log(later / (later.sum() * as_shares(grown))))
+
+    def unexplained(self, weights: Weights) -> Floats:
+        """The yearly rate that `weights` missed."""
+        return self.errors(self.terms.rate(weights)) / faded(self.span)
+
+    def standardised(self, weights: Weights) -> Floats:
+        scale = self.terms.spread(weights)[self.tested] * error_growth(self.span)
+        return np.asarray(self.errors(self.terms.rate(weights)) / scale)
+
+    def reach(self, weights: Weights) -> Floats:
+        """Each error as a part of its side of the interval."""
+        errors = self.standardised(weights)
+        return np.where(errors < 0, -errors / weights.down, errors / weights.up)
+
+    def scores(self, weights: Weights) -> dict[str, float]:
+        def mape(rate: Floats) -> float:
+            return float(100 * np.abs(np.expm1(-self.errors(rate))).mean())
+
+        return {
+            "places": int(self.tested.sum()),
+            "mape": mape(self.terms.rate(weights)),
+            "constant_mape": mape(np.zeros(len(self.later))),
+            "coverage": float(100 * (self.reach(weights) <= 1).mean()),
+        }
+
+
+def slopes(terms: Floats, missed: Floats, scale: float = _TYPICAL_MISS) -> Floats:
+    """The weights of the columns of `terms`, beside a constant, unswayed by a few wild sectors."""
+    from scipy.optimize import least_squares
+
+    x, y = np.column_stack([terms / scale, np.ones(len(missed))]), missed / scale
+    fit = least_squares(lambda b: x @ b - y, np.zeros(x.shape[1]), lambda _: x, loss="soft_l1")
+    return np.asarray(fit.x[:-1])
+
+
+def own_weights(counts: Counts, site: Site, weights: Weights) -> Weights:
+    """`weights`, drawn towards how long this city's leads lasted and how wrong it has been."""
+    periods = [Period.of(counts, site, base, base + 1) for base in _bases(counts)]
+    periods = [period for period in periods if period.tested.sum() >= ENOUGH_SECTORS]
+    if not periods:
+        return weights
+    last = periods[-1]
+    trust = _OWN_ERRORS * last.tested.sum() / (last.tested.sum() + ENOUGH_SECTORS)
+    width = float(np.clip(np.quantile(last.reach(weights), COVERAGE), *_OWN_WIDTHS) ** trust)
+    lead = _own_lead(periods, weights)
+    return replace(weights, lead=lead, down=weights.down * width, up=weights.up * width)
+
+
+def backtest(counts: Counts, site: Site, weights: Weights) -> pd.DataFrame | None:
+    """Each count forecast from those before it, beside constant shares."""
+    rows = [
+        {"base_year": counts.years[base], "target_year": counts.years[base + 1]}
+        | period.scores(own_weights(counts.first(base + 1), site, weights))
+        for base in _bases(counts)
+        if (period := Period.of(counts, site, base, base + 1)).tested.sum() > 1
+    ]
+    return pd.DataFrame(rows) if rows else None
+
+
+def _bases(counts: Counts) -> range:
+    return range(len(counts.years) - 1)[-_MOST_PERIODS:]
+
+
+def _own_lead(periods: Sequence[Period], weights: Weights) -> float:
+    without = replace(weights, lead=0.0)
+    lasted = [
+        np.clip(slopes(lead[period.tested], period.unexplained(without))[0], 0, 1)
+        for period in periods
+        if (lead := period.terms.lead) is not None and lead[period.tested].std() > _TYPICAL_MISS
+    ]
+    if not lasted:
+        return weights.lead
+    own = np.average(lasted[::-1], weights=OLDER_PERIOD ** np.arange(len(lasted)))
+    trust = len(lasted) ** 2 / (len(lasted) ** 2 + _PERIODS_FOR_HALF**2)
+    return float(weights.lead + trust * (own - weights.lead))

@@ -1,0 +1,131 @@
+"""How each sector's share of its city moves: by its lead, its density, its neighbours, its room."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from popgeo.land.geometry.area import ground_of, shapes_of
+from popgeo.land.sectors.counts import DECADE, Counts
+from popgeo.model.arrays import Floats, Integers, Years
+
+FADES_IN_YEARS = 25.0
+NEIGHBOURS = 6
+ENOUGH_SECTORS = 20  # with fewer, a sector's neighbours are just the rest of the city
+# In people per hectare. The first keeps farmland from being all promise, the second is about the
+# densest sector that the weights were learnt on.
+_SPARSE, _DENSEST = 30.0, 300.0
+_LOSS_LASTS = 0.25  # of a gain: neighbourhoods that emptied have often filled again
+_BESIDE_A_LEAD = 0.5  # a past lead already holds part of what density says
+_MOST_ROOM = 50.0  # times the people
+_SIZES = (50.0, 300_000.0)
+_ERROR_GROWS = 0.75  # as this power of the years
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Yearly rates for each unit of a term, then the 80% interval of a share after ten years."""
+
+    density_alone: float = 0.0
+    density: float = 0.0
+    neighbours: float = 0.0
+    lead: float = 0.0
+    room: float = 0.0
+    error_size: float = 0.0
+    error_density: float = 0.0
+    down: float = 1.0
+    up: float = 1.0
+
+
+@dataclass(frozen=True)
+class Site:
+    """What is known of the sectors' land."""
+
+    area_ha: Floats  # NaN where unknown
+    nearest: Integers | None = None  # sectors × NEIGHBOURS
+
+    @classmethod
+    def of(cls, sectors: gpd.GeoDataFrame) -> Self:
+        area_ha, shapes = sectors["area_ha"].to_numpy(np.float64), shapes_of(sectors)
+        drawn = np.flatnonzero(~shapely.is_missing(shapes))
+        if len(drawn) < ENOUGH_SECTORS:
+            return cls(area_ha)
+        from scipy.spatial import KDTree
+
+        # By distance, since borders drawn by hand often fail to touch.
+        centres = shapely.get_coordinates(shapely.centroid(shapes[drawn]))
+        points = ground_of(sectors.crs).degrees(centres)
+        points[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
+        nearest = np.repeat(np.arange(len(shapes))[:, None], NEIGHBOURS, axis=1)
+        tree = KDTree(points)
+        order = tree.indices  # near points in turn keep the tree in the processor's cache
+        found = np.asarray(tree.query(points[order], NEIGHBOURS + 1)[1])
+        nearest[drawn[order]] = drawn[found[:, 1:]]
+        return cls(area_ha, nearest)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What the counts say of each sector. A term that is unknown is zero, like the average's."""
+
+    people: Floats
+    density: Floats
+    neighbours: Floats | None
+    lead: Floats | None
+
+    @classmethod
+    def of(cls, counts: Counts, site: Site) -> Self:
+        people = np.nan_to_num(counts.latest)
+        known = site.area_ha > 0
+        density = np.zeros(len(people))
+        if known.any():
+            logs = np.log(np.minimum(people[known] / site.area_ha[known], _DENSEST) + _SPARSE)
+            density[known] = logs - logs.mean()
+        around = None if site.nearest is None else density[site.nearest].mean(axis=1)
+        lead = counts.lead
+        lasting = np.where(lead > 0, lead, _LOSS_LASTS * lead) if len(counts.years) > 1 else None
+        return cls(people, density, around, lasting)
+
+    def rate(self, weights: Weights) -> Floats:
+        """The yearly pace of each sector's share, zoning aside."""
+        if self.neighbours is None:
+            by_land = weights.density_alone * self.density
+        else:
+            by_land = weights.density * self.density + weights.neighbours * self.neighbours
+        return by_land if self.lead is None else _BESIDE_A_LEAD * by_land + weights.lead * self.lead
+
+    @property
+    def size(self) -> Floats:
+        return np.asarray(np.log(np.clip(self.people, *_SIZES) / 10_000))
+
+    def spread(self, weights: Weights) -> Floats:
+        """Small and sparse sectors are the harder to forecast."""
+        return np.exp(weights.error_size * self.size + weights.error_density * self.density)
+
+
+def room(people: Floats, saturation: Floats) -> Floats:
+    """About ln(Ps / people): zero for a full sector, and finite for an empty one."""
+    ceiling = np.maximum(saturation, people)
+    return np.asarray(np.log((ceiling + 1) / (people + (ceiling - people) / _MOST_ROOM + 1)))
+
+
+def faded(elapsed: Years | float) -> Floats:
+    """The years at today's pace that so many years amount to, as that pace fades.
+
+    >>> faded(np.array([-5, 0, 10, 30])).round(1).tolist()
+    [0.0, 0.0, 8.2, 17.5]
+    """
+    return np.asarray(FADES_IN_YEARS * -np.expm1(-np.maximum(elapsed, 0) / FADES_IN_YEARS) + 0.0)
+
+
+def error_growth(elapsed: Years | float) -> Floats:
+    """An error so many years from a count, against the error at ten."""
+    return np.asarray((np.abs(elapsed) / DECADE) ** _ERROR_GROWS)
+
+
+def as_shares(weights: Floats) -> Floats:
+    """Each column scaled to sum to 1, or left at zero."""
+    total = weights.sum(axis=0)
+    return np.asarray(weights / np.where(total > 0, total, 1))

@@ -1,0 +1,133 @@
+"""[[developments]]: whose sector each is in, how many people it brings, and how many fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from popgeo.land.sectors.allocation import TRACE
+from popgeo.land.sectors.developments import occupied
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text, listing
+from popgeo.model.arrays import Floats, Integers, Population, Years
+from popgeo.model.labels import suggestion
+from popgeo.model.study import Study
+from popgeo.model.study.land import Development
+from popgeo.model.trajectories import Paths
+from popgeo.pipeline.space.plans import Plan
+from popgeo.pipeline.space.sectors import find_sectors
+
+_PEOPLE_PER_HOUSEHOLD = 2.8  # Brazil's, in the census of 2022
+
+
+@dataclass(frozen=True)
+class Schedule:
+    developments: list[Development]
+    sector: Integers
+    people: Floats  # once it is full
+    by_year: Population  # developments × years
+
+    def by_sector(self, sectors: int) -> Population:
+        added = np.zeros((sectors, self.by_year.shape[1]))
+        np.add.at(added, self.sector, self.by_year)
+        return added
+
+
+def sectors_of(developments: list[Development], sectors: pd.DataFrame) -> Integers:
+    found = find_sectors([one.sector for one in developments], sectors)
+    if lost := [one for one in developments if one.sector not in found]:
+        raise InputError.of(
+            Text(
+                'Development "{name}": there is no sector "{sector}".{hint} The sectors are: '
+                "{known}.",
+                name=one.name,
+                sector=one.sector,
+                hint=suggestion(one.sector, sectors["name"]),
+                known=listing(sectors["name"]),
+            )
+            for one in lost
+        )
+    return pd.Index(sectors["id"]).get_indexer(pd.Index([found[d.sector] for d in developments]))
+
+
+def schedule(
+    study: Study, sectors: pd.DataFrame, years: Years, now: int, sizes: Floats | None, log: Log
+) -> Schedule:
+    """`sizes` are the city's people per household in `years`, where the study has households."""
+    people, by_year = [], []
+    for one in study.developments:
+        people.append(one.people or (one.dwellings or 0) * _size(study, one, years, sizes, log))
+        lived_in = occupied(np.append(now, years), one.first, one.last)
+        by_year.append(people[-1] * np.maximum(lived_in[1:] - lived_in[0], 0))
+        if lived_in[0]:
+            log.warn(
+                'Development "{name}": {part:.0%} of it is due by {year}, and was taken to be in '
+                "the present population already.",
+                name=one.name,
+                part=lived_in[0],
+                year=now,
+            )
+        if not lived_in[-1]:
+            log.warn(
+                'Development "{name}" starts after the horizon, {year}, and has no effect.',
+                name=one.name,
+                year=int(years[-1]),
+            )
+    rows = sectors_of(study.developments, sectors)
+    return Schedule(study.developments, rows, np.array(people), np.array(by_year))
+
+
+def _size(study: Study, one: Development, years: Years, sizes: Floats | None, log: Log) -> float:
+    if sizes is not None:
+        return float(np.interp(one.last, years, sizes))
+    if study.zoning and study.zoning.household_size:
+        return study.zoning.household_size
+    log.warn(
+        "The developments' dwellings were taken to hold {size} people each, Brazil's mean in "
+        "2022. For your own figure, give their `people`, or add [households].",
+        size=_PEOPLE_PER_HOUSEHOLD,
+    )
+    return _PEOPLE_PER_HOUSEHOLD
+
+
+def outcome(due: Schedule, plan: Plan, paths: Paths, housed: Population, log: Log) -> pd.DataFrame:
+    """The developments' table. Those of one sector share what it cannot hold."""
+    assert plan.added is not None
+    placed = due.by_year * housed[due.sector] / np.maximum(plan.added[due.sector], TRACE)
+    names = plan.sectors["name"].to_numpy(object)[due.sector]
+    for row, one in enumerate(due.developments):
+        if (short := due.by_year[row] - placed[row]).max() < 0.5:
+            continue
+        at, sector = int(np.argmax(short.round())), due.sector[row]
+        is_full = plan.ceiling is not None and paths.total[sector, at] > plan.ceiling[sector] - 0.5
+        log.warn(
+            'Development "{name}": only {placed:,.0f} of its {people:,.0f} people of {year} were '
+            "added to {sector}. {reason}",
+            name=one.name,
+            placed=placed[row, at],
+            people=due.by_year[row, at],
+            year=int(paths.years[at]),
+            sector=names[row],
+            reason=Text(
+                "The zoning cannot hold the rest: its saturation population there is "
+                "{people:,.0f}.",
+                people=plan.sectors["saturation"].iloc[sector],
+            )
+            if is_full
+            else Text(
+                "A development moves people within the city's total, and the other sectors have "
+                "no more to give."
+            ),
+        )
+    return pd.DataFrame(
+        {
+            "scenario": paths.scenario,
+            "development": [one.name for one in due.developments],
+            "sector": pd.Series(names, dtype=object),
+            "from_year": [one.first for one in due.developments],
+            "to_year": [one.last for one in due.developments],
+            "planned": due.people.round(),
+            "placed": placed[:, -1].round(),
+        }
+    )

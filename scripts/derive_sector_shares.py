@@ -1,0 +1,170 @@
+"""Write popgeo/land/sectors/coefficients.py from four cities, and print how it does on each.
+
+Run it from the project's root, with the cities' counts under POPGEO_DATA:
+
+    python -m scripts.derive_sector_shares
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from popgeo.land.capacity.saturation import Sectors, Zoning, capacity
+from popgeo.land.sectors import coefficients
+from popgeo.land.sectors.counts import Counts
+from popgeo.land.sectors.learning import COVERAGE, OLDER_PERIOD, Period, own_weights, slopes
+from popgeo.land.sectors.shares import Site, Weights, room
+from popgeo.language.log import Log
+from popgeo.model.arrays import Floats
+from popgeo.model.study import LayerSource, TableSource
+from popgeo.read.gis.layers import read_layer
+from popgeo.read.land_use import read_land_use
+
+# One decade of one city, on illustrative densities, is weak evidence: half of it is believed.
+ROOM_BELIEVED = 0.5
+_ROWS_A_CITY = 10_000
+_HEADER = '''"""Written by scripts/derive_sector_shares.py from {cities}.
+
+Do not edit.
+"""
+
+from popgeo.land.sectors.shares import Weights
+
+'''
+
+
+@dataclass(frozen=True)
+class City:
+    name: str
+    counts: Counts
+    site: Site
+    saturation: Floats | None = None  # under the zoning of its last period
+
+    @property
+    def periods(self) -> list[Period]:
+        bases = range(len(self.counts.years) - 1)
+        return [Period.of(self.counts, self.site, base, base + 1) for base in bases]
+
+
+def read_cities(data: Path) -> list[City]:
+    def city(name: str, table: str, layer: str = "", field: str = "name") -> City:
+        rows = pd.read_csv(data / "cities" / table, index_col="name")
+        people = rows.filter(like="pop_")
+        counts = Counts(np.array([int(key[4:]) for key in people]), people.to_numpy(np.float64))
+        if not layer:
+            return City(name, counts, Site(100 * rows["area_km2"].to_numpy()))
+        sectors = Sectors(read_layer(LayerSource(file=data / layer), Log()), field, layer)
+        site = Site.of(sectors.units(Log()).features().set_index("id").loc[rows.index])
+        if name != "Curitiba":
+            return City(name, counts, site)
+        zones = read_layer(LayerSource(file=data / "curitiba/zoning_2019.geojson"), Log())
+        land_use = read_land_use(TableSource(file=data / "curitiba/land_use.csv"), Log())
+        held = capacity(Zoning(zones, "SG_ZONA", land_use, name), Log(), sectors=sectors).sectors
+        return City(name, counts, site, held.set_index("id")["saturation"][rows.index].to_numpy())
+
+    return [
+        city("Curitiba", "curitiba_bairros.csv", "curitiba/bairros.shp", "NOME"),
+        city("João Pessoa", "joao_pessoa_bairros.csv"),
+        city("Rio de Janeiro", "rio_bairros.csv", "cities/rio_bairros.gpkg"),
+        city("São Paulo", "sao_paulo_districts.csv", "cities/sao_paulo_districts.gpkg"),
+    ]
+
+
+def derive(cities: Sequence[City]) -> Weights:
+    """A term at a time, each on what those before it leave unexplained."""
+    every = [city.periods for city in cities]
+    drawn = [[p for p in periods if p.terms.neighbours is not None] for periods in every]
+    led = [[p for p in periods if p.terms.lead is not None] for periods in every]
+    (alone,) = _weights_of(every, Weights(), "density")
+    density, neighbours = _weights_of(drawn, Weights(), "density", "neighbours")
+    weights = Weights(density_alone=alone, density=density, neighbours=neighbours)
+    weights = replace(weights, lead=_weights_of(led, weights, "lead")[0])
+    return _with_errors(every, replace(weights, room=_room(cities, weights)))
+
+
+def _pooled(cities: Sequence[Sequence[Period]], rows_of: Callable[[Period], Floats]) -> Floats:
+    """Rows repeated so that each city counts alike, and its later periods the more."""
+    pooled = []
+    for periods in cities:
+        weights = OLDER_PERIOD ** np.arange(len(periods))[::-1]
+        for period, weight in zip(periods, weights, strict=True):
+            rows = rows_of(period)
+            times = _ROWS_A_CITY * weight / weights.sum() / len(rows)
+            pooled.append(np.repeat(rows, round(times), axis=0))
+    return np.concatenate(pooled)
+
+
+def _weights_of(cities: Sequence[Sequence[Period]], so_far: Weights, *names: str) -> Floats:
+    def centred(period: Period) -> Floats:
+        terms = [getattr(period.terms, name)[period.tested] for name in names]
+        rows = np.column_stack([*terms, period.unexplained(so_far)])
+        return np.asarray(rows - rows.mean(axis=0))
+
+    rows = _pooled(cities, centred)
+    return slopes(rows[:, :-1], rows[:, -1])
+
+
+def _room(cities: Sequence[City], so_far: Weights) -> float:
+    found = []
+    for city in cities:
+        if city.saturation is not None:
+            last = city.periods[-1]
+            term = room(last.terms.people, city.saturation)[last.tested]
+            found.append(slopes(term, last.unexplained(so_far))[0])
+    return ROOM_BELIEVED * float(np.mean(found)) if found else 0.0
+
+
+def _with_errors(cities: Sequence[Sequence[Period]], weights: Weights) -> Weights:
+    def sizes(period: Period) -> Floats:
+        terms = np.column_stack([period.terms.size, period.terms.density])[period.tested]
+        return np.column_stack([terms, np.log(np.abs(period.standardised(weights)) + 0.01)])
+
+    rows = _pooled(cities, sizes)
+    by_size, by_density = slopes(rows[:, :-1], rows[:, -1], scale=1.0)
+    scaled = replace(weights, error_size=by_size, error_density=by_density)
+    errors = _pooled(cities, lambda period: period.standardised(scaled))
+    low, high = np.quantile(errors, [(1 - COVERAGE) / 2, (1 + COVERAGE) / 2])
+    return replace(scaled, down=-low, up=high)
+
+
+def left_out(cities: Sequence[City]) -> pd.DataFrame:
+    """Every pair of a city's counts, forecast with weights from the other cities."""
+    rows = []
+    for city in cities:
+        weights, years = derive([other for other in cities if other is not city]), city.counts.years
+        for base, target in combinations(range(len(years)), 2):
+            scores, bare = (
+                Period.of(city.counts, site, base, target).scores(
+                    own_weights(city.counts.first(base + 1), site, weights)
+                )
+                for site in (city.site, Site(city.site.area_ha))
+            )
+            named = {"city": city.name, "from": years[base], "to": years[target]}
+            rows.append(
+                {**named, "next": target == base + 1, **scores, "no_polygons": bare["mape"]}
+            )
+    return pd.DataFrame(rows)
+
+
+def module(cities: Sequence[City]) -> str:
+    values = "".join(
+        f"    {key}={round(float(v), 4)},\n" for key, v in asdict(derive(cities)).items()
+    )
+    header = _HEADER.format(cities=f"the counts of {len(cities)} cities")
+    return f"{header}WEIGHTS = Weights(\n{values})\n"
+
+
+if __name__ == "__main__":
+    cities = read_cities(Path(os.environ.get("POPGEO_DATA", "../shared/data")))
+    Path(coefficients.__file__).write_text(module(cities), encoding="utf-8")
+    print(f"Wrote {coefficients.__file__}. With each city left out:")
+    for _, table in left_out(cities).groupby("next", sort=False):
+        print(table.drop(columns="next").round(2).to_string(index=False))
+        means = table[["constant_mape", "mape", "no_polygons"]].mean().round(2).to_dict()
+        inside = np.average(table["coverage"], weights=table["places"])
+        print(f"Means: {means}. Inside the interval: {inside:.1f}% of all sectors.\n")
