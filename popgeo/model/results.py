@@ -30,6 +30,7 @@ class Source:
     role: Text
     path: Path
     sha256: str
+    publisher: str = ""  # where the file itself says so
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """What a result rests on: its files and its credits."""
 
+import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from popgeo.language.text import Text
@@ -8,6 +10,10 @@ from popgeo.model.results import Source
 from popgeo.model.study import LayerHints, Study
 from popgeo.read.gis.layers import layer_files
 from popgeo.write.folder.run_record import sha256
+
+_TABLES = (".csv", ".xls", ".xlsx")
+_IBGE_LINES = ("Fonte: IBGE", "Fonte:IBGE", "FONTE: IBGE")
+_MOST_BYTES_SEARCHED = 50_000_000
 
 
 def input_files(study: Study) -> list[Path]:
@@ -18,7 +24,10 @@ def input_files(study: Study) -> list[Path]:
 def sources(study: Study, study_file: Path | None) -> list[Source]:
     files = [(Text("Study file"), study_file)] if study_file else []
     first_role = {path: role for role, path in reversed(files + list(_files(study)))}
-    return [Source(role, path, sha256(path)) for path, role in reversed(first_role.items())]
+    return [
+        Source(role, path, sha256(path), _publisher(path))
+        for path, role in reversed(first_role.items())
+    ]
 
 
 def credits(study: Study, uses_mesh: bool) -> list[str]:
@@ -28,6 +37,17 @@ def credits(study: Study, uses_mesh: bool) -> list[str]:
     if uses_mesh:
         given.append(Text("Municipal boundaries: IBGE, simplified."))
     return given
+
+
+def _publisher(path: Path) -> str:
+    """IBGE signs its tables with a source line, in whichever format they are saved."""
+    if path.suffix.lower() not in _TABLES or path.stat().st_size > _MOST_BYTES_SEARCHED:
+        return ""
+    content = path.read_bytes()
+    with suppress(zipfile.BadZipFile, KeyError), zipfile.ZipFile(path) as book:
+        content = book.open("xl/sharedStrings.xml").read(_MOST_BYTES_SEARCHED)
+    signed = (line.encode(code) for line in _IBGE_LINES for code in ("ascii", "utf-16-le"))
+    return "IBGE" if any(line in content for line in signed) else ""
 
 
 def _files(study: Study) -> Iterator[tuple[Text, Path]]:

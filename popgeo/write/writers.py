@@ -25,6 +25,7 @@ FILES: dict[str, Writer] = {
     _GEOPACKAGE: _late("gis.geopackage:write_geopackage"),
     "results.qgz": _late("gis.project:write_project", _GEOPACKAGE),
     "report.html": _late("report:write_report"),
+    "report.docx": _late("chapter:write_chapter"),
     "results.xlsx": _late("workbook:write_workbook"),
 }
 ONE_FILE = {Path(name).suffix: write for name, write in FILES.items() if name != "results.qgz"}

@@ -34,6 +34,9 @@ class ReportSection(Section):
     author: str | None = key(None, Text("who signs the study"))
     description: str | None = key(None, Text("a paragraph for the top of the report"))
     sources: Several[Label] = key([], Text("credits for your data"))
+    audience: Keyword[Literal["technical", "public"]] = key(
+        "technical", Text('"public" leaves out working notes and file names')
+    )
     base_map: bool = key(False, Text("add an online base map"))
 
 

@@ -1,26 +1,26 @@
 """The page put together: its sections, its data, its styles and its scripts."""
 
-import re
 from functools import partial
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from popgeo.language.text import Language, Text, translate
 from popgeo.model.results import Results
 from popgeo.version import __version__
+from popgeo.write.figures.gallery import svg_of
 from popgeo.write.report import leaflet
 from popgeo.write.report.curves import packed_levels
-from popgeo.write.report.layers import MapLayer, map_layers, packed_layers
+from popgeo.write.report.layers import Layers, MapLayer, map_layers, packed_layers
 from popgeo.write.report.packing import Json, Pack
-from popgeo.write.report.pictures import packed_chart
 from popgeo.write.report.simulation import WhatIf, what_if
 from popgeo.write.report.table import Sheet
 from popgeo.write.report.words import script_words
 from popgeo.write.story import palettes
-from popgeo.write.story.blocks import Section, walk
-from popgeo.write.story.pictures import Chart, Curves
+from popgeo.write.story.blocks import Captioned, exponents, walk
+from popgeo.write.story.headline import is_one_town
+from popgeo.write.story.pictures import Map
 from popgeo.write.story.story import story_of
 from popgeo.write.story.table import Table
 
@@ -30,7 +30,7 @@ _SCRIPTS = (
     *("data", "dom", "table", "chart", "curves", "shapes", "painter", "map", "simulation"),
     *("search", "panel", "address", "explorer", "main"),
 )
-_EXPONENT = re.compile(r"\^(?:\(((?:[^()]|\([^()]*\))*)\)|(\w\(t\)|[\w.,]+))")
+_MOST_SHAPES_DRAWN = 1500
 
 
 def write_report(results: Results, path: Path) -> None:
@@ -39,7 +39,7 @@ def write_report(results: Results, path: Path) -> None:
     sections = story.sections
     sheets = {table.name: Sheet.of(table, pack) for table in walk(sections, Table)}
     simulation = what_if(results, layers)
-    content, arrays = pack.sealed(_content(results, layers, sections, sheets, simulation, pack))
+    content, arrays = pack.sealed(_content(results, layers, sheets, simulation, pack))
     mapped = any(layer.topology for layer in layers.values())
     template = _templates(results.language).get_template("report.html.jinja")
     page = template.render(
@@ -47,11 +47,15 @@ def write_report(results: Results, path: Path) -> None:
         about=results.study.report,
         version=__version__,
         findings=story.findings,
-        key_figures=story.key_figures,
         credit=story.credit,
         layers=layers,
         what_if=simulation,
-        sections=sections,
+        outline=story.outline,
+        # One town's map has little to explore, so it waits for the end of the main text.
+        explorer_at=len(story.outline.main) - 1
+        if is_one_town(results)
+        else int(bool(story.findings)),
+        drawing=partial(_drawing, results, layers),
         sheets=sheets,
         leaflet=leaflet.map_parts(base_map=results.study.report.base_map) if mapped else None,
         styles=_joined("styles", _STYLES, "css"),
@@ -66,13 +70,11 @@ def write_report(results: Results, path: Path) -> None:
 def _content(
     results: Results,
     layers: dict[str, MapLayer],
-    sections: list[Section],
     sheets: dict[str, Sheet],
     simulation: WhatIf | None,
     pack: Pack,
 ) -> Json:
     ids = {key: layer.ids for key, layer in layers.items()}
-    charts: list[Chart | Curves] = [*walk(sections, Chart), *walk(sections, Curves)]
     return {
         "language": results.language,
         "genericYears": results.generic_years,
@@ -82,9 +84,16 @@ def _content(
         "layers": packed_layers(results, layers, pack),
         "levels": packed_levels(results, pack),
         "tables": [sheet.packed(ids, pack) for sheet in sheets.values()],
-        "charts": {chart.name: packed_chart(chart, pack) for chart in charts},
         "simulation": simulation and simulation.packed(results, pack),
     }
+
+
+def _drawing(results: Results, layers: Layers, picture: Captioned) -> Markup | None:
+    """None for a map of thousands of shapes: the page has them already, and paints it itself."""
+    layer = layers.get(picture.layer) if isinstance(picture, Map) else None
+    if layer and layer.topology and len(layer.ids) > _MOST_SHAPES_DRAWN:
+        return None
+    return Markup(svg_of(results, picture))
 
 
 def _joined(folder: str, names: tuple[str, ...], suffix: str) -> Markup:
@@ -115,5 +124,5 @@ def formula(text: str, language: Language) -> Markup:
     >>> formula("P = 2·e^(−K·(t − 5)) < t^1.5", "en")
     Markup('P = 2·e<sup>−K·(t − 5)</sup> &lt; t<sup>1.5</sup>')
     """
-    safe = str(escape(translate(text, language)))
-    return Markup(_EXPONENT.sub(lambda match: f"<sup>{match[1] or match[2]}</sup>", safe))
+    pieces = exponents(translate(text, language))
+    return Markup().join(Markup("<sup>{}</sup>").format(one) if up else one for one, up in pieces)

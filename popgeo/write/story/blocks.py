@@ -3,9 +3,14 @@
 Words are `Text`, or the user's own. Pictures are in `pictures`, and tables in `table`.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TypeVar
+from typing import Any, Literal, TypeVar
+
+from popgeo.write.story.headline import KeyFigure
+
+_EXPONENT = re.compile(r"\^(?:\(((?:[^()]|\([^()]*\))*)\)|(\w\(t\)|[\w.,]+))")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,13 +32,23 @@ class Captioned(Block):
     title: str
     _: KW_ONLY
     note: str = ""  # how to read it
-    source: str = ""  # where its numbers are from, if not from the study as a whole
+    source: str = ""  # where its numbers are from, if not from its section's source
 
 
 @dataclass(frozen=True)
 class Paragraph(Block):
     text: str
     alert: bool = False
+    see: Sequence[str] = ()  # tables and pictures, by name, that its last sentence points to
+
+
+@dataclass(frozen=True)
+class Findings(Block):
+    sentences: Sequence[str]  # the main one first
+    figures: Sequence[KeyFigure]
+
+    def __bool__(self) -> bool:
+        return bool(self.sentences or self.figures)
 
 
 @dataclass(frozen=True)
@@ -44,7 +59,7 @@ class Heading(Block):
 @dataclass(frozen=True)
 class Items(Block):
     items: Sequence[str]
-    numbered: bool = False
+    style: Literal["bullets", "numbered", "references"] = "bullets"
 
     def __bool__(self) -> bool:
         return bool(self.items)
@@ -65,7 +80,7 @@ class Formulas(Block):
 
 @dataclass(frozen=True)
 class Gallery(Block):
-    """Pictures that belong together: two abreast where there is room."""
+    """Pictures that belong together."""
 
     figures: Sequence[Captioned]
 
@@ -78,9 +93,12 @@ class Section(Block):
     id: str
     title: str
     blocks: Sequence[Block]
+    _: KW_ONLY
+    cites: Sequence[str] = ()  # works for the list of references
+    source: str = ""  # of its tables and pictures, if they do not rest on the censuses alone
 
     @classmethod
-    def of(cls, id: str, title: str, blocks: Iterable[Block | None], **marks: bool) -> "Section":
+    def of(cls, id: str, title: str, blocks: Iterable[Block | None], **marks: Any) -> "Section":
         """Without the blocks that are None or empty. A section with none is not shown."""
         return cls(id, title, [block for block in blocks if block], **marks)
 
@@ -93,3 +111,13 @@ def walk(sections: Iterable[Section], kind: type[_Kind]) -> Iterator[_Kind]:
         for block in section.blocks:
             inner = block.figures if isinstance(block, Gallery) else [block]
             yield from (one for one in inner if isinstance(one, kind))
+
+
+def exponents(equation: str) -> Iterator[tuple[str, bool]]:
+    """An equation in pieces, and whether each is raised.
+
+    >>> list(exponents("2·e^(−K·(t − 5)) < t^1.5"))
+    [('2·e', False), ('−K·(t − 5)', True), (' < t', False), ('1.5', True)]
+    """
+    pieces = _EXPONENT.split(equation)
+    return ((piece, at % 3 > 0) for at, piece in enumerate(pieces) if piece)

@@ -1,11 +1,18 @@
-"""The words that say where a map or a chart comes from."""
+"""The words that say where a number comes from, and what a public audience is spared."""
 
 from pathlib import Path
+from typing import Any
 
 from popgeo.language.text import Text, listing, translate
-from popgeo.model.results import Results
+from popgeo.model.results import Results, Source
 from popgeo.version import __version__
-from popgeo.write.story.labels import method_name, value_name
+from popgeo.write.story.labels import joined, method_name, value_name
+
+VON_SPERLING = (
+    "VON SPERLING, M. Introdução à qualidade das águas e ao tratamento de esgotos. 4. ed. "
+    "Belo Horizonte: UFMG, 2014."
+)
+_IBGE_YEARS = {1940, 1950, 1960, 1970, 1980, 1991, 1996, 2000, 2007, 2010, 2022}
 
 
 def basis(results: Results) -> Text:
@@ -17,21 +24,87 @@ def basis(results: Results) -> Text:
     return Text("method: {method}; scenario: {scenario}", method=method, scenario=scenario)
 
 
+def is_public(results: Results) -> bool:
+    return results.study.report.audience == "public"
+
+
+def ibge_years(results: Results) -> list[int]:
+    """The years counted, if they are IBGE's: nobody else counts Brazil's municipalities in them."""
+    census = results.census
+    if census is None or census.empty or not census["id"].str.fullmatch(r"[1-5]\d{6}").all():
+        return []
+    years = sorted(map(int, census["year"].unique()))
+    return years if set(years) <= _IBGE_YEARS else []
+
+
+def publishers(results: Results) -> list[str]:
+    """Whose the data is: as the user states, and failing that as far as popgeo can tell."""
+    known = [] if results.study.report.sources else _known_publishers(results)
+    said = (translate(one, results.language) for one in (*known, *results.credits))
+    return list(dict.fromkeys(one.strip().rstrip(".") for one in said))
+
+
 def credit_line(results: Results) -> Text:
-    """The stated sources; the files' names too, unless the user has stated theirs."""
-    credits = [
-        translate(credit, results.language).strip().rstrip(".") for credit in results.credits
-    ]
-    files = _data_files([source.path for source in results.sources])
-    if files and not results.study.report.sources:
-        credits.insert(0, translate(listing(files, most=6), results.language))
-    if not credits:
-        credits = [translate(Text("the study's own data"), results.language)]
+    """For a figure that stands alone. A file is named only if nothing better is known of it."""
+    credits = publishers(results)
+    unknown = [source.path for source in results.sources if not _is_ibges(results, source)]
+    if (files := _data_files(unknown)) and not (results.study.report.sources or is_public(results)):
+        credits.append(translate(listing(files, most=6), results.language))
     return Text(
         "Source: {sources}. Made with popgeo {version}.",
-        sources="; ".join(credits),
+        sources="; ".join(credits) or Text("the study's own data"),
         version=__version__,
     )
+
+
+def of_counts(results: Results) -> str:
+    """The source under a table of the censuses."""
+    if ibge_years(results) and not results.study.report.sources:
+        return Text("IBGE, demographic censuses")
+    return _stated(results) or Text("the study's own data")
+
+
+def of_results(results: Results, *others: str) -> Text:
+    """The source under what popgeo worked out, from the censuses and `others` ("from the…")."""
+    data = [*([Text("from IBGE")] if ibge_years(results) else []), *others]
+    if stated := _stated(results):
+        return Text("prepared by the authors, from: {sources}", sources=stated)
+    if not data:
+        return Text("prepared by the authors")
+    return Text("prepared by the authors, with data {of}", of=joined(data))
+
+
+def assumptions(results: Results) -> list[tuple[Text, str]]:
+    """A public audience is told that a file was used, and not its name."""
+    names = {source.path.name for source in results.sources} if is_public(results) else set()
+
+    def unnamed(value: Any) -> Any:
+        if isinstance(value, Text):
+            return Text(value.template, **{key: unnamed(one) for key, one in value.values.items()})
+        if isinstance(value, list | tuple):
+            return [unnamed(one) for one in value]
+        return Text("the authors' data") if isinstance(value, str) and value in names else value
+
+    return [(label, unnamed(value)) for label, value in results.assumptions]
+
+
+def _stated(results: Results) -> str:
+    return "; ".join(one.strip().rstrip(".") for one in results.study.report.sources)
+
+
+def _is_ibges(results: Results, source: Source) -> bool:
+    counts = (
+        {path for _, path, _ in results.study.census.named_files()}
+        if ibge_years(results) and results.study.census
+        else ()
+    )
+    return source.publisher == "IBGE" or source.path in counts
+
+
+def _known_publishers(results: Results) -> list[Text]:
+    known = [Text("Population: IBGE, demographic censuses.")] if ibge_years(results) else []
+    files = (one for one in results.sources if one.publisher and one.role != Text("Censuses"))
+    return known + [Text("{role}: {who}", role=one.role, who=one.publisher) for one in files]
 
 
 def _data_files(paths: list[Path]) -> list[str]:

@@ -41,6 +41,13 @@ def whole_study(results: Results) -> Paths | None:
     return whole if whole and np.isfinite(whole.total[0, [0, -1]]).all() else None
 
 
+def is_one_town(results: Results) -> bool:
+    """Whether the study is about one place as a whole, and not about its parts."""
+    places, sectors = results.mapped("place"), results.layers.get("sectors")
+    divided = sectors is not None and len(sectors.features) > 1
+    return places is not None and len(places.ids) == 1 and not divided
+
+
 def own_paths(results: Results, level: str = "study") -> list[Paths]:
     return [paths for paths in by_own_methods(results.paths) if paths.level == level]
 

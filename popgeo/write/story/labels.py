@@ -1,6 +1,6 @@
 """What people read in place of our keys: the names of tables, columns and coded values."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Real
 
 import numpy as np
@@ -104,3 +104,13 @@ def format_cell(name: str, value: object, language: Language, table: str | None 
         return ""
     # "z" keeps a small negative number from showing as minus zero.
     return format_number(float(value), "z" + (column(name, table).spec or PARAMETER), language)
+
+
+def joined(items: Sequence[object]) -> Text:
+    """
+    >>> joined([1991, 2000, 2010]), joined(["a"])
+    ('1991, 2000 and 2010', 'a')
+    """
+    if len(items) < 2:
+        return Text("{items}", items=list(items))
+    return Text("{items} and {last}", items=list(items[:-1]), last=items[-1])

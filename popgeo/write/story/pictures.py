@@ -35,11 +35,6 @@ class Chart(Captioned):
 
 
 @dataclass(frozen=True)
-class Curves(Captioned):
-    unit: dict[str, object]  # whose curves, as the report's script finds them
-
-
-@dataclass(frozen=True)
 class Panels(Captioned):
     """Small charts, two abreast, under one caption and with one key."""
 

@@ -4,14 +4,20 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from popgeo.language.text import Text
+from popgeo.model.arrays import Mask
 from popgeo.model.results import Results
-from popgeo.write.story.blocks import Gallery, Section
+from popgeo.model.variables import with_unit
+from popgeo.write.outline import Outline
+from popgeo.write.story import charts
+from popgeo.write.story.blocks import Captioned, Gallery, Section, walk
 from popgeo.write.story.credits import credit_line
 from popgeo.write.story.findings import KeyFigure, findings, key_figures
-from popgeo.write.story.headline import year_name
 from popgeo.write.story.labels import TABLE_TITLES
 from popgeo.write.story.pictures import Map
+from popgeo.write.story.table import Table
 from popgeo.write.story.themes import Theme, themes
 
 
@@ -37,10 +43,25 @@ class Story:
         return credit_line(self.results)
 
     @cached_property
-    def sections(self) -> list[Section]:
-        from popgeo.write.story.sections import SECTIONS  # which ask this story for its maps
+    def outline(self) -> Outline:
+        from popgeo.write.story.sections import sections  # which ask this story for its maps
 
-        return [section for tell in SECTIONS if (section := tell(self.results)).blocks]
+        return Outline.of(sections(self.results), self.results)
+
+    @property
+    def sections(self) -> list[Section]:
+        return [*self.outline.main, *self.outline.appendix]
+
+    @cached_property
+    def pictures(self) -> list[Captioned]:
+        """Those of the sections, and every other map and chart that is worth a file."""
+        results = self.results
+        layers = [(layer, theme.key) for layer, every in self.themes.items() for theme in every]
+        bars = (charts.parts(results, layer) for layer in ("committees", "sectors"))
+        more = [*maps(results, *layers).figures, *bars, charts.backtest(results)]
+        more += [charts.scenarios(results), *charts.comparisons(results)]
+        told = (one for one in walk(self.sections, Captioned) if not isinstance(one, Table))
+        return list({one.name: one for one in (*more, *told) if one}.values())
 
     def theme(self, layer: str, key: str) -> Theme | None:
         return next((theme for theme in self.themes.get(layer, []) if theme.key == key), None)
@@ -52,19 +73,22 @@ def story_of(results: Results) -> Story:
     return story
 
 
-def shapes(results: Results, layer: str) -> int:
-    return int((~results.layers[layer].features.geometry.dropna().is_empty).sum())
+def _drawn(results: Results, layer: str) -> Mask:
+    geometry = results.layers[layer].features.geometry
+    return np.asarray(~(geometry.isna() | geometry.is_empty))
 
 
-def maps(results: Results, *wanted: tuple[str, str], **marks: bool) -> Gallery:
-    """Those of the (layer, theme) pairs that the study has, and that show more than one shape."""
+def maps(results: Results, *wanted: tuple[str, str], **marks: Any) -> Gallery:
+    """Those of the (layer, theme) pairs that the study has. One shape alone makes no map."""
     found = []
     for layer, key in wanted:
         theme = story_of(results).theme(layer, key)
-        if theme and shapes(results, layer) > 1:
-            title = Text("{layer}: {theme}", layer=TABLE_TITLES[layer], theme=theme.title)
-            if theme.years is not None:
-                year = year_name(results, theme.years[-1])
-                title = Text("{title}, {year}", title=title, year=year)
+        if theme is None or (drawn := _drawn(results, layer)).sum() < (
+            1 if layer == "zones" else 2
+        ):
+            continue
+        if not np.isnan(theme.last[drawn]).all():
+            what = with_unit(theme.heading, theme.unit)
+            title = Text("{layer}: {theme}", layer=TABLE_TITLES[layer], theme=what)
             found.append(Map(f"map_{layer}_{key}", title, layer, theme))
     return Gallery(found, **marks)

@@ -1,5 +1,7 @@
 """A table for people to read, column by column, in no format."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
@@ -8,11 +10,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from popgeo.language.text import Language, Text, format_number
-from popgeo.model.arrays import Mask
+from popgeo.language.text import Language, Text, format_number, translate
+from popgeo.model.arrays import Integers, Mask
 from popgeo.model.variables import PEOPLE
 from popgeo.write.story import labels
 from popgeo.write.story.blocks import Captioned
+
+PAGE_PT = 453  # 16 cm
+_LETTER_PT, _PADDING_PT = 4.8, 7  # of 8.5 pt type
+_MOST_LETTERS_UNWRAPPED = 22
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,22 @@ class Field:
     bar: bool = False  # drawn behind the numbers
     hidden: bool = False  # searched and saved, but not shown
     style: str = ""
+
+    def shown(self, language: Language) -> list[str]:
+        if self.spec:
+            numbers = pd.Series(self.values).to_numpy(np.float64, na_value=np.nan)
+            return [shown_number(number, self.spec, language) for number in numbers.tolist()]
+        return ["" if pd.isna(cell) else translate(cell, language) for cell in self.values]
+
+    def widths_pt(self, language: Language) -> tuple[float, float]:
+        """On paper: the least that breaks no word or number, and what would wrap no cell."""
+        longest = max(map(len, [*self.shown(language), self.total(language)]))
+        head = 1.06 * max(map(len, translate(self.label, language).split()), default=0)  # bold
+        least = longest if self.spec else min(longest, _MOST_LETTERS_UNWRAPPED)
+        return (
+            _PADDING_PT + _LETTER_PT * max(least, head),
+            _PADDING_PT + _LETTER_PT * max(longest, head),
+        )
 
     def total(self, language: Language) -> str:
         """People are whole already; other sums are of unrounded values, as the findings' are."""
@@ -39,10 +61,58 @@ class Table(Captioned):
     _: KW_ONLY
     link: tuple[str, ArrayLike] | None = None  # a map layer, and each row's id in it
     marked: Mask | None = None
-    folded: bool = False  # for looking up: closed on screen
+    folded: bool = False  # for looking up: in the appendix, and on paper only if short
 
     def __len__(self) -> int:
         return len(self.fields[0].values)
+
+    @property
+    def columns(self) -> list[Field]:
+        return [one for one in self.fields if not one.hidden]
+
+    def rows(self, at: Integers) -> "Table":
+        """These rows, in this order. Only a whole table has totals."""
+        whole = len(at) == len(self)
+        kept = [
+            replace(
+                one,
+                values=pd.Series(one.values, dtype=None if one.spec else object).iloc[at],
+                summed=one.summed and whole,
+            )
+            for one in self.fields
+        ]
+        link = self.link and (self.link[0], np.asarray(self.link[1], object)[at])
+        marked = None if self.marked is None else self.marked[at]
+        return replace(self, fields=kept, link=link, marked=marked)
+
+    def by_name(self) -> "Table":
+        """Sorted as a reader looks for a name: whatever its accents, and 2 before 10."""
+        names = [sorted_as(name) for name in self.fields[0].values]
+        return self.rows(np.array(sorted(range(len(self)), key=names.__getitem__), np.int64))
+
+    def fitted(self, language: Language) -> "list[Table]":
+        """As many tables as it takes to fit the page's width, each with the first column."""
+        first, *rest = self.columns
+        room = PAGE_PT - first.widths_pt(language)[0]
+        widths = [one.widths_pt(language)[0] for one in rest]
+        if sum(widths) <= room:
+            return [self]
+        # The fewest even parts: a lone column left over would look like a mistake.
+        splits = (np.array_split(range(len(rest)), n) for n in range(2, len(rest) + 1))
+        groups = next((s for s in splits if all(np.take(widths, g).sum() <= room for g in s)), [])
+        hidden = [one for one in self.fields if one.hidden]
+        return [
+            replace(
+                self,
+                name=self.name if number == 1 else f"{self.name}-part-{number}",
+                title=Text(
+                    "{title} ({part} of {parts})", title=self.title, part=number, parts=len(groups)
+                ),
+                fields=[first, *hidden, *(rest[at] for at in group)],
+                note=self.note if number == len(groups) else "",
+            )
+            for number, group in enumerate(groups, start=1)
+        ] or [self]
 
 
 def field(frame: pd.DataFrame, name: str, table: str | None = None, **options: Any) -> Field:
@@ -76,6 +146,12 @@ def named(frame: pd.DataFrame, label: str) -> list[Field]:
     coded = (frame["id"].to_numpy(object) != frame["name"].to_numpy(object)).any()
     code = [field(frame, "id", hidden=True)] if coded else []
     return [field(frame, "name", label=label), *code, *varying(frame, "uf")]
+
+
+def sorted_as(name: str) -> tuple[bool, str]:
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    # Words of ours, such as "Unplaced", come after the user's names.
+    return isinstance(name, Text), re.sub(r"\d+", lambda digits: digits[0].zfill(20), plain)
 
 
 def _has(frame: pd.DataFrame, name: str) -> bool:

@@ -67,10 +67,3 @@ function unitColumns(curves) {
   ]);
   return [{ label: say("year"), grouped: false, cells: years }, ...columns];
 }
-
-function drawCharts(widthOf = () => undefined) {
-  for (const holder of document.querySelectorAll("[data-chart]")) {
-    const chart = report.charts[holder.dataset.chart];
-    drawChart(holder, chart.series ? chart : unitChart(chart), widthOf(holder));
-  }
-}

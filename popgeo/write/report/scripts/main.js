@@ -8,17 +8,23 @@ function followLinks(explorer) {
     if (!link || event.defaultPrevented || event.ctrlKey || event.metaKey) return;
     const { layer, theme } = link.dataset;
     // A plain link would wipe the reader's view from the address.
+    if (!layer) unfold(byId(link.hash.slice(1)));
     if (!layer && !location.hash.includes("=")) return;
     event.preventDefault();
     const section = layer ? "map" : link.hash.slice(1);
     if (layer) Object.assign(explorer, { year: Infinity }).show(layer, theme);
-    else explorer.remember(section);
+    else explorer?.remember(section);
     goTo(section);
   });
 }
 
+function unfold(node) {
+  for (; (node = node?.closest("details")); node = node.parentElement) node.open = true;
+}
+
 function goTo(id) {
   const target = byId(id);
+  unfold(target);
   target?.scrollIntoView();
   target?.focus({ preventScroll: true });
 }
@@ -31,20 +37,25 @@ async function drawStillMaps() {
 }
 
 function fitToPaperAndWindow(explorer, tables) {
-  const printedWidth = (node) => PRINTED_WIDTHS[node.closest(".gallery:not(.single)") ? "half" : "whole"];
+  const appendix = byId("appendix");
+  let closed;
+  appendix?.addEventListener("toggle", drawStillMaps);
   const fitWindow = () => {
-    drawCharts();
     explorer?.panel.draw();
     drawStillMaps();
   };
   window.addEventListener("beforeprint", () => {
+    closed ||= appendix?.open === false;
+    if (closed) appendix.open = true;
+    // The text has its own maps: this one is printed only if the reader has set it to a view.
+    byId("map")?.classList.toggle("on-screen", !location.hash.includes("="));
     tables.forEach((table) => table.print(true));
-    drawCharts(printedWidth);
-    document.querySelectorAll("canvas[data-theme]").forEach((canvas) => drawStillMap(canvas, printedWidth(canvas)));
+    document.querySelectorAll("canvas[data-theme]").forEach((canvas) => drawStillMap(canvas, PRINTED_WIDTHS.whole));
     explorer?.view?.print(byId("printed-map"));
     explorer?.panel.draw({ width: PRINTED_WIDTHS.half });
   });
   window.addEventListener("afterprint", () => {
+    if (closed) appendix.open = closed = false;
     tables.forEach((table) => table.print(false));
     fitWindow();
   });
@@ -68,8 +79,7 @@ async function start(map) {
   await loadReport();
   const explorer = report.layers.length ? new Explorer(map) : null;
   const tables = startTables(explorer);
-  drawCharts();
-  if (explorer) followLinks(explorer);
+  followLinks(explorer);
   fitToPaperAndWindow(explorer, tables);
   await drawStillMaps();
   goTo(readAddress()?.section ?? location.hash.slice(1));

@@ -2,7 +2,6 @@
 
 const PAGE_ROWS = 15;
 const MOST_ROWS_UNPAGED = 25;
-const MOST_ROWS_PRINTED = 150;
 const MOST_ROWS_AT_ONCE = 6000;
 
 function csvCell(column, row, separator) {
@@ -107,15 +106,15 @@ class DataTable {
     this.draw();
   }
 
-  // A folded table is printed too, unless it would run to many pages.
   print(printing) {
-    if (printing) this.unfolded = this.figure.open === false && this.count <= MOST_ROWS_PRINTED;
-    if (this.unfolded) this.figure.open = printing;
+    if (this.figure.closest(".on-screen")) return;
+    if (printing) this.unfolded ||= this.figure.open === false;
+    if (this.unfolded) this.figure.open = this.unfolded = printing;
     this.draw(printing);
   }
 
   draw(printing = false) {
-    const whole = this.whole || (printing && this.rows.length <= MOST_ROWS_PRINTED);
+    const whole = this.whole || printing;
     const first = whole ? 0 : this.page * PAGE_ROWS;
     const shown = whole ? this.rows : this.rows.slice(first, first + PAGE_ROWS);
     const last = first + shown.length;

@@ -8,6 +8,7 @@ from popgeo.language.text import Text, listing, plural
 from popgeo.model.method_words import method_words
 from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
+from popgeo.write.story.credits import is_public
 from popgeo.write.story.headline import own_paths, when, whole_study
 
 _MOST_NAMES = 4
@@ -226,11 +227,12 @@ def _committees(results: Results) -> Iterator[Text]:
             "{count:,} places are on more than one committee, and count once in the study's total.",
             shared,
         )
-    if results.membership_findings is not None and len(results.membership_findings):
+    doubts = None if is_public(results) else results.membership_findings
+    if doubts is not None and len(doubts):
         yield plural(
             "The membership of {count:,} place needs checking.",
             "The membership of {count:,} places needs checking.",
-            results.membership_findings["id"].nunique(),
+            doubts["id"].nunique(),
         )
 
 

@@ -1,33 +1,125 @@
 """The sections on how wrong the methods have been, and on how each one works."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from popgeo.language.text import Text
+from popgeo.language.text import Text, followed_by, plural
+from popgeo.model.arrays import Floats, Years
 from popgeo.model.results import Results
-from popgeo.model.trajectories import find_paths
-from popgeo.write.story import labels, palettes
+from popgeo.model.trajectories import Paths
+from popgeo.model.variables import PEOPLE, YEAR
+from popgeo.write.story import charts, labels
 from popgeo.write.story.blocks import Block, Formulas, Gallery, Heading, Paragraph, Section
-from popgeo.write.story.pictures import Chart, Series
+from popgeo.write.story.credits import VON_SPERLING
+from popgeo.write.story.headline import trial, year_name
+from popgeo.write.story.sections.people import growth_field, milestones, yearly_growth
 from popgeo.write.story.story import maps
 from popgeo.write.story.table import Field, Table, field, fields, named, varying
 from popgeo.write.tables import with_names
 
 _ERRORS = ("medape", "bias", "coverage")
-_MOST_COMPARISONS = 6
-_COOKS_CONTOURS = ((0.5, palettes.LINES[4]), (1.0, palettes.LINES[1]))
+_YEARS_DOWN = 10
+_SYMBOLS = Text("P is the population, t the year, and t₀ the year a curve starts.")
+_WORKS = dict.fromkeys(("arithmetic", "geometric", "decreasing", "logistic"), VON_SPERLING)
+
+
+def choice(results: Results) -> Section:
+    """The adopted method, why it is, and what the others would give."""
+    whole = charts.whole(results)
+    if whole is None or results.method is None:
+        return Section("choice", "", [])
+    words = labels.method_words(results.method)
+    blocks = [
+        *_why_this_number(results),
+        Formulas([(words.name, words.formula, followed_by(words.sentence, _SYMBOLS))]),
+        *_compared(results, whole),
+    ]
+    cites = [_WORKS[method] for method in _used(results) if method in _WORKS]
+    return Section.of("choice", Text("Choice of method"), blocks, cites=cites)
 
 
 def accuracy(results: Results) -> Section:
+    """The evidence in full. It is the main text only of a study that projects nothing."""
     scores = (scores_table(results, level) for level in ("study", "place"))
-    return Section.of("accuracy", Text("Accuracy"), [*_backtest(results), *scores])
+    blocks = [*_backtest(results), *scores]
+    return Section.of("accuracy", Text("Accuracy"), blocks, appendix=results.method is not None)
 
 
 def methods(results: Results) -> Section:
-    blocks = [*_formulas(results), _fits(results), *_diagnostics(results), *_comparison(results)]
-    return Section.of("methods", Text("Methods"), blocks)
+    plots = (replace(one, working=True) for one in charts.diagnostics(results))
+    blocks = [*_formulas(results), _fits(results), *plots, *_comparison(results)]
+    return Section.of("methods", Text("Methods"), blocks, appendix=True)
+
+
+def _used(results: Results) -> list[str]:
+    return list(dict.fromkeys(paths.method for paths in (*results.paths, *results.references)))
+
+
+def _why_this_number(results: Results) -> Iterator[Block]:
+    layer = results.layers.get("places")
+    if (
+        layer is not None
+        and len(layer.features) == 1
+        and (why := layer.features.iloc[0].get("why"))
+    ):
+        yield Paragraph(why)
+
+
+def _compared(results: Results, whole: Paths) -> Iterator[Block | None]:
+    rivals = charts.rivals(results, whole)
+    if not rivals:
+        return
+    every = sorted([whole, *rivals], key=lambda paths: np.nan_to_num(paths.total[0, -1]))
+    ends = np.array([_in_years(paths, whole.years[[0, -1]]) for paths in every])
+    first, last = (year_name(results, year) for year in whole.years[[0, -1]])
+    names = [labels.method_name(paths.method) for paths in every]
+    gap = 100 * (ends[:, 1] / (whole.total[0, -1] or np.nan) - 1)
+    columns = [
+        Field(labels.column("method").label, names),
+        Field(first, ends[:, 0], PEOPLE),
+        Field(last, ends[:, 1], PEOPLE),
+        growth_field(yearly_growth(ends, whole.years[[0, -1]])[:, 0]),
+        Field(Text("Against the adopted, {year} (%)", year=last), gap, ",.1f"),
+    ]
+    note = Text("The adopted method is in bold.")
+    if (own := trial(results)) is not None and results.backtest is not None:
+        errors = results.backtest.set_index("method")["mape"].reindex([p.method for p in every])
+        columns.append(Field(Text("Error in the backtest (%)"), errors, ",.1f"))
+        note = followed_by(note, _held_back(own))
+    yield Paragraph(
+        plural(
+            "The adopted method is compared with one other.",
+            "The adopted method is compared with {count} others.",
+            len(rivals),
+        ),
+        see=["compared", "chart_methods"],
+    )
+    marked = np.array([paths is whole for paths in every])
+    yield Table("compared", Text("The methods compared"), columns, note=note, marked=marked)
+    yield charts.methods(results, whole)
+    years = whole.years[milestones(whole, _YEARS_DOWN)]
+    across = [
+        Field(name, _in_years(p, years), PEOPLE) for name, p in zip(names, every, strict=True)
+    ]
+    columns = [Field(labels.column("year").label, years, YEAR), *across]
+    yield Table("methods-years", Text("Total population, by method"), columns, appendix=True)
+
+
+def _in_years(paths: Paths, years: Years) -> Floats:
+    return pd.Series(paths.total[0], paths.years).reindex(years).to_numpy()
+
+
+def _held_back(tested: "pd.Series[Any]") -> Text:
+    return Text(
+        "In the backtest, the census of {target} was held back, and each method projected it "
+        "from the censuses up to {base}.",
+        target=int(tested["target_year"]),
+        base=int(tested["base_year"]),
+    )
 
 
 def scores_table(results: Results, level: str) -> Table | None:
@@ -53,19 +145,11 @@ def scores_table(results: Results, level: str) -> Table | None:
 
 
 def _backtest(results: Results) -> Iterator[Block | None]:
-    ranking = results.backtest
-    if ranking is None or ranking.empty:
+    if results.backtest is None or (tested := trial(results)) is None:
         return
-    ranking = ranking.sort_values("mape", kind="stable")
-    own = results.method if results.method in set(ranking["method"]) else ranking["method"].iloc[0]
-    yield Paragraph(
-        Text(
-            "The census of {target} was held back, and each method projected it from the "
-            "censuses up to {base}. A useful method does better than assuming no change.",
-            target=int(ranking["target_year"].iloc[0]),
-            base=int(ranking["base_year"].iloc[0]),
-        )
-    )
+    ranking, own = results.backtest.sort_values("mape", kind="stable"), tested["method"]
+    mark = Text("A useful method does better than assuming no change.")
+    yield Paragraph(followed_by(_held_back(tested), mark), see=["backtest"])
     several = ranking["places"].max() > 1
     yield Table(
         "backtest",
@@ -117,19 +201,12 @@ def _errors_by_place(results: Results, own: str) -> Table | None:
 
 
 def _formulas(results: Results) -> Iterator[Block]:
-    used = [paths.method for paths in (*results.paths, *results.references)]
     tested = [] if results.backtest is None else results.backtest["method"].tolist()
-    words = {method: labels.method_words(method) for method in (*used, *tested)}
-    entries = {method: (one.name, one.formula, one.sentence) for method, one in words.items()}
-    # With no projection, the tested methods are the study's own.
-    main = [entries.pop(method) for method in dict.fromkeys(used or tested)]
-    if main:
-        yield Paragraph(Text("P is the population, t the year, and t₀ the year a curve starts."))
-    if main := [*main, *_of_land(results)]:
-        yield Formulas(main)
-    if entries:
-        yield Heading(Text("Also in the backtest"))
-        yield Formulas(list(entries.values()))
+    every = map(labels.method_words, dict.fromkeys([*_used(results), *tested]))
+    if entries := [(one.name, one.formula, one.sentence) for one in every]:
+        yield Paragraph(_SYMBOLS)
+    if entries := [*entries, *_of_land(results)]:
+        yield Formulas(entries)
 
 
 def _of_land(results: Results) -> Iterator[tuple[str, str, str]]:
@@ -189,62 +266,12 @@ def _fits(results: Results) -> Table | None:
         else "",
         link=("places", fits["id"]) if several else None,
         folded=several,
+        working=True,
     )
 
 
-def _diagnostics(results: Results) -> Iterator[Block]:
-    if results.diagnostics is None:
-        return
-    fitted = results.diagnostics.groupby(["method", "situation"], sort=False)
-    for number, ((method, situation), rows) in enumerate(fitted):
-        which = Text(
-            "{method} · {part}",
-            method=labels.method_name(str(method)),
-            part=labels.SITUATIONS[str(situation)],
-        )
-        yield Heading(
-            Text("{label} ({unit})", label=labels.TABLE_TITLES["diagnostics"], unit=which)
-        )
-        yield Gallery(_diagnostic_plots(f"diagnostics-{number}", rows, str(method)))
-
-
-def _diagnostic_plots(name: str, rows: pd.DataFrame, method: str) -> list[Chart]:
-    rows = rows.assign(spread=np.sqrt(rows["standardised"].abs()))
-    colour, years = palettes.method_colour(method), [str(year) for year in rows["year"]]
-    zero = Series("level", [], [0], palettes.OUTLINE)
-    diagonal = Series("guide", [-10, 10], [-10, 10], palettes.OUTLINE)
-    spread = Text("√|standardised residual|")
-
-    def plot(key: str, title: str, x: str, y: str, *guides: Series) -> Chart:
-        points = Series("points", rows[x], rows[y], colour, tags=years)
-        x_label = labels.column(x).label
-        y_label = spread if y == "spread" else labels.column(y).label
-        series = [*guides, points]
-        return Chart(f"{name}-{key}", title, series=series, x_label=x_label, y_label=y_label)
-
-    influence = Text("Residuals against leverage")
-    return [
-        plot("residuals", Text("Residuals against fitted values"), "fitted", "residual", zero),
-        plot("normal", Text("Normal Q-Q"), "normal_quantile", "standardised", diagonal),
-        plot("scale", Text("Scale-location"), "fitted", "spread"),
-        plot("leverage", influence, "leverage", "standardised", zero, *_cooks_contours(rows)),
-    ]
-
-
-def _cooks_contours(rows: pd.DataFrame) -> Iterator[Series]:
-    """The leverages add up to the number of parameters."""
-    leverage = np.linspace(0.01, 1, 100)
-    for distance, colour in _COOKS_CONTOURS:
-        residual = np.sqrt(distance * rows["leverage"].sum() * (1 - leverage) / leverage)
-        label = Text("Cook's distance {distance}", distance=distance)
-        yield Series("guide", leverage, residual, colour, label)
-        yield Series("guide", leverage, -residual, colour)
-
-
 def _comparison(results: Results) -> Iterator[Block]:
-    shifted = results.comparison
-    paths = find_paths(results.paths, "place", results.scenario, "comparison")
-    if shifted is None or paths is None:
+    if results.comparison is None or not (drawn := list(charts.comparisons(results))):
         return
     yield Heading(labels.TABLE_TITLES["comparison"])
     yield Paragraph(
@@ -252,23 +279,8 @@ def _comparison(results: Results) -> Iterator[Block]:
             "Each similar town's censuses are shifted in time, to meet this one at its last count."
         )
     )
-    counted = next(p for p in results.observed if p.level == "place")
-    charts = []
-    for row in np.flatnonzero(pd.Index(paths.ids).isin(shifted["id"]))[:_MOST_COMPARISONS]:
-        towns = shifted[shifted["id"] == paths.ids[row]].groupby("similar_id", sort=False)
-        colours = palettes.LINES * len(towns)
-        series = [
-            Series("line", town["year"], town["population"], colour, town["similar_name"].iloc[0])
-            for (_, town), colour in zip(towns, colours, strict=False)
-        ]
-        series += [
-            Series("main", paths.years, paths.total[row], palettes.INK, Text("Projection")),
-            Series("points", counted.years, counted.total[row], palettes.INK, Text("Census")),
-        ]
-        name, people = f"comparison-{row}", Text("Inhabitants")
-        charts.append(Chart(name, paths.names[row], series=series, y_label=people, of_people=True))
-    yield Gallery(charts)
-    rows = with_names(shifted, results)
+    yield Gallery(drawn)
+    rows = with_names(results.comparison, results)
     columns = fields(rows, "similar_name", "census_year", "year", "population", table="comparison")
     title = Text("Shifted censuses")
     yield Table("comparison", title, [*varying(rows, "name"), *columns], folded=True)

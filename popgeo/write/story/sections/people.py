@@ -1,33 +1,34 @@
 """The sections on the projection and on its scenarios."""
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from popgeo.language.text import Text, followed_by
-from popgeo.model.arrays import Floats, Integers, Population
+from popgeo.model.arrays import Floats, Integers, Population, Years
 from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
 from popgeo.model.variables import PEOPLE, YEAR
-from popgeo.write.story import labels
-from popgeo.write.story.blocks import Block, Gallery, Heading, Paragraph, Section
-from popgeo.write.story.headline import own_paths, year_name
+from popgeo.write.story import charts, labels
+from popgeo.write.story.blocks import Block, Heading, Paragraph, Section
+from popgeo.write.story.headline import is_one_town, own_paths, year_name
 from popgeo.write.story.labels import scenario_name
-from popgeo.write.story.pictures import Curves
 from popgeo.write.story.story import maps, story_of
-from popgeo.write.story.table import Field, Table, field, fields, named, varying
-from popgeo.write.story.themes import has_urban_saturation
+from popgeo.write.story.table import Field, Table, fields, named, varying
 
 _YEARS_ACROSS = 5
 _YEARS_DOWN = 10
+_MOST_YEARS_IN_FULL = 26
+_MOST_PLACES_LISTED = 40
+_LARGEST = 15
 
 
 def projection(results: Results) -> Section:
-    title = Text("Projection") if results.paths else labels.TABLE_TITLES["census"]
-    blocks = [*_of_whole(results), *_of_places(results), *_of_censuses(results)]
-    return Section.of("projection", title, blocks)
+    blocks = [*_of_whole(results), *_of_places(results)]
+    return Section.of("projection", Text("Adopted projection"), blocks)
 
 
 def scenarios(results: Results) -> Section:
@@ -65,91 +66,68 @@ def interval_note(paths: Paths) -> str:
     return Text("Low and high bound the 80% interval.")
 
 
-def _of_whole(results: Results) -> Iterator[Block | None]:
-    whole = results.mapped("study")
-    if whole is None or np.isnan(whole.total).all():
-        return
-    rivals = _rivals(results.paths, results)
-    if len(own_paths(results)) > 1:
-        if results.census is None and not rivals:
-            return  # the scenarios say it all
-        if results.census is None:
-            name = results.scenario
-            yield Paragraph(Text('The figures here are those of the scenario "{name}".', name=name))
-    yield from _said_of_only_place(results)
-    title = Text("Total population, by method")
-    unit = _whole_unit(results)
-    yield Curves("total", title, unit, note=_reading_note(results, whole))
-    split = [name for name in ("urban", "rural") if np.nansum(whole.population.get(name, 0)) > 0]
-    if len(split) == 2:
-        titles = {"urban": Text("Urban population"), "rural": Text("Rural population")}
-        yield Gallery([Curves(name, titles[name], unit | {"situation": name}) for name in split])
-    yield _by_year(whole, rivals, split=len(split) == 2)
+def yearly_growth(people: Population, years: Years) -> Floats:
+    """The geometric rate from each year to the next, in % a year, along the last axis.
+
+    >>> yearly_growth(np.array([100.0, 121, 0, 5]), np.array([2000, 2002, 2003, 2004])).round()
+    array([  10., -100.,   nan])
+    """
+    ratio = people[..., 1:] / np.where(people[..., :-1] > 0, people[..., :-1], np.nan)
+    return np.asarray(100 * (ratio ** (1 / np.maximum(np.diff(years), 1)) - 1))
 
 
-def _said_of_only_place(results: Results) -> Iterator[Paragraph]:
-    layer = results.layers.get("places")
-    if layer is not None and len(layer.features) == 1:
-        place = layer.features.iloc[0]
-        if why := place.get("why"):
-            yield Paragraph(Text("{name}. {sentence}", name=place["name"], sentence=why))
-        if flag := place.get("flag"):
-            yield Paragraph(flag, alert=True)
+def growth_field(rates: ArrayLike) -> Field:
+    return Field(Text("Growth (% a year)"), rates, ",.2f")
 
 
-def _rivals(every: Sequence[Paths], results: Results) -> list[Paths]:
-    mapped = ("study", results.scenario)
-    return [p for p in every if (p.level, p.scenario) == mapped and p.method != results.method]
-
-
-def _whole_unit(results: Results, show: str = "methods") -> dict[str, object]:
-    """One place stands for its study, since it alone has a Ps and may have estimates."""
-    places, whole = results.mapped("place"), results.mapped("study")
-    assert whole is not None
-    if places is None or len(places.ids) > 1:
-        return {"level": "study", "id": whole.ids[0], "show": show}
-    unit: dict[str, object] = {"level": "place", "id": places.ids[0], "show": show}
-    if results.fits is None:
-        return unit
-    situation = "urban" if has_urban_saturation(results, places)[0] else "total"
-    fits = results.fits[results.fits["situation"] == situation]
-    if show == "methods":
-        fits = fits[(fits["method"] == results.method) & (fits["scenario"] == results.scenario)]
-    limits = fits["saturation"].round().unique()
-    if len(limits) == 1 and np.isfinite(limits[0]):
-        unit["saturation"] = {"people": float(limits[0]), "situation": situation}
-    return unit
-
-
-def _reading_note(results: Results, whole: Paths) -> Text:
-    notes = [Text("The thick line is {method}.", method=labels.method_words(whole.method).phrase)]
-    if interval_note(whole):
-        notes.append(Text("Judging by past errors, 8 counts in 10 fall within the shaded band."))
-    if _rivals(results.references, results):
-        notes.append(Text("The dashed lines are the textbook curves, for comparison."))
-    return reduce(followed_by, notes)
-
-
-def _by_year(whole: Paths, rivals: Sequence[Paths], *, split: bool) -> Table:
-    at = milestones(whole, _YEARS_DOWN)
-
-    def people(label: str, values: Population) -> Field:
-        return Field(label, values[0, at], PEOPLE)
-
-    columns = [
-        Field(labels.column("year").label, whole.years[at], YEAR),
-        people(labels.method_name(whole.method), whole.total),
-    ]
-    if interval_note(whole):
-        columns.append(people(labels.column("low").label, whole.low["total"]))
-        columns.append(people(labels.column("high").label, whole.high["total"]))
-    if split:
+def by_year(paths: Paths, at: Integers) -> list[Field]:
+    """One unit's people, with a row for each year and the growth since the row above."""
+    people = {part: values[0, at] for part, values in paths.population.items()}
+    columns = [Field(labels.column("year").label, paths.years[at], YEAR)]
+    columns.append(Field(labels.SITUATIONS["total"], people["total"], PEOPLE))
+    if "urban" in people and np.isfinite(people["urban"]).any():
         parts = ("urban", "rural")
-        columns += [people(labels.SITUATIONS[part], whole.population[part]) for part in parts]
-    columns += [people(labels.method_name(paths.method), paths.total) for paths in rivals]
-    phrase = labels.method_words(whole.method).phrase
-    note = Text("Urban and rural are by {method}.", method=phrase) if split and rivals else ""
-    return Table("years", Text("Population by year"), columns, note=note)
+        columns += [Field(labels.SITUATIONS[part], people[part], PEOPLE) for part in parts]
+        share = 100 * people["urban"] / np.where(people["total"] > 0, people["total"], np.nan)
+        columns.append(Field(labels.column("urban_percent").title, share, ",.1f"))
+    columns.append(growth_field([np.nan, *yearly_growth(people["total"], paths.years[at])]))
+    if interval_note(paths):
+        columns.append(Field(Text("Total, low"), paths.low["total"][0, at], PEOPLE))
+        columns.append(Field(Text("Total, high"), paths.high["total"][0, at], PEOPLE))
+    return columns
+
+
+def _of_whole(results: Results) -> Iterator[Block | None]:
+    whole = charts.whole(results)
+    if whole is None:
+        return
+    if results.census is None and len(own_paths(results)) > 1:
+        if not charts.rivals(results, whole):
+            return  # the scenarios say it all
+        name = results.scenario
+        yield Paragraph(Text('The figures here are those of the scenario "{name}".', name=name))
+    split, method = charts.urban_and_rural(results, whole), labels.method_words(whole.method).phrase
+    yield Paragraph(
+        Text(
+            "The population is projected from {first} to {last} by {method}.",
+            first=year_name(results, whole.years[0]),
+            last=year_name(results, whole.years[-1]),
+            method=method,
+        ),
+        see=["chart_urban_rural", "years"]
+        if is_one_town(results)
+        else ["chart_population", "years"],
+    )
+    if not is_one_town(results):
+        yield charts.population(results, whole)
+    yield split and replace(split, appendix=not is_one_town(results))
+    # A town's plan goes year by year; elsewhere the whole is only the frame for its parts.
+    at = milestones(whole, _MOST_YEARS_IN_FULL if is_one_town(results) else _YEARS_DOWN)
+    note = followed_by(interval_note(whole), Text("Growth is since the row above."))
+    yield Table("years", Text("Projected population"), by_year(whole, at), note=note)
+    if len(at) < len(whole.years):
+        every, title = by_year(whole, np.arange(len(whole.years))), Text("Population by year")
+        yield Table("every-year", title, every, note=note, appendix=True)
 
 
 def _of_places(results: Results) -> Iterator[Block | None]:
@@ -158,58 +136,31 @@ def _of_places(results: Results) -> Iterator[Block | None]:
         return
     frame = pd.DataFrame({"id": paths.ids, "name": paths.names})
     if layer is not None:
-        said = layer.features.set_index("id").filter(["uf", "why", "flag"])
-        frame = frame.join(said, on="id")
+        frame = frame.join(layer.features.set_index("id").filter(["uf", "why"]), on="id")
     yield Heading(Text("Place by place"))
-    yield maps(results, ("places", "growth"), ("places", "density"))
+    yield maps(results, ("places", "growth"))
+    yield maps(results, ("places", "density"), appendix=True)
     name, link = named(frame, labels.LEVELS["place"]), ("places", paths.ids)
-    growth = Text("{label} ({unit})", label=Text("Mean growth"), unit=Text("% a year"))
-    columns = [*name, *years_across(results, paths, summed=True)]
-    columns.append(Field(growth, _growth(paths), ",.2f"))
-    title = Text("Population by {method}", method=labels.method_words(paths.method).phrase)
-    yield Table("places", title, columns, note=interval_note(paths), link=link)
+    growth = growth_field(yearly_growth(paths.total[:, [0, -1]], paths.years[[0, -1]])[:, 0])
+    title = Text("Population by place")
+    columns = [*name, *years_across(results, paths, summed=True), growth]
+    table = Table("places", title, columns, note=interval_note(paths), link=link).by_name()
+    if len(table) > _MOST_PLACES_LISTED:
+        largest = np.argsort(-np.nan_to_num(paths.total[:, -1]), kind="stable")[:_LARGEST]
+        title = Text("{title} (the {count} largest)", title=title, count=_LARGEST)
+        yield replace(table, name="largest", title=title, fields=columns, link=link).rows(largest)
+    yield replace(table, appendix=len(table) > _MOST_PLACES_LISTED)
     if why := fields(frame, "why"):
-        yield Table("why", why[0].label, [*name, *why], link=link, folded=True)
-    if fields(frame, "flag"):
-        flagged = frame[frame["flag"].fillna("") != ""]
-        yield Table(
-            "boundaries",
-            Text("Boundary changes"),
-            [*named(flagged, labels.LEVELS["place"]), field(flagged, "flag")],
-            note=Text("The censuses of these places may not cover the same territory."),
-            link=("places", flagged["id"]),
-        )
-
-
-def _growth(paths: Paths) -> Floats:
-    first, last = paths.total[:, 0], paths.total[:, -1]
-    span = max(int(paths.years[-1] - paths.years[0]), 1)
-    return np.asarray(100 * ((last / np.where(first > 0, first, np.nan)) ** (1 / span) - 1))
-
-
-def _of_censuses(results: Results) -> Iterator[Block]:
-    census = results.census
-    if census is None:
-        return
-    several = census["id"].nunique() > 1
-    if several and "places" in results.layers:
-        census = census.join(results.layers["places"].features.set_index("id")["uf"], on="id")
-    name = named(census, labels.LEVELS["place"]) if several else []
-    yield Table(
-        "census",
-        labels.TABLE_TITLES["census"],
-        [*name, *fields(census, "year", "total", "urban", "rural")],
-        link=("places", census["id"]) if several else None,
-        folded=several and bool(results.paths),
-    )
+        yield Table("why", why[0].label, [*name, *why], link=link, folded=True, on_screen=True)
+    zoned = paths.ids == results.zoned_place
+    for row in np.flatnonzero(zoned | (len(paths.ids) <= charts.MOST_OWN_CHARTS)):
+        yield charts.population(results, paths, int(row), appendix=True)
 
 
 def _scenarios(results: Results) -> Iterator[Block | None]:
     own, differences = own_paths(results), results.differences
     if len(own) > 1:
-        assumed = Text("The dots are the assumed populations.") if results.census is None else ""
-        unit = _whole_unit(results, "scenarios")
-        yield Curves("scenarios", Text("Total population, by scenario"), unit, note=assumed)
+        yield charts.scenarios(results)
         yield _side_by_side(results, own)
     if differences is None:
         return

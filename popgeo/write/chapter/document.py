@@ -1,0 +1,179 @@
+"""The story's sections as a Word document."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from docx.shared import Pt
+from docx.text.paragraph import Paragraph as WordParagraph
+
+from popgeo.language.text import Text, translate
+from popgeo.model.results import Results
+from popgeo.version import __version__
+from popgeo.write.chapter.markup import add_field, element, writable
+from popgeo.write.chapter.styles import SMALL_PT, blank_chapter
+from popgeo.write.chapter.tables import add_table
+from popgeo.write.figures.gallery import png_of
+from popgeo.write.story.blocks import (
+    Block,
+    Captioned,
+    Findings,
+    Formulas,
+    Heading,
+    Items,
+    Pairs,
+    Paragraph,
+    Section,
+    exponents,
+)
+from popgeo.write.story.story import story_of
+from popgeo.write.story.table import PAGE_PT, Table
+
+_LISTS = {"bullets": "List Bullet", "numbered": "List Number", "references": "Bibliography"}
+_LONGEST_PROPERTY = 255
+_RAISED_HALF_POINTS = 9
+
+
+def write_chapter(results: Results, path: Path) -> None:
+    chapter = _Chapter(results)
+    chapter.opening()
+    for section in chapter.outline.main:
+        chapter.section(section, 1)
+    appendix = [
+        section
+        for section in chapter.outline.appendix
+        if not all(block.on_screen for block in section.blocks)
+    ]
+    if appendix:
+        chapter.heading(
+            Text("Appendix"), 1, numbered=False
+        ).paragraph_format.page_break_before = True
+    for section in appendix:
+        chapter.section(section, 2)
+    chapter.save(path)
+
+
+class _Chapter:
+    def __init__(self, results: Results) -> None:
+        self.results, self.outline = results, story_of(results).outline
+        self.document = blank_chapter(results.language)
+
+    def say(self, text: str) -> str:
+        return writable(translate(text, self.results.language))
+
+    def add(self, text: str, style: str = "Body Text") -> WordParagraph:
+        return self.document.add_paragraph(self.say(text), style)
+
+    def opening(self) -> None:
+        about, properties = self.results.study.report, self.document.core_properties
+        properties.title = self.say(self.results.title)[:_LONGEST_PROPERTY]
+        properties.author = self.say(about.author or "")[:_LONGEST_PROPERTY]
+        properties.language = self.results.language
+        properties.comments = self.say(Text("Made with popgeo {version}.", version=__version__))
+        # The dates are those of python-docx's template.
+        for date in [
+            one for one in properties._element if one.tag.endswith(("created", "modified"))
+        ]:
+            properties._element.remove(date)
+        self.add(self.results.title, "Title")
+        if about.author:
+            self.add(about.author, "Subtitle")
+        if about.description:
+            self.add(about.description)
+
+    def heading(self, text: str, level: int, *, numbered: bool) -> WordParagraph:
+        heading = self.add(text, f"Heading {level}")
+        if not numbered:
+            properties: Any = heading._p.get_or_add_pPr()
+            properties.get_or_add_numPr().get_or_add_numId().val = 0
+        return heading
+
+    def section(self, section: Section, level: int) -> None:
+        """References and appendices have no number in a Brazilian report."""
+        numbered = level == 1 and section.id != "sources"
+        self.heading(section.title, level, numbered=numbered)
+        for block in section.blocks:
+            if isinstance(block, Heading):
+                self.heading(block.text, level + 1, numbered=numbered)
+            elif not block.on_screen:
+                self.block(block)
+
+    def block(self, block: Block) -> None:
+        match block:
+            case Paragraph():
+                self.paragraph(block)
+            case Findings():
+                for number, sentence in enumerate(block.sentences):
+                    self.add(sentence, "List Bullet" if number else "Body Text")
+            case Items():
+                for item in block.items:
+                    self.add(item, _LISTS[block.style])
+            case Pairs():
+                for label, value in block.entries:
+                    self.add(Text("{label}: {value}", label=label, value=value), "List Bullet")
+            case Formulas():
+                self.formulas(block.entries)
+            case Captioned():
+                self.captioned(block)
+            case _:
+                raise TypeError(f"the chapter cannot render a {block.kind}")
+
+    def paragraph(self, block: Paragraph) -> None:
+        before, names, after = self.outline.pointing(block)
+        paragraph = self.add(before)
+        for position, name in enumerate(names):
+            word, number = self.outline.numbers[name]
+            if position:
+                paragraph.add_run("; ")
+            add_field(paragraph, f"REF {self.bookmark(name)} \\h", f"{self.say(word)} {number}")
+        paragraph.add_run(after)
+
+    def formulas(self, entries: Sequence[tuple[str, str, str]]) -> None:
+        for name, equation, meaning in entries:
+            lead = self.add("")
+            lead.add_run(self.say(name) + ". ").bold = True
+            lead.add_run(self.say(meaning))
+            lead.paragraph_format.keep_with_next = True
+            line = self.add("", "Equation")
+            for piece, is_raised in exponents(self.say(equation)):
+                run = line.add_run(piece)
+                if is_raised:  # a true superscript would be under 8 pt
+                    raised = element("position", val=_RAISED_HALF_POINTS)
+                    run.element.get_or_add_rPr().append(raised)
+                    run.font.size = Pt(SMALL_PT)
+
+    def captioned(self, block: Captioned) -> None:
+        """The caption above and the source below, for tables and pictures alike."""
+        word, number = self.outline.numbers[block.name]
+        caption, key = self.add("", "Caption"), self.position(block.name)
+        caption._p.append(element("bookmarkStart", id=key, name=self.bookmark(block.name)))
+        caption.add_run(self.say(word) + " ")
+        add_field(caption, f"SEQ {self.say(word)} \\* ARABIC", str(number))
+        caption._p.append(element("bookmarkEnd", id=key))
+        caption.add_run(" – " + self.say(block.title))
+        if isinstance(block, Table):
+            add_table(self.document, block, self.results.language)
+        else:
+            drawn = io.BytesIO(png_of(self.results, block))
+            picture = self.add("", "Figure").add_run().add_picture(drawn, Pt(PAGE_PT))
+            picture._inline.docPr.set("descr", self.say(block.title))
+        source = self.add(Text("Source: {source}.", source=block.source), "Source")
+        if block.note:
+            source.add_run("\n" + self.say(Text("Note: {note}", note=block.note)))
+
+    def position(self, name: str) -> int:
+        return list(self.outline.numbers).index(name)
+
+    def bookmark(self, name: str) -> str:
+        return f"_Ref7{self.position(name):08}"
+
+    def save(self, path: Path) -> None:
+        """With no clock in the archive, so that the same study gives the same bytes."""
+        saved = io.BytesIO()
+        self.document.save(saved)
+        with zipfile.ZipFile(saved) as parts, zipfile.ZipFile(path, "w") as file:
+            for name in parts.namelist():
+                packing = zipfile.ZIP_STORED if name.endswith(".png") else zipfile.ZIP_DEFLATED
+                file.writestr(zipfile.ZipInfo(name), parts.read(name), packing)

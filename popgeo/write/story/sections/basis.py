@@ -1,0 +1,92 @@
+"""What a study rests on: its assumptions and limits, its references, and the notes on its data."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from popgeo.language.text import Text, plural, translate
+from popgeo.model.results import Results
+from popgeo.version import __version__
+from popgeo.write.story import charts, credits, labels
+from popgeo.write.story.blocks import Heading, Items, Pairs, Paragraph, Section
+
+
+def assumptions(results: Results) -> Section:
+    stated = Pairs(credits.assumptions(results))
+    limits = Items(list(_limits(results)))
+    if not stated:
+        return Section.of("assumptions", Text("Limits"), [limits])
+    blocks = [Heading(Text("Assumptions")), stated, Heading(Text("Limits")), limits]
+    if not limits:
+        return Section.of("assumptions", Text("Assumptions"), [stated])
+    return Section.of("assumptions", Text("Assumptions and limits"), blocks)
+
+
+def references(results: Results, sections: Sequence[Section]) -> Section:
+    works = [work for section in sections if section.blocks for work in section.cites]
+    works += results.study.report.sources
+    works += _of_ibge(results)
+    works.append(Text("POPGEO. Version {version}. Computer program.", version=__version__))
+    said = sorted({translate(work, results.language) for work in works}, key=str.casefold)
+    return Section("sources", Text("References"), [Items(said, style="references")])
+
+
+def notes(results: Results) -> Section:
+    none = Paragraph(Text("Nothing in the data had to be guessed or repaired."))
+    blocks = [Items(results.warnings, style="numbered") or none]
+    return Section("warnings", Text("Notes on the data"), blocks, appendix=True, working=True)
+
+
+def files(results: Results) -> Section:
+    # The name alone: a folder's path says more of its owner than a document should.
+    entries = [(one.role, f"{one.path.name}\nSHA-256 {one.sha256}") for one in results.sources]
+    title = Text("Files read")
+    return Section.of("files", title, [Pairs(entries)], appendix=True, working=True)
+
+
+def _of_ibge(results: Results) -> Iterator[str]:
+    if years := credits.ibge_years(results):
+        yield Text(
+            "IBGE. Demographic censuses of {years}. Rio de Janeiro: IBGE.",
+            years=labels.joined(years),
+        )
+    if Text("Municipal boundaries: IBGE, simplified.") in results.credits:
+        yield Text("IBGE. Municipal boundaries, simplified. Rio de Janeiro: IBGE.")
+    for source in results.sources:
+        if source.publisher and source.role != Text("Censuses"):
+            yield Text("{who}. {role}.", who=source.publisher, role=source.role)
+
+
+def _limits(results: Results) -> Iterator[Text]:
+    """What a reader must know before relying on the numbers, whoever the audience is."""
+    if (whole := charts.whole(results)) is not None and results.census is None:
+        yield Text("The populations are assumed, not counted: the results hold only if they do.")
+    elif whole is not None:
+        yield Text(
+            "A projection carries past trends forward. It does not foresee a large new employer, "
+            "a disaster or a change of boundaries, and should be revised at each census."
+        )
+        if "total" in whole.low and np.isfinite(whole.low["total"]).any():
+            yield Text(
+                "The 80% interval comes from the errors of past projections, over few decades. "
+                "About one count in five falls outside it."
+            )
+        else:
+            yield Text("No interval is given, which does not make the projection certain.")
+    if results.classes is not None:
+        yield Text(
+            "The saturation population depends on the density adopted for each zoning class. "
+            "It is what the land could hold, not what will be built."
+        )
+    if results.mapped("sector") is not None:
+        yield Text("A sector's population is less certain than the whole city's.")
+    places = results.table("places")
+    flags = list(places["flag"].fillna("")) if places is not None and "flag" in places else []
+    if flagged := sum(map(bool, flags)):
+        yield plural(
+            "The boundaries of {count:,} place may have changed between censuses, which distorts "
+            "its trend.",
+            "The boundaries of {count:,} places may have changed between censuses, which distorts "
+            "their trends.",
+            flagged,
+        )

@@ -1,0 +1,114 @@
+"""The opening of a document, and the counts that it starts from."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from popgeo.language.text import Text, plural
+from popgeo.model.results import Results
+from popgeo.model.trajectories import Paths
+from popgeo.write.story import charts, credits, labels
+from popgeo.write.story.blocks import Block, Findings, Paragraph, Section
+from popgeo.write.story.headline import is_one_town
+from popgeo.write.story.pictures import Locator
+from popgeo.write.story.sections.people import by_year, yearly_growth
+from popgeo.write.story.story import story_of
+from popgeo.write.story.table import Table, field, fields, named
+
+
+def summary(results: Results) -> Section:
+    story, whole = story_of(results), charts.whole(results)
+    blocks: list[Block | None] = [Findings(story.findings, story.key_figures)]
+    if is_one_town(results) and whole is not None:
+        blocks += [charts.population(results, whole), _locator(results)]
+    return Section.of("findings", Text("Findings"), blocks)
+
+
+def censuses(results: Results) -> Section:
+    blocks = [*_of_whole(results), *_of_places(results), *_boundaries(results)]
+    title = labels.TABLE_TITLES["census"]
+    return Section.of("censuses", title, blocks, source=credits.of_counts(results))
+
+
+def _locator(results: Results) -> Locator | None:
+    layer = results.layers.get("places")
+    if layer is None or len(layer.features) != 1:
+        return None
+    place = layer.features.iloc[0]
+    if place.geometry is None or place.geometry.is_empty or not place.get("uf"):
+        return None
+    title = Text("{name} in its state ({state})", name=place["name"], state=place["uf"])
+    source = Text("prepared by the authors, on IBGE's municipal boundaries")
+    return Locator("map_locator", title, place["id"], source=source)
+
+
+def _counted(results: Results) -> Paths | None:
+    """All places together, in the years in which all were counted."""
+    level = (
+        "place" if results.census is not None and results.census["id"].nunique() == 1 else "study"
+    )
+    every = (p for p in results.observed if p.level == level and len(p.ids) == 1)
+    return next(every, None) if results.census is not None else None
+
+
+def _of_whole(results: Results) -> Iterator[Block]:
+    counted = _counted(results)
+    if counted is None or not len(at := np.flatnonzero(np.isfinite(counted.total[0]))):
+        return
+    years, people = counted.years[at], counted.total[0, at]
+    said = plural(
+        "The study rests on the count of {years}.",
+        "The study rests on the counts of {years}.",
+        len(years),
+        years=labels.joined(years.tolist()),
+    )
+    if len(years) > 1 and np.isfinite(rate := yearly_growth(people, years)[-1]):
+        said = Text(
+            "{said} Between the last two, the population went from {first:,.0f} to {last:,.0f}, "
+            "at {rate:z,.2f}% a year.",
+            said=said,
+            first=people[-2],
+            last=people[-1],
+            rate=rate,
+        )
+    yield Paragraph(said, see=["counts"])
+    note = Text("Growth is the mean geometric rate since the census before.") if len(at) > 1 else ""
+    yield Table("counts", Text("Population at each census"), by_year(counted, at), note=note)
+
+
+def _of_places(results: Results) -> Iterator[Block]:
+    census = results.census
+    if census is None:
+        return
+    several = census["id"].nunique() > 1
+    if not several and _counted(results):
+        return
+    if several and "places" in results.layers:
+        census = census.join(results.layers["places"].features.set_index("id")["uf"], on="id")
+    name = named(census, labels.LEVELS["place"]) if several else []
+    yield Table(
+        "census",
+        Text("Censuses by place") if several else Text("Population at each census"),
+        [*name, *fields(census, "year", "total", "urban", "rural")],
+        link=("places", census["id"]) if several else None,
+        folded=several and bool(results.paths),
+    )
+
+
+def _boundaries(results: Results) -> Iterator[Block]:
+    layer = results.layers.get("places")
+    if layer is None or not fields(layer.features, "flag"):
+        return
+    flagged = layer.features[layer.features["flag"].fillna("") != ""]
+    if len(layer.features) == 1:
+        yield Paragraph(flagged["flag"].iloc[0], alert=True)
+        return
+    yield Table(
+        "boundaries",
+        Text("Boundary changes"),
+        [*named(flagged, labels.LEVELS["place"]), field(flagged, "flag")],
+        note=Text("The censuses of these places may not cover the same territory."),
+        link=("places", flagged["id"]),
+        source=credits.of_results(results),
+        appendix=True,
+    ).by_name()
