@@ -127,7 +127,7 @@ class _Chapter:
             word, number = self.outline.numbers[name]
             if position:
                 paragraph.add_run("; ")
-            add_field(paragraph, f"REF {self.bookmark(name)} \\h", f"{self.say(word)} {number}")
+            add_field(paragraph, f"REF {self.bookmark(name)} \\h", f"{self.say(word)}\xa0{number}")
         paragraph.add_run(after)
 
     def formulas(self, entries: Sequence[tuple[str, str, str]]) -> None:
@@ -149,7 +149,7 @@ class _Chapter:
         word, number = self.outline.numbers[block.name]
         caption, key = self.add("", "Caption"), self.position(block.name)
         caption._p.append(element("bookmarkStart", id=key, name=self.bookmark(block.name)))
-        caption.add_run(self.say(word) + " ")
+        caption.add_run(self.say(word) + "\xa0")
         add_field(caption, f"SEQ {self.say(word)} \\* ARABIC", str(number))
         caption._p.append(element("bookmarkEnd", id=key))
         caption.add_run(" – " + self.say(block.title))

@@ -10,10 +10,9 @@ from docx.oxml.ns import qn
 from docx.shared import Pt
 
 from popgeo.language.text import Language, Text, translate
-from popgeo.model.arrays import Floats
 from popgeo.write.chapter.markup import element, writable
 from popgeo.write.chapter.styles import TABLE
-from popgeo.write.story.table import PAGE_PT, Field, Table
+from popgeo.write.story.table import Table
 
 _MOST_ROWS_UNSPLIT = 12
 _ROWS_KEPT_TOGETHER = 3  # at each end of a longer table
@@ -30,7 +29,7 @@ def add_table(document: Document, table: Table, language: Language) -> None:
 
     grid = document.add_table(0, len(columns), TABLE)
     grid.autofit = False
-    for column, width in zip(grid.columns, _widths(columns, language), strict=True):
+    for column, width in zip(grid.columns, table.widths_pt(language).tolist(), strict=True):
         column.width = Pt(width)
     look = grid._tbl.tblPr.find(qn("w:tblLook"))
     look.attrib.clear()
@@ -64,13 +63,3 @@ def _row(pattern: Any, cells: Sequence[str], *, bold: bool, with_next: bool) -> 
         if with_next:
             run.getparent().pPr.keepNext_val = True
     return row
-
-
-def _widths(columns: Sequence[Field], language: Language) -> Floats:
-    """Spare room goes first to text that would wrap, and then to all alike."""
-    least, most = np.array([column.widths_pt(language) for column in columns]).T
-    wanted, spare = most - least, PAGE_PT - least.sum()
-    if spare <= 0:
-        return np.asarray(least * PAGE_PT / least.sum())
-    widths = least + wanted * min(1, spare / max(wanted.sum(), 1))
-    return np.asarray(widths + (PAGE_PT - widths.sum()) / len(widths))

@@ -42,8 +42,11 @@ def whole(results: Results) -> Paths | None:
 
 def rivals(results: Results, main: Paths) -> list[Paths]:
     """The methods that were asked for beside the adopted one, or else the textbook curves."""
-    every = _like(main, [*results.paths, *results.references])
-    return [p for p in every if p.method != main.method and np.isfinite(p.total).any()]
+    asked, textbook = (
+        [p for p in _like(main, every) if p.method != main.method and np.isfinite(p.total).any()]
+        for every in (results.paths, results.references)
+    )
+    return asked or textbook
 
 
 def population(results: Results, main: Paths, row: int | None = None, **marks: Any) -> Chart:

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from popgeo.language.text import Language, Text, format_number, translate
-from popgeo.model.arrays import Integers, Mask
+from popgeo.model.arrays import Floats, Integers, Mask
 from popgeo.model.variables import PEOPLE
 from popgeo.write.story import labels
 from popgeo.write.story.blocks import Captioned
@@ -40,7 +40,7 @@ class Field:
     def widths_pt(self, language: Language) -> tuple[float, float]:
         """On paper: the least that breaks no word or number, and what would wrap no cell."""
         longest = max(map(len, [*self.shown(language), self.total(language)]))
-        head = 1.06 * max(map(len, translate(self.label, language).split()), default=0)  # bold
+        head = 1.06 * max(map(len, translate(self.label, language).split(" ")), default=0)  # bold
         least = longest if self.spec else min(longest, _MOST_LETTERS_UNWRAPPED)
         return (
             _PADDING_PT + _LETTER_PT * max(least, head),
@@ -89,6 +89,15 @@ class Table(Captioned):
         """Sorted as a reader looks for a name: whatever its accents, and 2 before 10."""
         names = [sorted_as(name) for name in self.fields[0].values]
         return self.rows(np.array(sorted(range(len(self)), key=names.__getitem__), np.int64))
+
+    def widths_pt(self, language: Language) -> Floats:
+        """On paper. Spare room goes first to text that would wrap, and then to all alike."""
+        least, most = np.array([column.widths_pt(language) for column in self.columns]).T
+        wanted, spare = most - least, PAGE_PT - least.sum()
+        if spare <= 0:
+            return np.asarray(least * PAGE_PT / least.sum())
+        widths = least + wanted * min(1, spare / max(wanted.sum(), 1))
+        return np.asarray(widths + (PAGE_PT - widths.sum()) / len(widths))
 
     def fitted(self, language: Language) -> "list[Table]":
         """As many tables as it takes to fit the page's width, each with the first column."""

@@ -13,6 +13,7 @@ from popgeo.pipeline.rounding.people import whole_people
 from popgeo.write.report import write_report
 from tests.pipeline import studies
 from tests.write import invented_maps as invented
+from tests.write.printed import Printed
 
 pytestmark = pytest.mark.xdist_group("page")
 A4_TEXT_WIDTH = 680  # 180 mm
@@ -28,8 +29,12 @@ def downloaded(page, table, separator=","):
 def test_the_findings_come_first_and_every_warning_is_there(visit, town):
     page = visit(town)
     sections = page.eval_on_selector_all("main > section", "all => all.map(one => one.id)")
-    assert sections[:2] == ["findings", "map"]
-    assert {"capacity", "allocation", "scenarios", "flows", "accuracy", "methods"} < set(sections)
+    assert sections[:3] == ["findings", "map", "allocation"]
+    assert {"capacity", "scenarios", "censuses", "choice", "projection"} < set(sections)
+    for section in ("accuracy", "methods", "warnings"):
+        expect(page.locator(f"#appendix #{section}")).to_be_hidden()
+    page.click("#findings a[href='#warnings']")
+    expect(page.locator("#warnings")).to_be_in_viewport()
     expect(page.locator("#warnings li")).to_have_text(list(town.warnings))
     expect(page.locator("#table-years tbody tr", has_text="2020")).to_contain_text("61,534")
 
@@ -51,7 +56,7 @@ def test_a_download_runs_no_formula(visit):
     names = np.array(["=1+1", "@A1", "x;=B1", 'a "b", c'], object)
     page = visit(invented.results(paths=[replace(invented.paths(), names=names)]))
     assert [row["Place"] for row in downloaded(page, "places")] == [
-        *("'=1+1", "'@A1", "x;'=B1", 'a "b", c')
+        *("'=1+1", "'@A1", 'a "b", c', "x;'=B1")
     ]
 
 
@@ -83,11 +88,32 @@ def test_on_a4_every_row_is_printed_and_nothing_is_cut(visit, request, study):
     page.emulate_media(media="print")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     edges = page.eval_on_selector_all(
-        "table, canvas, svg.plot", "all => all.map(one => one.getBoundingClientRect().right)"
+        "table, canvas, .picture svg", "all => all.map(one => one.getBoundingClientRect().right)"
     )
     assert max(edges) <= A4_TEXT_WIDTH + 1
-    expect(page.locator("#printed-map")).to_be_visible()
+    expect(page.locator("#map")).to_be_hidden()
+    expect(page.locator("#methods")).to_be_visible()
+    clipped = (
+        "all => all.filter(one => one.scrollWidth > one.clientWidth + 1).map(one => one.innerText)"
+    )
+    assert page.eval_on_selector_all("td:visible, th:visible", clipped) == []
     expect(page.locator(".table.partial:visible")).to_have_count(0)
+
+
+def test_a_view_that_the_reader_chose_is_printed(visit, ceara):
+    page = visit(ceara, "#id=2302800", A4_TEXT_WIDTH)
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    expect(page.locator("#printed-map")).to_be_visible()
+
+
+@pytest.mark.parametrize("study", ["ceara", "town"])
+def test_no_printed_text_is_under_8_pt(visit, request, study, tmp_path, missing_program):
+    page = visit(replace(request.getfixturevalue(study), language="pt-BR"))
+    page.pdf(path=tmp_path / "report.pdf", prefer_css_page_size=True)
+    printed = Printed(tmp_path / "report.pdf", missing_program)
+    assert printed.smallest_pt >= 8
+    assert any(text.lstrip().startswith("Apêndice") for text in printed.pages)
 
 
 def test_a_regression_shows_its_four_diagnostics(visit, tmp_path):
@@ -95,9 +121,9 @@ def test_a_regression_shows_its_four_diagnostics(visit, tmp_path):
     pd.DataFrame(people).to_csv(tmp_path / "census.csv", index=False)
     study = studies.CENSUS + '[projection]\nmethod = "logistic"\n'
     page = visit(whole_people(studies.computed(tmp_path, study)))
-    plots = page.locator("[data-chart^=diagnostics]")
-    expect(plots).to_have_count(4)
-    expect(plots.locator(".plot .points circle")).to_have_count(16)
+    plots = page.locator("#appendix [id^=figure-chart_diagnostics] svg")
+    expect(plots).to_have_count(1)
+    expect(plots.locator("text", has_text="1991")).to_have_count(4)
     expect(page.locator("#table-fits")).to_contain_text("65,396")
 
 

@@ -51,12 +51,14 @@ def accuracy(results: Results) -> Section:
 
 def methods(results: Results) -> Section:
     plots = (replace(one, working=True) for one in charts.diagnostics(results))
-    blocks = [*_formulas(results), _fits(results), *plots, *_comparison(results)]
+    blocks = [*_formulas(results), *_fits(results), *plots, *_comparison(results)]
     return Section.of("methods", Text("Methods"), blocks, appendix=True)
 
 
 def _used(results: Results) -> list[str]:
-    return list(dict.fromkeys(paths.method for paths in (*results.paths, *results.references)))
+    whole = charts.whole(results)
+    shown = [*results.paths, *(charts.rivals(results, whole) if whole else ())]
+    return list(dict.fromkeys(paths.method for paths in shown))
 
 
 def _why_this_number(results: Results) -> Iterator[Block]:
@@ -155,9 +157,8 @@ def _backtest(results: Results) -> Iterator[Block | None]:
         "backtest",
         labels.TABLE_TITLES["backtest"],
         [
-            *fields(ranking, "method", *(["places"] if several else [])),
-            field(ranking, "mape", bar=True),
-            *fields(ranking, *(_ERRORS if several else _ERRORS[1:])),
+            field(ranking, "method"),
+            *(_many_errors(ranking) if several else _one_error(ranking)),
         ],
         note=Text("A positive error or bias means that the projection was too high."),
         marked=(ranking["method"] == own).to_numpy(),
@@ -166,6 +167,19 @@ def _backtest(results: Results) -> Iterator[Block | None]:
         yield maps(results, ("places", "backtest_error"))
         yield from _by_size(results, str(own))
         yield _errors_by_place(results, str(own))
+
+
+def _many_errors(ranking: pd.DataFrame) -> list[Field]:
+    return [field(ranking, "places"), field(ranking, "mape", bar=True), *fields(ranking, *_ERRORS)]
+
+
+def _one_error(ranking: pd.DataFrame) -> list[Field]:
+    """One place has no mean and no coverage: only a miss, inside its interval or not."""
+    within = ranking["coverage"].map({100: Text("yes"), 0: Text("no")})
+    inside = (
+        [Field(labels.column("coverage", "backtest").label, within)] if within.notna().any() else []
+    )
+    return [field(ranking, "bias", label=labels.column("error_pct").title), *inside]
 
 
 def _by_size(results: Results, own: str) -> Iterator[Table]:
@@ -236,38 +250,36 @@ def _of_land(results: Results) -> Iterator[tuple[str, str, str]]:
         )
 
 
-def _fits(results: Results) -> Table | None:
+def _fits(results: Results) -> Iterator[Table]:
     if results.fits is None:
-        return None
+        return
     fits = with_names(results.fits, results)
-    if not fields(fits, "equation", "note"):
-        return None
     several = fits["id"].nunique() > 1
-    return Table(
-        "fits",
-        labels.TABLE_TITLES["fits"],
-        [
-            *(named(fits, labels.LEVELS["place"]) if several else []),
-            *varying(fits, "scenario"),
-            field(fits, "method"),
-            *varying(fits, "situation"),
-            *fields(fits, "equation", style="equation"),
-            *fields(fits, "saturation", label="Ps"),
-            *fields(fits, "inflection_year"),
-            *fields(fits, "sse", label=Text("SSE")),
-            *fields(fits, "rmse", label=Text("RMSE")),
-            *fields(fits, "r2", "note"),
-        ],
-        note=Text(
-            "SSE is the sum of squared errors at the censuses, and RMSE the root of their mean. "
-            "A close fit to the past does not make a good forecast."
+
+    def table(name: str, title: str, rows: pd.DataFrame, *said: Field, note: str = "") -> Table:
+        place = named(rows, labels.LEVELS["place"]) if several else []
+        apart = [key for key in ("scenario", "situation") if fits[key].nunique() > 1]
+        columns = [*place, *fields(rows, "method", *apart), *said]
+        link = ("places", rows["id"]) if several else None
+        return Table(name, title, columns, note=note, link=link, folded=several, working=True)
+
+    if fields(fits, "equation"):
+        note = Text(
+            "RMSE is the root of the mean squared error at the censuses. A close fit to the past "
+            "does not make a good forecast."
         )
-        if fields(fits, "sse")
-        else "",
-        link=("places", fits["id"]) if several else None,
-        folded=several,
-        working=True,
-    )
+        yield table(
+            "fits",
+            labels.TABLE_TITLES["fits"],
+            fits,
+            field(fits, "equation", style="equation"),
+            *fields(fits, "saturation", label="Ps"),
+            *(errors := fields(fits, "rmse", label=Text("RMSE"))),
+            *fields(fits, "r2"),
+            note=note if errors else "",
+        )
+    if len(noted := fits[fits["note"].fillna("") != ""]):
+        yield table("fit-notes", Text("Notes on the fits"), noted, field(noted, "note"))
 
 
 def _comparison(results: Results) -> Iterator[Block]:

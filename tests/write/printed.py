@@ -1,0 +1,25 @@
+"""What a PDF says, and in how small a type, as Poppler reads it."""
+
+import re
+import shutil
+import subprocess
+
+ZOOM = 3  # the most that pdftohtml allows; it reports whole sizes
+
+
+class Printed:
+    def __init__(self, path, missing_program):
+        if not shutil.which("pdftotext"):
+            missing_program("Poppler")
+        text = _output("pdftotext", "-layout", path, "-").replace("\xa0", " ")
+        self.pages = text.split("\f")[:-1]
+        self.text = " ".join(text.split())
+        fonts = _output("pdftohtml", "-xml", "-i", "-stdout", "-zoom", str(ZOOM), path)
+        self.smallest_pt = min(map(int, re.findall(r'<fontspec [^>]*size="(\d+)', fonts))) / ZOOM
+
+    def pages_before(self, heading):
+        return [page.lstrip().startswith(heading) for page in self.pages].index(True)
+
+
+def _output(*command):
+    return subprocess.run(command, capture_output=True, check=True, encoding="utf-8").stdout

@@ -1,0 +1,137 @@
+"""What leads a document, what goes to its appendix, and what a public audience is spared."""
+
+import re
+from dataclasses import replace
+
+import docx
+import numpy as np
+import pandas as pd
+import pytest
+
+from popgeo.language.text import Text
+from popgeo.model.study import ReportSection
+from popgeo.pipeline.rounding.people import whole_people
+from popgeo.write.chapter import write_chapter
+from popgeo.write.outline import Outline
+from popgeo.write.report import write_report
+from popgeo.write.story import credits
+from popgeo.write.story.blocks import Captioned, Heading, Paragraph, Section, walk
+from popgeo.write.story.story import story_of
+from popgeo.write.story.table import PAGE_PT, Field, Table
+from tests.pipeline import studies
+from tests.write import invented_maps as invented
+
+SOBRAL = {"year": [1991, 2000, 2010, 2022], "total": [127737, 155744, 188233, 203023]}
+
+
+def names(sections):
+    return [block.name for block in walk(sections, Captioned)]
+
+
+def for_the_public(results):
+    study = results.study.model_copy(update={"report": ReportSection(audience="public")})
+    return replace(results, study=study)
+
+
+def one_town(folder, settings="", **columns):
+    table = pd.DataFrame({"id": "2312908", "name": "Sobral"} | SOBRAL | columns)
+    table.to_csv(folder / "census.csv", index=False)
+    return whole_people(studies.computed(folder, studies.CENSUS + settings))
+
+
+def test_one_town_leads_with_its_curve_and_where_it_is(tmp_path):
+    story = story_of(one_town(tmp_path))
+    assert names(story.outline.main)[:3] == ["chart_population", "map_locator", "counts"]
+    assert not [one.name for one in story.pictures if one.name.startswith("map_places")]
+
+
+def test_a_zoned_city_leads_with_its_sectors_and_committees_with_their_map(town, ceara):
+    assert names(story_of(town).outline.main)[0].startswith("map_sectors")
+    assert names(story_of(ceara).outline.main)[:2] == ["map_committees_population", "committees"]
+
+
+def test_only_the_adopted_method_is_diagnosed_and_only_in_the_appendix(tmp_path):
+    settings = '[projection]\nmethod = "geometric"\nfit = "regression"\ncompare = ["arithmetic"]\n'
+    results = one_town(tmp_path, settings)
+    assert set(results.diagnostics["method"]) == {"geometric", "arithmetic"}
+    outline = story_of(results).outline
+    plotted = [name for name in names(outline.appendix) if "diagnostics" in name]
+    assert plotted == ["chart_diagnostics_geometric_total"]
+    assert not {"fits", *plotted} & set(names(outline.main))
+
+
+def test_the_methods_are_compared_with_the_adopted_one(tmp_path):
+    settings = '[projection]\nmethod = "arithmetic"\nfit = "points"\ncompare = ["geometric"]\n'
+    main = story_of(one_town(tmp_path, settings)).outline.main
+    table = next(one for one in walk(main, Table) if one.name == "compared")
+    straight = 203023 + 28 * (203023 - 127737) / 31
+    compound = 203023 * (203023 / 127737) ** (28 / 31)
+    method, _, last, _, gap, *_ = table.fields
+    assert (list(method.values), list(table.marked)) == (["Arithmetic", "Geometric"], [True, False])
+    assert last.values == pytest.approx([straight, compound], abs=0.5)
+    assert gap.values == pytest.approx([0, 100 * (compound / straight - 1)], abs=0.01)
+
+
+@pytest.mark.parametrize("study", ["ceara", "town"])
+def test_no_two_tables_or_pictures_share_a_name(request, study):
+    every = names(story_of(request.getfixturevalue(study)).sections)
+    assert len(every) == len(set(every))
+
+
+def test_a_public_audience_gets_the_limits_and_no_working_notes(town, tmp_path):
+    warned = replace(town, warnings=[Text("{name}", name="a note to self")])
+    secrets = ["a note to self", "SHA-256", *(source.path.name for source in town.sources)]
+    for results, shown in ((warned, secrets), (for_the_public(warned), [])):
+        write_report(results, tmp_path / "report.html")
+        write_chapter(results, tmp_path / "report.docx")
+        page = re.sub("<script.*", "", (tmp_path / "report.html").read_text("utf-8"), flags=re.S)
+        for text in (page, docx.Document(tmp_path / "report.docx").element.xml):
+            assert [secret for secret in secrets if secret in text] == shown
+            assert "A projection carries past trends forward" in text
+            assert "with a buffer of" in text
+
+
+@pytest.mark.parametrize(
+    ("columns", "is_ibge"),
+    [({}, True), ({"year": [1990, 2000, 2010, 2020]}, False), ({"id": "A", "name": "Vila"}, False)],
+)
+def test_ibge_is_named_only_for_municipalities_in_census_years(tmp_path, columns, is_ibge):
+    results = one_town(tmp_path, **columns)
+    assert ("IBGE" in credits.of_counts(results)) == is_ibge
+    assert ("census.csv" in credits.credit_line(results)) != is_ibge
+
+
+@pytest.mark.parametrize("signed", [True, False])
+def test_another_table_is_ibges_only_if_it_says_so(tmp_path, signed):
+    foot = "Fonte: IBGE - Estimativas de População\n" * signed
+    rows = "id,name,year,total\n2312908,Sobral,2024,215286\n"
+    (tmp_path / "yearly.csv").write_text(rows + foot, encoding="utf-8")
+    line = credits.credit_line(one_town(tmp_path, '[projection]\nestimates = "yearly.csv"\n'))
+    assert ("Yearly estimates: IBGE" in line, "yearly.csv" in line) == (signed, not signed)
+
+
+def test_a_wide_table_is_split_with_its_first_column_repeated_and_none_lost():
+    columns = [Field(f"c{number}", [123_456_789], ",.0f") for number in range(15)]
+    parts = Table("wide", "Wide", [Field("Year", [2030], ".0f"), *columns]).fitted("en")
+    assert [len(part.fields) for part in parts] == [6, 6, 6]
+    assert {part.fields[0].label for part in parts} == {"Year"}
+    assert [one for part in parts for one in part.fields[1:]] == columns
+    assert all(sum(one.widths_pt("en")[0] for one in part.fields) <= PAGE_PT for part in parts)
+
+
+def test_sorting_keeps_each_rows_numbers_link_and_mark():
+    fields = [Field("Name", ["Zé 10", "Água", "Zé 9"]), Field("People", [10, 1, 9], ",.0f")]
+    table = Table("t", "T", fields, link=("places", list("abc")), marked=np.array([1, 0, 0], bool))
+    ordered = table.by_name()
+    assert [one.shown("en") for one in ordered.fields] == [
+        ["Água", "Zé 9", "Zé 10"],
+        ["1", "9", "10"],
+    ]
+    assert (list(ordered.link[1]), list(ordered.marked)) == (list("bca"), [False, False, True])
+
+
+def test_a_heading_does_not_outlive_its_blocks():
+    blocks = [Paragraph("kept"), Heading("Details"), Paragraph("moved", appendix=True)]
+    outline = Outline.of([Section("one", "One", blocks)], invented.results())
+    told = [(one.id, [b.text for b in one.blocks]) for one in (*outline.main, *outline.appendix)]
+    assert told == [("one", ["kept"]), ("one-appendix", ["moved"])]
