@@ -77,6 +77,8 @@ class Results:
     sector_backtest: pd.DataFrame | None = None
     developments: pd.DataFrame | None = None
 
+    # Brazil's municipalities, to draw around a map: id, name, uf, state (its name), geometry.
+    surroundings: gpd.GeoDataFrame | None = None
     zoned_place: str | None = None  # the id of the place whose people the sectors share
     present_year: int | None = None  # that of the sectors' `present`
     sectors_share_total: bool = False  # they hold its rural people too

@@ -16,7 +16,7 @@ from popgeo.pipeline.people.scenarios import project_study, with_backtest, with_
 from popgeo.pipeline.rounding.people import whole_people
 from popgeo.pipeline.space.capacities import capacities_of, with_sectors
 from popgeo.pipeline.space.committees import committees
-from popgeo.pipeline.space.places import place_layer, places_without_census
+from popgeo.pipeline.space.places import place_layer, places_without_census, surroundings
 
 _CENSUS_COLUMNS = ["id", "name", "year", "total", "urban", "rural"]
 
@@ -72,12 +72,12 @@ def compute(
     if goal in (Goal.BACKTEST, Goal.EVERYTHING):
         results = with_backtest(results, inputs, log, required=goal is Goal.BACKTEST)
 
-    places = results.layers.get("places")
-    uses_mesh = bool(places and not study.places and places.features.geometry.notna().any())
+    around = None if goal is Goal.TABLE else surroundings(results.layers.values())
     return replace(
         results,
         sources=provenance.sources(study, study_file),
-        credits=provenance.credits(study, uses_mesh),
+        surroundings=around,
+        credits=provenance.credits(study, uses_mesh=around is not None),
         warnings=list(log.warnings),
     ).checked()
 

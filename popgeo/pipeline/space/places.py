@@ -1,6 +1,6 @@
 """Each place's polygon: from the user's layer, or from the bundled mesh."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import geopandas as gpd
 import numpy as np
@@ -19,6 +19,7 @@ from popgeo.pipeline.inputs.land import Features
 from popgeo.pipeline.inputs.naming import Directory, is_code
 from popgeo.read.places import mesh
 from popgeo.read.places.municipalities import candidates, identify, state_of
+from popgeo.read.places.states import STATE_NAMES
 
 _ROWS_TO_GUESS_FROM = 200
 _ID_FIELDS = ("id", "code", "codigo")
@@ -55,6 +56,14 @@ def places_without_census(
     if not len(touched):
         require_overlap(features, basins.layer, Text("Brazil"), basins.where)
     return Layer(features.iloc[touched].reset_index(drop=True))
+
+
+def surroundings(layers: Iterable[Layer]) -> gpd.GeoDataFrame | None:
+    """Every municipality with its state's name, if the study has anything on a map."""
+    if not any(layer.features.geometry.count() for layer in layers):
+        return None
+    every = mesh.polygons()
+    return every.assign(state=every["uf"].map(STATE_NAMES))
 
 
 def own_places(own: Features, state: str | None, log: Log) -> Layer:

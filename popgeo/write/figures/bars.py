@@ -1,127 +1,98 @@
-"""Bar charts: committees and sectors side by side, and the methods in the backtest."""
-
-from collections.abc import Sequence
-from typing import Any
+"""Charts of lying bars: units side by side, and age pyramids."""
 
 import numpy as np
-import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
-from popgeo.language.text import Text
-from popgeo.model.results import Results
-from popgeo.model.trajectories import Paths
-from popgeo.write.figures.page import GREY, Key, Page, width_pt
+from popgeo.language.text import Language, Text
+from popgeo.write.figures.axes import GRID, Axis, span, ticks
+from popgeo.write.figures.canvas import GREY, TALLEST_PT, WIDTH_PT, Canvas
+from popgeo.write.figures.legend import Key, with_legend
+from popgeo.write.figures.lettering import LINE_PT, number, plain, shortened, width_pt
 from popgeo.write.story import palettes
-from popgeo.write.story.labels import TABLE_TITLES, column, method_name, value_name
+from popgeo.write.story.pictures import Bars, BarSeries, Pyramid
 
-_LONGEST_NAME = 38
-_MOST_BARS = 40
-
-
-def parts_chart(results: Results, layer: str, paths: Paths) -> Page:
-    """The first year against the last, for the largest units."""
-    rows = np.argsort(-paths.total[:, -1], kind="stable")
-    rows = rows[paths.total[rows].max(axis=1) > 0][:_MOST_BARS]
-    first, last = int(paths.years[0]), int(paths.years[-1])
-    keys = [Key(str(first), palettes.NO_DATA), Key(str(last), palettes.LINES[0])]
-    has_interval = "total" in paths.low and np.isfinite(paths.low["total"][rows, -1]).any()
-    keys += [Key(Text("80% interval"), palettes.INK, {"linewidth": 1})] if has_interval else []
-    mark: dict[str, Any] = {
-        "linestyle": "none",
-        "marker": "|",
-        "markersize": 8,
-        "markeredgewidth": 1.6,
-    }
-    keys += (
-        [Key(Text("Saturation population"), palettes.LINES[1], mark)] if layer == "sectors" else []
-    )
-    title = Text(
-        "{layer}: population in {first} and {last}",
-        layer=TABLE_TITLES[layer],
-        first=first,
-        last=last,
-    )
-    if len(rows) == _MOST_BARS:
-        title = Text("{title} (the {count} largest)", title=title, count=len(rows))
-    names = [value_name("name", name) if layer == "sectors" else name for name in paths.names[rows]]
-    page, axes = _bar_axes(results, title, keys, names, Text("people"))
-    position = np.arange(len(rows))
-    axes.barh(position - 0.19, paths.total[rows, 0], 0.38, color=palettes.NO_DATA)
-    axes.barh(position + 0.19, paths.total[rows, -1], 0.38, color=palettes.LINES[0])
-    if has_interval:
-        axes.hlines(
-            position + 0.19,
-            paths.low["total"][rows, -1],
-            paths.high["total"][rows, -1],
-            palettes.INK,
-            linewidth=1,
-        )
-    if layer == "sectors":
-        saturation = results.layers[layer].features.set_index("id")["saturation"]
-        axes.plot(
-            saturation.reindex(pd.Index(paths.ids[rows])).to_numpy(),
-            position,
-            color=palettes.LINES[1],
-            **mark,
-        )
-    return page
+_LONGEST_NAME_PT = 190.0
+_SEXES = ((Text("Men"), palettes.LINES[0], -1), (Text("Women"), palettes.LINES[4], 1))
+_PYRAMIDS_ABREAST = 3
 
 
-def backtest_chart(results: Results, table: pd.DataFrame) -> Page:
-    ranked = table.dropna(subset="mape").sort_values("mape", kind="stable")
-    methods = list(ranked["method"])
-    kinds = {
-        "own": Key(Text("This study's method"), palettes.LINES[0]),
-        "other": Key(Text("Other methods"), palettes.LINES[5]),
-        "none": Key(method_name("no-change"), palettes.method_colour("no-change")),
-    }
-    kind = [
-        "own" if m == results.method else "none" if m == "no-change" else "other" for m in methods
-    ]
-    title = Text(
-        "Backtest: error in projecting {target} from {base}",
-        target=int(table["target_year"].iloc[0]),
-        base=int(table["base_year"].iloc[0]),
-    )
-    keys = [key for name, key in kinds.items() if name in kind]
-    page, axes = _bar_axes(
-        results, title, keys, [method_name(method) for method in methods], column("mape").title
-    )
-    axes.barh(
-        range(len(methods)),
-        ranked["mape"].to_numpy(),
-        0.65,
-        color=[kinds[name].colour for name in kind],
-    )
-    for row, error in enumerate(ranked["mape"]):
-        axes.text(
-            error, row, "\N{NO-BREAK SPACE}" + page.number(error, ",.1f"), va="center", size=7.5
-        )
-    return page
+def bars(picture: Bars, language: Language) -> Canvas:
+    """Where a row has one bar, its value is written beside it."""
+    names = [shortened(plain(name, language), _LONGEST_NAME_PT) for name in picture.names]
+    filled = [one for one in picture.series if one.kind == "bars"]
+    known = np.array([np.isfinite(one.values) for one in filled]).reshape(-1, len(names))
+    abreast = int(known.sum(axis=0).max(initial=1))
+    row_pt = max(LINE_PT, min(13 if len(names) > 8 else 22, (TALLEST_PT - 70) / max(len(names), 1)))
+    bottom = 2 + row_pt * len(names)
+    canvas, middles = Canvas(bottom + 28), 2 + row_pt * (np.arange(len(names)) + 0.5)
+
+    reach = [one.values if one.upper is None else one.upper for one in picture.series]
+    left = 6 + max(map(width_pt, names), default=0)
+    axis = Axis(*span(np.concatenate([[], *reach]), 0.03, from_zero=True), left, WIDTH_PT - 28)
+    marks = ticks(axis.low, axis.high, 5)
+    for mark, x in zip(marks, axis.at(marks), strict=True):
+        canvas.line(x, [0, bottom + 3], GRID if mark else GREY)
+        canvas.write(x, bottom + 9, number(mark, language), "middle", GREY)
+    canvas.write(axis.end_pt, bottom + 20, plain(picture.unit, language), "end", GREY)
+    for name, y in zip(names, middles, strict=True):
+        canvas.write(left - 5, y, name, "end")
+
+    thick, zero = 0.74 * row_pt / abreast, float(axis.at(0))
+    tops = middles - 0.37 * row_pt + thick * (known.cumsum(axis=0) - 1)
+    largest = max((np.nanmax(np.abs(one.values), initial=0) for one in filled), default=0)
+    for one, rows, top in zip(filled, known, tops, strict=True):
+        for value, y in zip(one.values[rows], top[rows], strict=True):
+            end = float(axis.at(value))
+            canvas.box(zero, y, end - zero, thick, one.colour)
+            if abreast == 1 and len(filled) == len(picture.series):
+                words = number(value, language, ",.1f" if largest < 1000 else ",.0f")
+                canvas.write(max(end, zero) + 3, y + thick / 2, words)
+    for one in picture.series:
+        _over_bars(canvas, one, axis, middles, (abreast - 1) * thick / 2)
+    return with_legend(canvas, [_key(one, language) for one in picture.series if one.label])
 
 
-def _bar_axes(
-    results: Results, title: str, keys: Sequence[Key], names: Sequence[str], unit: str
-) -> tuple[Page, Axes]:
-    """A row for each name, the first at the top."""
-    rows = max(len(names), 1)
-    row_pt = 13 if rows > 8 else 24
-    page = Page(results, title, keys, rows * row_pt + 32)
-    said = [page.say(name, _LONGEST_NAME) for name in names]
-    indent = max((width_pt(name, 7.5) for name in said), default=0) + 10
-    left, bottom, width, _ = page.body
-    axes = page.axes(left + indent, bottom + 28, width - indent - 24, rows * row_pt)
-    axes.set(ylim=(rows - 0.5, -0.5), yticks=[])
-    axes.grid(axis="x")
-    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
-    for row, name in enumerate(said):
-        page.text(
-            left + indent - 5,
-            bottom + 25.5 + (rows - row - 0.5) * row_pt,
-            name,
-            size=7.5,
-            ha="right",
-        )
-    page.text(left + width - 24, bottom + 2, page.say(unit), ha="right", color=GREY)
-    return page, axes
+def _over_bars(
+    canvas: Canvas, series: BarSeries, axis: Axis, middles: np.ndarray, to_last_bar: float
+) -> None:
+    for row in np.flatnonzero(np.isfinite(series.values)):
+        x, y = axis.at(series.values[row]), middles[row]
+        if series.kind == "marks":
+            canvas.line(x, [y - 4, y + 4], series.colour, 1.6)
+        elif series.upper is not None:
+            canvas.line([x, axis.at(series.upper[row])], y + to_last_bar, series.colour, 1)
+
+
+def _key(series: BarSeries, language: Language) -> Key:
+    label = plain(series.label, language)
+    if series.kind == "bars":
+        return Key(label, "patch", series.colour)
+    return Key(label, "mark" if series.kind == "marks" else "line", series.colour)
+
+
+def pyramids(picture: Pyramid, language: Language) -> Canvas:
+    ages = [plain(age, language) for age in picture.ages]
+    left = 6 + max(map(width_pt, ages))
+    abreast = 2 if len(picture.panels) == 4 else min(len(picture.panels), _PYRAMIDS_ABREAST)
+    width, height = (WIDTH_PT - left) / abreast, LINE_PT * len(ages) + 32
+    canvas = Canvas(height * -(-len(picture.panels) // abreast) + 8)
+    _, most = span([people for _, *both in picture.panels for people in both], 0.04, from_zero=True)
+    marks = ticks(0, most, max(2, int(width // 75)))
+    for place, (label, *both) in enumerate(picture.panels):
+        middle, top = left + (place % abreast + 0.5) * width, place // abreast * height
+        foot = top + 14 + LINE_PT * len(ages)
+        rows = foot - LINE_PT * (np.arange(len(ages)) + 0.5)
+        canvas.write(middle, top + 6, plain(label, language), "middle", bold=True)
+        for age, y in zip(ages if place % abreast == 0 else (), rows, strict=False):
+            canvas.write(left - 4, y, age, "end", GREY)
+        for (_, colour, side), people in zip(_SEXES, both, strict=True):
+            axis = Axis(0, most, middle, middle + side * (width / 2 - 10))
+            for mark in marks[side < 0 :]:
+                x = float(axis.at(mark))
+                canvas.line(x, [top + 13, foot + 2], GRID)
+                canvas.write(x, foot + 8, number(mark, language), "middle", GREY)
+            for end, y in zip(axis.at(np.nan_to_num(people)), rows, strict=True):
+                canvas.box(middle, y - 4.3, end - middle, 8.6, colour)
+    canvas.write(0, 6, plain(Text("Age"), language), colour=GREY)
+    canvas.write(WIDTH_PT - 10, canvas.height - 6, plain(Text("people"), language), "end", GREY)
+    keys = [Key(plain(label, language), "patch", colour) for label, colour, _ in _SEXES]
+    return with_legend(canvas, keys)

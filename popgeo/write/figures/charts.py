@@ -1,299 +1,207 @@
-"""Charts of the projections: by method, by committee or sector, and by scenario."""
+"""Charts of lines, points and bands, alone or in panels."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import cycle
-from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import FormatStrFormatter, MaxNLocator
+import shapely
 
-from popgeo.language.text import Text
+from popgeo.language.text import Language, Text
 from popgeo.model.arrays import Floats
-from popgeo.model.results import Results
-from popgeo.model.trajectories import Paths, find_paths
-from popgeo.write.figures.bars import backtest_chart, parts_chart
-from popgeo.write.figures.diagnostics import diagnostic_charts
-from popgeo.write.figures.page import GREY, Key, Page, file_part
+from popgeo.write.figures.axes import GRID, Axis, span, ticks
+from popgeo.write.figures.canvas import GREY, WIDTH_PT, Canvas, Outline
+from popgeo.write.figures.legend import Key, point, sample, with_legend
+from popgeo.write.figures.lettering import LINE_PT, number, plain, shortened, width_pt
 from popgeo.write.story import palettes
-from popgeo.write.story.headline import own_paths
-from popgeo.write.story.labels import method_name, value_name
-from popgeo.write.story.themes import LEVELS, has_urban_saturation
+from popgeo.write.story.pictures import Chart, Panels, Series
 
-_MOST_OWN_CHARTS = 8
-_HEIGHT_PT = 235
-# A runaway curve leaves the frame rather than flatten the others.
-_MOST_TIMES_THE_PROJECTION = 1.6
-_DASHES: list[Any] = [(0, (5, 2)), (0, (1.2, 1.5)), (0, (6, 1.5, 1.2, 1.5)), (0, (3, 1.5))]
-_COUNTED = {"linestyle": "none", "marker": "o", "markersize": 4.5, "zorder": 5}
+_HEIGHT_PT = 200.0
+_PANEL_PT = 150.0
+_MOST_IN_A_LEGEND = 4  # lines; more are named at their ends
+_LONGEST_END_PT = 135.0
+_LEADER_PT = 16.0
 _PALE = 0.18
+_WIDTHS = {"main": 2.2, "line": 1.2, "dashed": 1.2, "guide": 0.7, "level": 0.8}
+_DASHES = ((5, 2), (1.2, 1.5), (6, 1.5, 1.2, 1.5), (3, 1.5))
+_LINES = ("main", "line", "dashed")
+_BACK_TO_FRONT = ("band", "guide", "level", "dashed", "line", "main", "rings", "points")
 
 
-class _Lines:
-    """Curves gathered first, since the legend decides the page's height."""
-
-    def __init__(self) -> None:
-        self.keys: list[Key] = []
-        self.curves: list[tuple[Any, Floats, str, dict[str, Any]]] = []
-        self.bands: list[tuple[Any, Floats, Floats, str]] = []
-
-    def add(self, label: str | None, years: Any, people: Floats, colour: str, **line: Any) -> None:
-        if np.isfinite(people).any():
-            self.curves.append((years, people, colour, line))
-            self.keys += [] if label is None else [Key(label, colour, line)]
-
-    def add_interval(self, paths: Paths, row: int, colour: str) -> None:
-        if "total" in paths.low and np.isfinite(paths.low["total"][row]).any():
-            self.bands.append(
-                (paths.years, paths.low["total"][row], paths.high["total"][row], colour)
-            )
-            self.keys.append(
-                Key(
-                    Text("80% interval"),
-                    palettes.spread(["#ffffff", colour], 101)[round(100 * _PALE)],
-                )
-            )
-
-    def page(self, results: Results, title: str, highest: float = np.inf) -> Page:
-        page = Page(results, title, self.keys, _HEIGHT_PT)
-        axes = _year_axes(page, results)
-        for years, low, high, colour in self.bands:
-            axes.fill_between(years, low, high, color=colour, alpha=_PALE, linewidth=0)
-        for years, people, colour, line in self.curves:
-            axes.plot(years, people, color=colour, **line)
-        top = max(
-            np.nanmax(people)
-            for people in [*(c[1] for c in self.curves), *(b[2] for b in self.bands)]
-        )
-        axes.set_ylim(0, 1.05 * max(min(top, highest), 5))
-        return page
+def chart(picture: Chart, language: Language) -> Canvas:
+    series = _styled(picture.series)
+    lines = [one for one in series if one.kind in _LINES and one.label]
+    ends = {float(np.asarray(one.x)[np.isfinite(_values(one.y))][-1]) for one in lines}
+    named = lines if len(lines) > _MOST_IN_A_LEGEND and len(ends) == 1 else []
+    canvas = Canvas(max(_HEIGHT_PT, 60 + 1.5 * LINE_PT * len(named)))
+    up = _plot(canvas, replace(picture, series=series), language, named)
+    others = [one for one in series if all(one is not line for line in named)]
+    return with_legend(canvas, _keys(others, language, up.high))
 
 
-def charts(results: Results) -> Iterator[tuple[str, Page]]:
-    places = results.mapped("place")
-    whole = places if places is not None and len(places.ids) == 1 else results.mapped("study")
-    if whole is not None:
-        yield "chart_population", _population(results, whole, 0)
-        yield from _scenarios(results, whole.level)
-    for paths in filter(None, (places, results.mapped("committee"))):
-        for row, unit in enumerate(paths.ids):
-            is_zoned = paths is places and unit == results.zoned_place
-            if paths is not whole and (len(paths.ids) <= _MOST_OWN_CHARTS or is_zoned):
-                yield (
-                    f"chart_{paths.level}_{file_part(row + 1, paths.names[row])}",
-                    _population(results, paths, row),
-                )
-    for layer in ("committees", "sectors"):
-        parts = results.mapped(LEVELS[layer])
-        if parts is not None and len(results.layers[layer].features) > 1:
-            yield f"chart_{layer}", parts_chart(results, layer, parts)
-    yield from _comparisons(results)
-    yield from diagnostic_charts(results)
-    if results.backtest is not None and len(results.backtest):
-        yield "chart_backtest", backtest_chart(results, results.backtest)
+def panels(picture: Panels, language: Language) -> Canvas:
+    canvas, every = Canvas((_PANEL_PT + 16) * -(-len(picture.charts) // 2)), []
+    for place, one in enumerate(picture.charts):
+        panel, series = Canvas(_PANEL_PT, WIDTH_PT / 2 - 8), _styled(one.series)
+        _plot(panel, replace(one, series=series), language)
+        x, y = place % 2 * (WIDTH_PT / 2 + 8), place // 2 * (_PANEL_PT + 16)
+        title = shortened(plain(one.title, language), panel.width, bold=True)
+        canvas.write(x, y + 6, title, bold=True)
+        canvas.place(panel, x, y + 11)
+        every += series
+    return with_legend(canvas, _keys(every, language, np.inf))
 
 
-def _population(results: Results, main: Paths, row: int) -> Page:
-    lines, unit = _Lines(), main.ids[row]
-    _add_counts(lines, results, main, unit, palettes.INK, labelled=True)
-    colour = palettes.method_colour(main.method)
-    lines.add(method_name(main.method), main.years, main.total[row], colour, linewidth=2.2)
-    if main.past is not None:
-        fitted = np.append(main.past[row], main.total[row, 0])
-        lines.add(
-            None,
-            np.append(np.asarray(main.past_years), main.years[0]),
-            fitted,
-            colour,
-            linewidth=0.9,
-        )
-    lines.add_interval(main, row, colour)
-    others = [
-        p for p in _like(main, [*results.paths, *results.references]) if p.method != main.method
-    ]
-    for other, dashes in zip(others, cycle(_DASHES)):
-        lines.add(
-            method_name(other.method),
-            other.years,
-            _of(other, unit),
-            palettes.method_colour(other.method),
-            linewidth=1.2,
-            linestyle=dashes,
-        )
-    if (table := results.estimates) is not None:
-        own = table[(table["level"] == main.level) & (table["id"] == unit)]
-        lines.add(
-            Text("Yearly estimates"),
-            own["year"].to_numpy(),
-            own["population"].to_numpy(float),
-            GREY,
-            linestyle="none",
-            marker="x",
-            markersize=3.5,
-            zorder=5,
-        )
-
-    bounds = [
-        main.total[row],
-        main.high.get("total", main.total)[row],
-        *(_of(p, unit) for p in _like(main, results.observed)),
-    ]
-    highest = _MOST_TIMES_THE_PROJECTION * float(np.nanmax(np.concatenate(bounds)))
-    if main.level == "place":
-        _add_saturation(lines, results, main, row, highest)
-    title = (
-        Text("Population: {name}", name=main.names[row])
-        if main.names[row] != results.title
-        else Text("Projected population")
-    )
-    if len({paths.scenario for paths in results.paths}) > 1:
-        title = Text(
-            "{title} (scenario: {scenario})",
-            title=title,
-            scenario=value_name("scenario", main.scenario),
-        )
-    return lines.page(results, title, highest)
+def _values(values: object) -> Floats:
+    return np.asarray(values, float).ravel()
 
 
-def _add_saturation(lines: _Lines, results: Results, main: Paths, row: int, highest: float) -> None:
-    """The curve's Ps and the zoning's. One that is off the chart is still in its legend."""
-    unit, fits = main.ids[row], results.fits
-    ceilings: dict[int, Text] = {}
-    urban_only = bool(has_urban_saturation(results, main)[row])
-    if fits is not None:
-        own = fits[
-            (fits["id"] == unit)
-            & (fits["method"] == main.method)
-            & (fits["scenario"] == main.scenario)
-        ]
-        for people in own["saturation"][
-            own["situation"] == ("urban" if urban_only else "total")
-        ].dropna():
-            urban, total = (
-                Text("Urban Ps: {people:,.0f}", people=people),
-                Text("Ps: {people:,.0f}", people=people),
-            )
-            ceilings[round(people)] = urban if urban_only else total
-    if unit == results.zoned_place and results.classes is not None:
-        zoned = round(results.classes["saturation"].sum())
-        ceilings[zoned] = Text("Ps of the zoning: {people:,.0f}", people=zoned)
-        urban_only = urban_only or "urban" in main.population
-    if urban_only and not np.array_equal(main.population["urban"][row], main.total[row]):
-        lines.add(
-            Text("Urban population"),
-            main.years,
-            main.population["urban"][row],
-            palettes.method_colour(main.method),
-            linewidth=0.9,
-        )
-    span = [min(curve[0][0] for curve in lines.curves), main.years[-1]]
-    for (people, label), dashes in zip(ceilings.items(), ((0, (8, 3)), (0, (2, 2))), strict=False):
-        if people <= highest:
-            lines.add(
-                label,
-                span,
-                np.full(2, float(people)),
-                palettes.INK,
-                linewidth=0.8,
-                linestyle=dashes,
-            )
+def _styled(every: Sequence[Series]) -> list[Series]:
+    """Those that have something to draw, each dashed one in dashes of its own."""
+    patterns, styled = cycle(_DASHES), []
+    for one in every:
+        if not one.dashes and one.kind in ("dashed", "guide", "level"):
+            one = replace(one, dashes=next(patterns) if one.kind == "dashed" else (5, 3))
+        if np.isfinite(_values(one.y)).any():
+            styled.append(one)
+    return styled
+
+
+def _key(series: Series, language: Language) -> Key:
+    label = plain(series.label, language)
+    if series.kind == "band":
+        pale = palettes.spread(["#ffffff", series.colour], 101)[round(100 * _PALE)]
+        return Key(label, "patch", pale)
+    if series.kind in ("points", "rings"):
+        return Key(label, "dot" if series.kind == "points" else "ring", series.colour)
+    return Key(label, "line", series.colour, _WIDTHS[series.kind], series.dashes)
+
+
+def _keys(every: Sequence[Series], language: Language, highest: float) -> list[Key]:
+    keys = []
+    for one in (one for one in every if one.label):
+        if one.kind == "level" and _values(one.y)[0] > highest:
+            label = Text("{label} (off the chart)", label=one.label)
+            keys.append(Key(plain(label, language), "note"))
         else:
-            lines.keys.append(
-                Key(Text("{label} (off the chart)", label=label), "none", {"linewidth": 0})
-            )
+            keys.append(_key(one, language))
+    return list(dict.fromkeys(keys))
 
 
-def _add_counts(
-    lines: _Lines, results: Results, main: Paths, unit: str, colour: str, *, labelled: bool
+def _ranges(picture: Chart, spread_out: bool) -> tuple[tuple[float, float], tuple[float, float]]:
+    """People count from zero, unless many curves must be told apart."""
+    data = [one for one in picture.series if one.kind not in ("guide", "level")]
+    levels = [one for one in picture.series if one.kind == "level"]
+    top = np.inf if picture.y_max is None else picture.y_max
+    xs = np.concatenate([[], *(_values(one.x)[np.isfinite(_values(one.y))] for one in data)])
+    tops = [_values(one.upper) for one in data if one.upper is not None]
+    ys = np.minimum(np.concatenate([[], *(_values(one.y) for one in data), *tops]), top)
+    ys = np.append(ys, [y for one in levels if (y := _values(one.y)[0]) <= top])
+    if not picture.of_people:
+        return span(xs, 0.15), span(ys, 0.15)
+    low, high = span(ys, 0.05, from_zero=not spread_out)
+    first, last = span(xs, 0.02)
+    return (first, float(xs.max()) if spread_out else last), (max(low, 0), max(high, low + 5))
+
+
+def _plot(canvas: Canvas, picture: Chart, language: Language, named: Sequence[Series] = ()) -> Axis:
+    x_range, y_range = _ranges(picture, bool(named))
+    marks = ticks(*y_range, int(canvas.height // 30), whole=picture.of_people)
+    left = 5 + max((width_pt(number(mark, language)) for mark in marks), default=0)
+    ends = [_end(one, language) for one in named]
+    room = max((width_pt(name, bold=True) + width_pt(value) for name, value, _ in ends), default=0)
+    right = canvas.width - (room + _LEADER_PT + 28 if named else 10)
+    bottom = canvas.height - (26 if picture.x_label else 16)
+    across, up = Axis(*x_range, left, right), Axis(*y_range, bottom, 18)
+
+    canvas.write(0, 6, plain(picture.y_label, language), colour=GREY)
+    canvas.write(right, bottom + 20, plain(picture.x_label, language), "end", GREY)
+    for mark, y in zip(marks, up.at(marks), strict=True):
+        canvas.line([left, right], y, GRID)
+        canvas.write(left - 4, y, number(mark, language), "end", GREY)
+    marks = ticks(
+        *x_range, int(right - left) // (36 if picture.of_people else 48), whole=picture.of_people
+    )
+    for mark, x in zip(marks, across.at(marks), strict=True):
+        canvas.line(x, [bottom, bottom + 3], GREY)
+        words = f"{mark:.0f}" if picture.of_people else number(mark, language)
+        canvas.write(x, bottom + 9, words, "middle", GREY)
+    canvas.line([left, right], bottom, GREY, 0.7)
+
+    for one in sorted(picture.series, key=lambda one: _BACK_TO_FRONT.index(one.kind)):
+        _draw(canvas, one, across, up, language)
+    if all(one.kind in ("guide", "level") for one in picture.series):
+        words = plain(Text("Too few censuses"), language)
+        canvas.write((left + right) / 2, bottom / 2, words, "middle", GREY, halo="#ffffff")
+    if named:
+        _name_ends(canvas, named, right, up, language)
+    return up
+
+
+def _draw(canvas: Canvas, series: Series, across: Axis, up: Axis, language: Language) -> None:
+    xs, ys = across.at(series.x), up.at(_values(series.y))
+    if series.kind == "level":
+        xs, ys = np.array([across.start_pt, across.end_pt]), ys[[0, 0]]
+    known = np.isfinite(xs) & np.isfinite(ys)
+    if series.kind == "band":
+        tops = up.at(_values(series.upper))
+        known &= np.isfinite(tops)
+        ring = np.append(ys[known], tops[known][::-1]).clip(up.end_pt, up.start_pt)
+        outline = Outline.through(np.append(xs[known], xs[known][::-1]), ring)
+        canvas.add(outline, series.colour, opacity=_PALE)
+    elif series.kind in ("points", "rings"):
+        for at in np.flatnonzero(known & (ys >= up.end_pt)):
+            point(canvas, _key(series, language), xs[at], ys[at])
+        if series.tags is not None:
+            _tag(canvas, xs[known], ys[known], np.array(series.tags)[known])
+    elif known.sum() > 1:
+        frame = (across.start_pt - 1, up.end_pt, across.end_pt + 1, up.start_pt + 1)
+        seen = shapely.clip_by_rect(shapely.linestrings(xs[known], ys[known]), *frame)
+        for part in shapely.get_parts(seen):
+            xs, ys = shapely.get_coordinates(part).T
+            canvas.line(xs, ys, series.colour, _WIDTHS[series.kind], series.dashes)
+
+
+def _tag(canvas: Canvas, xs: Floats, ys: Floats, tags: np.ndarray) -> None:
+    """Over each point, or else under it; a tag that would cover another is left out."""
+    taken: list[tuple[float, float]] = []
+    for x, y, tag in zip(xs, ys, tags, strict=True):
+        for row in (y - 7, y + 8):
+            if all(abs(x - u) > width_pt(tag) or abs(row - v) > 8 for u, v in taken):
+                canvas.write(x, row, str(tag), "middle", GREY)
+                taken.append((x, row))
+                break
+
+
+def _end(series: Series, language: Language) -> tuple[str, str, float]:
+    last = float(_values(series.y)[np.isfinite(_values(series.y))][-1])
+    name = shortened(plain(series.label, language), _LONGEST_END_PT)
+    return name, number(last, language, ",.0f"), last
+
+
+def _name_ends(
+    canvas: Canvas, named: Sequence[Series], right: float, up: Axis, language: Language
 ) -> None:
-    label = Text("Assumed") if results.census is None else Text("Census")
-    for counted in _like(main, results.observed):
-        lines.add(
-            label if labelled else None, counted.years, _of(counted, unit), colour, **_COUNTED
-        )
+    """Each name beside its line's end, with its last value: curves may lie on one another."""
+    ordered = sorted(named, key=lambda one: -_end(one, language)[2])
+    ends = [_end(one, language) for one in ordered]
+    wanted = up.at([last for *_, last in ends]).clip(up.end_pt, up.start_pt)
+    rows = spaced(wanted, LINE_PT + 1, up.end_pt - 8, up.start_pt)
+    for one, (name, value, last), y, row in zip(ordered, ends, wanted, rows, strict=True):
+        if last <= up.high:
+            canvas.line([right + 1, right + _LEADER_PT - 1], [y, row], one.colour, 0.4)
+        sample(canvas, _key(one, language), right + _LEADER_PT, row)
+        canvas.write(right + _LEADER_PT + 20, row, name, bold=one.kind == "main")
+        canvas.write(canvas.width - 1, row, value, "end", bold=one.kind == "main")
 
 
-def _scenarios(results: Results, level: str) -> Iterator[tuple[str, Page]]:
-    own = own_paths(results, level)
-    if len({paths.total.tobytes() for paths in own}) < 2:
-        return
-    lines, assumed = _Lines(), results.census is None
-    for paths, colour, dashes in zip(own, cycle(palettes.LINES), cycle(["-", *_DASHES])):
-        _add_counts(
-            lines,
-            results,
-            paths,
-            paths.ids[0],
-            colour if assumed else palettes.INK,
-            labelled=not assumed,
-        )
-        label = Text(
-            "{scenario}: {people:,.0f} in year {year}",
-            scenario=value_name("scenario", paths.scenario),
-            people=paths.total[0, -1],
-            year=int(paths.years[-1]),
-        )
-        lines.add(label, paths.years, paths.total[0], colour, linewidth=1.8, linestyle=dashes)
-    if assumed:
-        lines.keys.append(Key(Text("Assumed"), GREY, _COUNTED))
-    yield "chart_scenarios", lines.page(results, Text("Population under each scenario"))
+def spaced(wanted: Floats, gap: float, first: float, last: float) -> Floats:
+    """Ascending places, as near to those wanted as a least gap allows.
 
-
-def _comparisons(results: Results) -> Iterator[tuple[str, Page]]:
-    table = results.comparison
-    main = find_paths(results.paths, "place", results.scenario, "comparison")
-    if table is None or main is None:
-        return
-    for number, unit in enumerate(table["id"].unique()[:_MOST_OWN_CHARTS], start=1):
-        lines, name = _Lines(), main.names[main.ids == unit][0]
-        _add_counts(lines, results, main, unit, palettes.INK, labelled=True)
-        lines.add(
-            Text("Projection"), main.years, _of(main, unit), palettes.INK, linewidth=2.2, zorder=4
-        )
-        similar = table[table["id"] == unit].groupby("similar_id", sort=False)
-        for (_, rows), colour, marker in zip(similar, cycle(palettes.LINES), cycle("s^Dv<>p")):
-            shift = float(rows["year"].iloc[0] - rows["census_year"].iloc[0])
-            label = Text(
-                "{name}, shifted {years:+.1f} years", name=rows["similar_name"].iloc[0], years=shift
-            )
-            lines.add(
-                label,
-                rows["year"].to_numpy(),
-                rows["population"].to_numpy(float),
-                colour,
-                linewidth=1,
-                marker=marker,
-                markersize=3,
-            )
-        yield (
-            f"chart_comparison_{file_part(number, name)}",
-            lines.page(results, Text("{name} and similar towns, shifted in time", name=name)),
-        )
-
-
-def _year_axes(page: Page, results: Results) -> Axes:
-    left, bottom, width, height = page.body
-    axes = page.axes(left + 58, bottom + 22, width - 66, height - 36)
-    axes.grid(axis="y")
-    axes.spines["left"].set_visible(False)
-    axes.margins(x=0.02)
-    axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10], integer=True))
-    axes.xaxis.set_major_formatter(FormatStrFormatter("%d"))
-    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10], integer=True))
-    page.text(left + 54.5, bottom + height - 7, page.say(Text("people")), ha="right", color=GREY)
-    if results.generic_years:
-        page.text(
-            left + width - 8, bottom, page.say(Text("years from the start")), ha="right", color=GREY
-        )
-    return axes
-
-
-def _like(main: Paths, every: Sequence[Paths]) -> list[Paths]:
-    return [
-        paths for paths in every if (paths.level, paths.scenario) == (main.level, main.scenario)
-    ]
-
-
-def _of(paths: Paths, unit: str) -> Floats:
-    people: Floats = paths.total[np.flatnonzero(paths.ids == unit)[0]]
-    return people
+    >>> spaced(np.array([10, 50, 50, 50.0]), 10, 0, 100).tolist()
+    [10.0, 40.0, 50.0, 60.0]
+    """
+    steps = gap * np.arange(len(wanted))
+    free = wanted - steps
+    pushed_down, pushed_up = np.maximum.accumulate(free), np.minimum.accumulate(free[::-1])[::-1]
+    return np.asarray(((pushed_down + pushed_up) / 2).clip(first, last - steps[-1]) + steps)

@@ -11,6 +11,7 @@ import numpy as np
 Ramp = tuple[str, ...]
 
 NO_DATA = "#d4d4d4"
+LAND = "#efefef"  # around the study
 OUTLINE = "#5a5a5a"
 INK = "#222222"
 

@@ -1,0 +1,115 @@
+"""Legends: samples and their words, flowing down columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from popgeo.write.figures.canvas import GREY, WIDTH_PT, Canvas
+from popgeo.write.figures.lettering import LINE_PT, width_pt, wrapped
+
+GAP_PT = 8.0
+_MOST_LINES = 3
+
+
+@dataclass(frozen=True)
+class Key:
+    """An entry, in the reader's language. A number's sample is its `tag`."""
+
+    label: str
+    kind: Literal["patch", "line", "dot", "ring", "mark", "number", "heading", "note"]
+    colour: str = GREY
+    width: float = 1.0
+    dashes: Sequence[float] = ()
+    tag: str = ""
+
+    @property
+    def indent(self) -> float:
+        if self.kind == "number":
+            return max(width_pt(self.tag), width_pt("00")) + 4
+        return 0 if self.kind in ("heading", "note") else 22
+
+    @property
+    def full_width(self) -> float:
+        return self.indent + width_pt(self.label, bold=self.kind == "heading") + 0.1
+
+    def lines(self, room: float) -> list[str]:
+        return wrapped(self.label, room - self.indent, _MOST_LINES, bold=self.kind == "heading")
+
+    def height(self, room: float) -> float:
+        above = {"number": -0.6, "heading": 5}.get(self.kind, 1.5)
+        return above + LINE_PT * max(len(self.lines(room)), 1)
+
+
+def fitting(keys: Sequence[Key], room: float, height: float) -> int:
+    """How many of the first keys fit in a column. A heading stays with what it heads."""
+    for count, key in enumerate(keys):
+        height -= key.height(room)
+        if height < 0:
+            return count - (count > 0 and keys[count - 1].kind == "heading")
+    return len(keys)
+
+
+def column(keys: Sequence[Key], room: float) -> Canvas:
+    canvas = Canvas(0, room)
+    for key in keys:
+        lines = key.lines(room)
+        canvas.height += key.height(room)
+        middle = canvas.height - LINE_PT * (max(len(lines), 1) - 0.5)
+        sample(canvas, key, 0, middle)
+        for row, words in enumerate(lines):
+            canvas.write(key.indent, middle + row * LINE_PT, words, bold=key.kind == "heading")
+    return canvas
+
+
+def split(keys: Sequence[Key]) -> tuple[float, float, list[Sequence[Key]]]:
+    """The lowest way to set keys across the page: its height, the columns' width, and each one."""
+    widest = max((key.full_width for key in keys), default=0)
+    counts = [n for n in (1, 2, 3, 4, 5) if n <= 3 or (widest + GAP_PT) * n <= WIDTH_PT]
+    return min((_in_columns(keys, count) for count in counts), key=lambda way: way[0])
+
+
+def across(keys: Sequence[Key]) -> Canvas:
+    height, room, columns = split(keys)
+    canvas = Canvas(height)
+    for number, some in enumerate(columns):
+        canvas.place(column(some, room), number * (room + GAP_PT), 0)
+    return canvas
+
+
+def with_legend(body: Canvas, keys: Sequence[Key]) -> Canvas:
+    if keys:
+        legend = across(keys)
+        body.place(legend, 0, body.height + 2)
+        body.height += legend.height + 5
+    return body
+
+
+def sample(canvas: Canvas, key: Key, x: float, y: float) -> None:
+    if key.kind == "patch":
+        canvas.box(x + 0.5, y - 4.5, 16, 9, key.colour, GREY, 0.3)
+    elif key.kind == "line":
+        canvas.line([x, x + 17], y, key.colour, key.width, key.dashes)
+    elif key.kind == "mark":
+        canvas.line(x + 8, [y - 4, y + 4], key.colour, 1.6)
+    elif key.kind == "number":
+        canvas.write(x + key.indent - 4, y, key.tag, "end", bold=True)
+    elif key.kind in ("dot", "ring"):
+        point(canvas, key, x + 8, y)
+
+
+def point(canvas: Canvas, key: Key, x: float, y: float) -> None:
+    canvas.dot(x, y, 2.1, key.colour if key.kind == "dot" else "#ffffff", key.colour, 0.8)
+
+
+def _in_columns(keys: Sequence[Key], count: int) -> tuple[float, float, list[Sequence[Key]]]:
+    room = (WIDTH_PT + GAP_PT) / count - GAP_PT
+    height = sum(key.height(room) for key in keys) / count + 0.1
+    while True:
+        columns, rest = [], keys
+        for _ in range(count):
+            taken = fitting(rest, room, height)
+            columns.append(rest[:taken])
+            rest = rest[taken:]
+        if not rest:
+            return max(sum(key.height(room) for key in some) for some in columns), room, columns
+        height += LINE_PT / 2

@@ -1,0 +1,177 @@
+"""Where names go on a map, so that none covers another. What has no room takes a number."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+import numpy as np
+import shapely
+
+from popgeo.model.arrays import Floats, Objects
+from popgeo.model.labels import fold
+from popgeo.write.figures.canvas import Canvas
+from popgeo.write.figures.lettering import width_pt
+from popgeo.write.story.palettes import INK
+
+_LEADING_PT = 8.6
+_FIRST = 6  # names that are placed before any number, and may overhang more
+_MOST_WORDS = 8
+_WHITE = "#ffffff"
+_AROUND = np.array([(x, y) for x in range(-5, 6) for y in range(-5, 6)]) / 5
+_AROUND = _AROUND[np.argsort(np.hypot(*_AROUND.T), kind="stable")]
+_PROBES = np.array([(x, y) for x in (0, -0.9, -0.45, 0.45, 0.9) for y in (0, -0.7, 0.7)])
+
+
+@dataclass(frozen=True)
+class _Label:
+    lines: Sequence[str]
+    middle: Floats
+
+
+class Namer:
+    """Keeps the rectangles that are taken: a middle and half a size each."""
+
+    def __init__(self, canvas: Canvas) -> None:
+        self.canvas = canvas
+        self.taken: dict[object, Floats] = {}
+
+    def reserve(self, x: float, y: float, width: float, height: float) -> None:
+        self.taken[object()] = np.array([x + width / 2, y + height / 2, width / 2, height / 2])
+
+    def name_all(self, shapes: Objects, names: Sequence[str]) -> list[tuple[str, str]]:
+        """Name or number every shape, the first ones first. Gives the numbers and their names."""
+        poles, land = _poles(shapes), shapely.multipolygons(shapely.get_parts(shapes))
+        shapely.prepare(land)
+        for row, pole in enumerate(poles):
+            self.taken[row] = np.array([*pole, 2, 2])
+        labels = {}
+        for row in range(min(_FIRST, len(shapes))):
+            labels[row] = self._fit(row, shapes[row], poles[row], names[row], 0.4, land)
+        rest = [row for row in range(len(shapes)) if labels.get(row) is None]
+        digits = "0" * len(str(len(rest)))
+        for row in sorted(rest, key=lambda row: shapes[row].area):  # the large can give way
+            self._make_room(row, shapes[row], poles[row], _half([digits]))
+        for row in rest:
+            labels[row] = self._fit(row, shapes[row], poles[row], names[row], 0.62, land)
+        for label in filter(None, labels.values()):
+            self._write(label)
+
+        numbered = sorted((row for row in rest if not labels[row]), key=lambda r: _order(names[r]))
+        for number, row in enumerate(numbered, start=1):
+            middle = self.taken[row][:2]
+            if not shapely.intersects_xy(shapes[row], *middle):
+                way = poles[row] - middle
+                start = middle + way * min(1, 5 / np.hypot(*way))
+                self.canvas.line(*np.array([start, poles[row]]).T, INK, 0.5)
+                self.canvas.dot(poles[row][0], poles[row][1], 0.8, INK)
+            self._write(_Label([str(number)], middle), bold=True)
+        return [(str(number), names[row]) for number, row in enumerate(numbered, start=1)]
+
+    def name_inside(
+        self, shapes: Objects, names: Sequence[str], colour: str = INK, halo: str = _WHITE
+    ) -> None:
+        """Only the names that fit within their shapes."""
+        for shape, pole, name in zip(shapes, _poles(shapes), names, strict=True):
+            if label := self._fit(object(), shape, pole, name, 0.85, None):
+                self._write(label, colour=colour, halo=halo)
+
+    def name_points(self, shapes: Objects, names: Sequence[str], bold: bool = False) -> None:
+        """A dot on each shape and its name beside it, where there is room."""
+        for pole, name in zip(_poles(shapes), names, strict=True):
+            half = _half([name]) * (1.1 if bold else 1)
+            spots = pole + (half + 2.5) * np.array([(1, 0), (-1, 0), (0, -1), (0, 1)])
+            free = spots[self._free(None, spots, half)]
+            if len(free) and self._free(None, pole[None], np.array([2, 2]))[0]:
+                self.taken[object()] = np.array([*free[0], *half])
+                self.taken[object()] = np.array([*pole, 2, 2])
+                self.canvas.dot(pole[0], pole[1], 1.6, INK, _WHITE, 0.6)
+                self._write(_Label([name], free[0]), bold=bold)
+
+    def _write(
+        self, label: _Label, *, colour: str = INK, halo: str = _WHITE, bold: bool = False
+    ) -> None:
+        x, y = label.middle
+        for row, words in enumerate(label.lines):
+            down = (row - (len(label.lines) - 1) / 2) * _LEADING_PT
+            self.canvas.write(x, y + down, words, "middle", colour, bold=bold, halo=halo)
+
+    def _free(self, own: object, spots: Floats, half: Floats) -> np.ndarray:
+        others = np.array([box for key, box in self.taken.items() if key != own]).reshape(-1, 4)
+        apart = np.abs(spots[:, None] - others[:, :2]) >= half + others[:, 2:]
+        size = np.array([self.canvas.width, self.canvas.height])
+        within = ((spots - half >= 1) & (spots + half <= size - 1)).all(axis=1)
+        return np.asarray(within & (apart[..., 0] | apart[..., 1]).all(axis=1))
+
+    def _make_room(self, own: int, shape: shapely.Geometry, pole: Floats, half: Floats) -> None:
+        """The nearest free place: within the shape if there is one."""
+        for reach in (10, 30, 90):
+            spots = pole + reach * _AROUND
+            if len(free := spots[self._free(own, spots, half)]):
+                pole = free[np.argmax(shapely.contains_xy(shape, *free.T))]
+                break
+        self.taken[own] = np.array([*pole, *half])
+
+    def _fit(
+        self,
+        own: object,
+        shape: shapely.Geometry,
+        pole: Floats,
+        name: str,
+        least_inside: float,
+        land: shapely.Geometry | None,
+    ) -> _Label | None:
+        """The best place whose middle is in the shape. Overhanging the `land` counts as half in."""
+        shapely.prepare(shape)
+        spots = pole + 0.45 * np.sqrt(shape.area) * _AROUND
+        away = np.hypot(*_AROUND.T)
+        inside = shapely.contains_xy(shape, *spots.T)
+        spots, away, best, best_score = spots[inside], away[inside], None, -np.inf
+        for lines in _breakings(name):
+            half = _half(lines)
+            if 4 * half.prod() * least_inside > 2 * shape.area:
+                continue
+            free = self._free(own, spots, half)
+            probes = (spots[free][:, None] + half * _PROBES).transpose(2, 0, 1)
+            share = shapely.contains_xy(shape, *probes).mean(axis=1)
+            if land is not None and len(share) and share.max() < 1:
+                share += 0.5 * (~shapely.intersects_xy(land, *probes)).mean(axis=1)
+            score = np.where(share >= least_inside, share - 0.15 * away[free], -np.inf)
+            if len(score) and score.max() - 0.05 * len(lines) > best_score:
+                best_score = score.max() - 0.05 * len(lines)
+                best = _Label(lines, spots[free][score.argmax()])
+        if best:
+            self.taken[own] = np.array([*best.middle, *_half(best.lines)])
+        return best
+
+
+def _poles(shapes: Objects) -> Floats:
+    """Each shape's roomiest point."""
+    circles = shapely.maximum_inscribed_circle(shapes, tolerance=0.5)
+    return np.asarray(shapely.get_coordinates(circles)[::2])
+
+
+def _half(lines: Sequence[str]) -> Floats:
+    return np.array([max(map(width_pt, lines)) / 2 + 1, _LEADING_PT * len(lines) / 2])
+
+
+def _breakings(name: str) -> list[list[str]]:
+    """The narrowest way to set a name on one line, on two, and on three.
+
+    >>> _breakings("Alto Tietê/Cabeceiras")[1]
+    ['Alto Tietê/', 'Cabeceiras']
+    """
+    breaks = [found.end() for found in re.finditer(r"[ /](?=\S)|(?<=\w{3})-(?=\w{3})", name)]
+    ways = []
+    for count in range(min(len(breaks), 2) + 1):
+        cuts = (
+            pairwise([0, *some, len(name)]) for some in combinations(breaks[:_MOST_WORDS], count)
+        )
+        every = ([name[start:end].strip() for start, end in cut] for cut in cuts)
+        ways.append(min(every, key=lambda lines: max(map(width_pt, lines))))
+    return ways
+
+
+def _order(name: str) -> str:
+    """Alphabetical, with sector 2 before sector 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), fold(name))
