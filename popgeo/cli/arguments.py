@@ -91,7 +91,7 @@ def _language(parser: Parser) -> None:
 
 
 def _out(parser: Parser, help: Text | None = None) -> None:
-    usual = Text("a folder for everything, or one .csv, .xlsx, .gpkg or .html file")
+    usual = Text("a folder for everything, or one .csv, .xlsx, .gpkg, .docx or .html file")
     parser.add("-o", "--out", type=Path, help=help or usual)
 
 
@@ -119,7 +119,10 @@ def _check(parser: Parser) -> None:
 
 def _run(parser: Parser) -> None:
     parser.add("study", type=Path, metavar="STUDY.toml", help=Text("the study file"))
-    _out(parser, Text("a folder (default: STUDY-results), or one .csv, .xlsx, .gpkg or .html file"))
+    _out(
+        parser,
+        Text("a folder (default: STUDY-results), or one .csv, .xlsx, .gpkg, .docx or .html file"),
+    )
 
 
 def _short(parser: Parser) -> None:

@@ -128,8 +128,8 @@ def _show_where(out: Path, console: Console) -> None:
     if out.is_dir():
         console.show(
             Text(
-                "Wrote {path}. Open report.html in a browser, results.qgz in QGIS, or "
-                "results.xlsx.",
+                "Wrote {path}. Open report.html in a browser, report.docx in Word, results.qgz "
+                "in QGIS, or results.xlsx.",
                 path=str(out),
             )
         )

@@ -21,7 +21,7 @@ _UNSAFE_FOR_GDAL = re.compile("[!;?#]")
 # As a folder's name, one of these is surely a wish for a file that popgeo does not write.
 _OTHER_SUFFIXES = (
     *(".xls", ".ods", ".txt", ".tsv", ".json", ".geojson", ".shp", ".kml", ".kmz", ".zip"),
-    *(".pdf", ".htm", ".docx", ".png", ".svg", ".qgz", ".qgs", ".toml"),
+    *(".pdf", ".htm", ".doc", ".png", ".svg", ".qgz", ".qgs", ".toml"),
 )
 
 
@@ -33,7 +33,7 @@ def check_output(out: Path, inputs: Sequence[Path]) -> None:
     if out.suffix.lower() in _OTHER_SUFFIXES and not os.path.isdir(out):  # noqa: PTH112 - never raises
         raise InputError(
             "{file}: popgeo does not write a {suffix} file on its own. Give -o a folder, or a "
-            "name ending in .csv, .xlsx, .gpkg or .html.",
+            "name ending in .csv, .xlsx, .gpkg, .docx or .html.",
             file=str(out),
             suffix=out.suffix,
         )

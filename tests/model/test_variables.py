@@ -21,7 +21,7 @@ def test_every_column_is_a_declared_variable():
 
 
 def test_results_hold_the_declared_tables_and_no_others():
-    frames = {one.name for one in fields(Results) if "DataFrame" in str(one.type)}
+    frames = {one.name for one in fields(Results) if ".DataFrame" in str(one.type)}
     assert frames | {"projections"} == {name for name, one in TABLES.items() if not one.is_layer}
 
 

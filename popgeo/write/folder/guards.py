@@ -153,7 +153,7 @@ def _folder_fault(target: Path) -> Text | None:
     if not folder.is_dir():
         return Text(
             "{path} is not a folder, so nothing can be written in it. Give -o a folder, or a "
-            "name ending in .csv, .xlsx, .gpkg or .html.",
+            "name ending in .csv, .xlsx, .gpkg, .docx or .html.",
             path=str(folder),
         )
     if not os.access(folder, os.W_OK | os.X_OK):

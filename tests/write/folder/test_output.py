@@ -45,7 +45,7 @@ def test_a_folder_gets_everything_and_a_true_record(tmp_path, town):
     log = Log(on_progress=lambda _, done, total: steps.append(done / total))
     paths = write(town, tmp_path, log)
     assert {path.name for path in tmp_path.iterdir()} == {
-        *("results.gpkg", "results.qgz", "report.html", "results.xlsx"),
+        *("results.gpkg", "results.qgz", "report.html", "report.docx", "results.xlsx"),
         *("run.json", "tables", "figures"),
     }
     assert set(paths) == {path for path in tmp_path.rglob("*") if path.is_file()}

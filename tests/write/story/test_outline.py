@@ -64,8 +64,8 @@ def test_the_methods_are_compared_with_the_adopted_one(tmp_path):
     settings = '[projection]\nmethod = "arithmetic"\nfit = "points"\ncompare = ["geometric"]\n'
     main = story_of(one_town(tmp_path, settings)).outline.main
     table = next(one for one in walk(main, Table) if one.name == "compared")
-    straight = 203023 + 28 * (203023 - 127737) / 31
-    compound = 203023 * (203023 / 127737) ** (28 / 31)
+    straight = 203023 + 28 * (203023 - 155744) / 22  # through 2000 and 2022
+    compound = 203023 * (203023 / 155744) ** (28 / 22)
     method, _, last, _, gap, *_ = table.fields
     assert (list(method.values), list(table.marked)) == (["Arithmetic", "Geometric"], [True, False])
     assert last.values == pytest.approx([straight, compound], abs=0.5)
