@@ -1,7 +1,7 @@
 """Everything that a run found, in the one shape that the writers read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -49,6 +49,8 @@ class Results:
     generic_years: bool = False  # years count from 0, not from a calendar
 
     paths: Sequence[Paths] = ()
+    # The same from the last census on, where `paths` were cut to the plan's years.
+    uncut: Sequence[Paths] = ()
     # The censuses (or a scenario's assumed populations) of each level, with method "census".
     observed: Sequence[Paths] = ()
     # Textbook curves that nobody asked for, drawn beside `auto` in charts and kept out of tables.
@@ -93,7 +95,14 @@ class Results:
 
     @cached_property
     def projections(self) -> pd.DataFrame:
-        return long_table(self.paths)
+        return long_table(self.uncut or self.paths)
+
+    def from_first_year(self) -> "Results":
+        """As they are told: writers count from the first year of `paths`."""
+        if (year := self.study.first_year) is None:
+            return self
+        paths, references = ([p.since(year) for p in of] for of in (self.paths, self.references))
+        return replace(self, paths=paths, references=references, uncut=self.paths)
 
     def table(self, name: str) -> pd.DataFrame | None:
         """Any declared table, unrounded; a layer's comes without its geometry."""

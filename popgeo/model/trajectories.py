@@ -1,7 +1,7 @@
 """Populations through the years, as arrays, and the long table that they print as."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -39,6 +39,19 @@ class Paths:
     # The total that a fitted curve gives before `years`, to draw it against the censuses.
     past_years: Years | None = None
     past: Population | None = None
+
+    def since(self, year: int) -> "Paths":
+        """From this year on. The years before it join the past, which is only drawn."""
+        cut = int(np.searchsorted(self.years, year))
+        population, low, high = (
+            {name: people[:, cut:] for name, people in side.items()}
+            for side in (self.population, self.low, self.high)
+        )
+        past_years, past = self.years[:cut], self.total[:, :cut]
+        if self.past is not None and self.past_years is not None:
+            past_years, past = np.append(self.past_years, past_years), np.hstack([self.past, past])
+        later = replace(self, years=self.years[cut:], population=population, low=low, high=high)
+        return replace(later, past_years=past_years, past=past)
 
     @property
     def total(self) -> Population:

@@ -45,7 +45,7 @@ def run(
 
     check_output(out, [*provenance.input_files(study), *filter(None, [study_file])])
     results = compute(study, log, goal=goal, language=language, study_file=study_file)
-    printed = whole_people(results)
+    printed = whole_people(results).from_first_year()
     write_output(printed, out, log, main_table=main_table or _main_table(results))
     return results, printed
 

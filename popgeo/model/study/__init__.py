@@ -44,6 +44,11 @@ class Study(Section):
     format: Literal[1] = key(1, Text("the version of this file's format"))
     title: Label | None = key(None, Text("the title of the report"))
     language: Keyword[Language] | None = key(None, Text("the language of the results"))
+    first_year: Year | None = key(
+        None,
+        Text("the plan's first year (default: that of the last census)"),
+        flag="project --first-year YEAR",
+    )
     horizon: Year | None = key(None, Text("the horizon (default: 2050)"), flag="project --to YEAR")
     census: CensusSection | None = key(None, Text("Censuses"))
     projection: ProjectionSection = key(ProjectionSection(), Text("Projection"))

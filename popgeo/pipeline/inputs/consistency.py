@@ -75,6 +75,7 @@ def _missing_sections(study: Study) -> Iterator[Text]:
     needs: list[Need] = [
         ("[[exclusions]]", study.exclusions, "[zoning]", study.zoning),
         ('saturation = "zoning"', "zoning" in saturations, "[zoning]", study.zoning),
+        ("first_year", study.first_year is not None, "[census] files", people),
         ("[design]", study.design, "[census] files", people),
         ("[projection]", projection.model_fields_set, "[census] files", people),
         ("[places]", study.places, "[census] files", census or study.committees),

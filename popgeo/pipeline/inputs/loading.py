@@ -61,6 +61,15 @@ def _horizon(study: Study, census: Census | None) -> int:
         return 0
     horizon = horizon_after(int(max(years)), study.horizon)
     first = int(min(years) if census is None else max(years))
+    if study.first_year is not None and not first <= study.first_year < horizon:
+        raise InputError(
+            "first_year is {year}, and the projection runs from {first} to {horizon}. Choose a "
+            "year from {first} to {last}, or move the horizon.",
+            year=study.first_year,
+            first=first,
+            horizon=horizon,
+            last=horizon - 1,
+        )
     stages = study.design.stages if study.design else []
     if outside := [stage for stage in stages if not first <= stage <= horizon]:
         raise InputError(
