@@ -1,0 +1,1 @@
+"""What the coefficients of households and ages are derived from, and how."""
