@@ -9,15 +9,18 @@ from popgeo.version import __version__
 if TYPE_CHECKING:
     from popgeo.api.growth import backtest, project, read_census
     from popgeo.api.land import basins, capacity
+    from popgeo.api.needs import ages, households
     from popgeo.api.study import run
 
 __all__ = [
     "DataWarning",
     "InputError",
     "__version__",
+    "ages",
     "backtest",
     "basins",
     "capacity",
+    "households",
     "project",
     "read_census",
     "run",
@@ -30,6 +33,8 @@ _HOMES = {
     "backtest": "growth",
     "capacity": "land",
     "basins": "land",
+    "households": "needs",
+    "ages": "needs",
     "run": "study",
 }
 

@@ -22,6 +22,8 @@ CALLS = {
     "capacity": "zoning land_use class_field sectors sector_field * occupancy default_density "
     "density_field household_size overlap order exclusions",
     "basins": "places basins name_field rule * id_field seats min_share",
+    "households": "projection counts *",
+    "ages": "projection counts * parent",
     "run": "study out *",
 }
 READ = "out place state group sheet encoding separator decimal year column"

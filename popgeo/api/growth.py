@@ -1,7 +1,7 @@
 """Censuses and their projections."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from popgeo.growth.uncertainty import backtest as backtesting
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.model.study import CensusSection, ProjectionSection, TableSource
-from popgeo.model.trajectories import long_table
+from popgeo.model.trajectories import Paths, long_table
 from popgeo.pipeline.inputs.census import Census, load_census, narrow
 from popgeo.pipeline.inputs.consistency import horizon_after
 from popgeo.pipeline.inputs.settings import growth_settings
@@ -39,6 +39,8 @@ class Projection:
     table: pd.DataFrame
     fits: pd.DataFrame
     warnings: tuple[str, ...]
+    # What `households` and `ages` go on from: the census, and the first method's paths.
+    _basis: tuple[Census, Paths] | None = field(default=None, repr=False, compare=False)
 
 
 def read_census(
@@ -106,7 +108,8 @@ def project(
         horizon = horizon_after(int(counted.panel.years[-1]), study.horizon)
         runs = [project_census(counted, settings, horizon, name, log) for name in _methods(method)]
         fits = pd.concat([run.fits for run in runs], ignore_index=True)
-        return Projection(long_table([run.places for run in runs]), fits, tuple(log.warnings))
+        paths = [run.places for run in runs]
+        return Projection(long_table(paths), fits, tuple(log.warnings), (counted, paths[0]))
 
 
 def backtest(

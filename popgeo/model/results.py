@@ -72,6 +72,14 @@ class Results:
     classes: pd.DataFrame | None = None
     land_account: pd.DataFrame | None = None
     coherence: pd.DataFrame | None = None
+    households: pd.DataFrame | None = None
+    household_counts: pd.DataFrame | None = None
+    new_homes: pd.DataFrame | None = None
+    dwelling_capacity: pd.DataFrame | None = None
+    ages: pd.DataFrame | None = None
+    age_groups: pd.DataFrame | None = None
+    balance: pd.DataFrame | None = None
+    shortfalls: pd.DataFrame | None = None
     flows: pd.DataFrame | None = None
     design: pd.DataFrame | None = None
     differences: pd.DataFrame | None = None

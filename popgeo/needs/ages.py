@@ -1,7 +1,7 @@
 """Ages and sex by cohort change ratios (Hamilton and Perry), scaled to a given total.
 
 Counts are graduated to single years and advanced a year at a time, so censuses may be any number
-of years apart. A cohort changes as Brazil's did, plus a part of its own place's departure from that.
+of years apart. A cohort changes as Brazil's did, plus part of its place's own departure from that.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,6 +20,7 @@ KNOTS = np.array([0, 10, 15, 20, 25, 30, 40, 50, 60, 70, 80])  # of every curve 
 _MOTHERS = np.interp(AGES, [14, 22, 30, 45], [0, 1, 1, 0])  # who has the children
 _SEXES_AT_BIRTH = np.array([0.51, 0.49])
 _FADING_YEARS = 25  # a place's own ratios and fertility lose 63% of their departure in this time
+_LONGEST_GAP = 25  # years; an older census says little of today's ratios
 _SMOOTHING = 2.0
 _MOST_DEPARTURE = 0.06  # a year: a prison or a dam's workforce is not carried forward whole
 
@@ -95,9 +96,8 @@ def project_ages(counted: Counted, totals: Population, wanted: Years, model: Age
     return scaled(pyramids, totals[:, wanted - counted.year])
 
 
-def following(pyramids: Floats, given: Floats, expected: Floats) -> Floats:
-    """Move each age and sex as the parent's given structure departs from our own of it."""
-    shift = np.divide(given, expected, out=np.ones_like(given), where=expected > 0)
+def following(pyramids: Floats, shift: Floats) -> Floats:
+    """Move each age and sex by a parent's given people over those that we project for it."""
     return scaled(pyramids * shift, pyramids.sum(axis=(-2, -1)))
 
 
@@ -151,7 +151,8 @@ def expected_cohorts(earlier: Floats, rates: Floats, gap: int) -> Floats:
 def _departure(counted: Counted, start: Pyramids, brazil: Pyramids, model: AgeModel) -> Floats:
     """Units × sexes × ages: each place's yearly ln(ratio), less Brazil's."""
     people = start.sum(axis=(1, 2), keepdims=True)
-    has_past = counted.earlier.sum(axis=(1, 2)) > 0
+    is_recent = counted.year - counted.earlier_years <= _LONGEST_GAP
+    has_past = (counted.earlier.sum(axis=(1, 2)) > 0) & is_recent
     bulge = np.log((start + model.half_trust * brazil / brazil.mean()) / brazil)
     steps = np.diff(bulge, axis=-1) / WIDTH @ _between(GROUPS[1:] - 0.5)
     staying = np.where(has_past[:, None], over_ages(model.own_shape), over_ages(model.only_shape))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from popgeo.model.arrays import Floats, Population, Years
+from popgeo.model.variables.needs import SIZE_FLOOR
 
-FLOOR = 2.0  # people per household. An assumption: no municipality was under 2.3 in 2022.
 # Brazil's municipal counts cover one period, so neither of the next two could be measured.
 LASTING_LEAD = 0.25  # the part of a place's own departure from the usual pace that goes on
 DOUBT_OF_THE_TIMES = 0.25  # the country's pace may be this much slower or faster, 80% of the time
@@ -50,7 +50,7 @@ def project_sizes(counted: Floats, censuses: Years, years: Years, model: SizeMod
     )
     lead = np.nan_to_num(own_pace - model.usual_pace(before)).clip(-model.pace, model.pace)
     pace = np.maximum(model.usual_pace(size) + LASTING_LEAD * lead, 0)
-    excess = np.maximum(size - FLOOR, 0)[:, None]
+    excess = np.maximum(size - SIZE_FLOOR, 0)[:, None]
     elapsed = years - censuses[last][:, None]
     return np.asarray(size[:, None] + excess * np.expm1(-pace[:, None] * elapsed))
 
@@ -64,15 +64,15 @@ def household_bounds(
     of the logarithm of the size's excess. NaN where the people have no interval."""
     low, central, high = people
     with np.errstate(divide="ignore", invalid="ignore"):
-        excess = np.maximum(1 - FLOOR * households / central, 0)  # as a part of the size
+        excess = np.maximum(1 - SIZE_FLOOR * households / central, 0)  # as a part of the size
         down = np.hypot(np.log(low / central), np.log1p(excess * np.expm1(doubt)))
         up = np.hypot(np.log(high / central), np.log1p(excess * np.expm1(-doubt)))
+        most = np.minimum(households * np.exp(up), high)
     nobody = (central == 0) & ~np.isnan(high)
-    return (
-        np.where(nobody, 0, households * np.exp(-down)),
-        np.where(nobody, high / FLOOR, np.minimum(households * np.exp(up), high)),
+    return np.where(nobody, 0, households * np.exp(-down)), np.where(
+        nobody, high / SIZE_FLOOR, most
     )
 
 
 def _log_excess(size: Floats) -> Floats:
-    return np.asarray(np.log(np.maximum(size - FLOOR, _LEAST_EXCESS)))
+    return np.asarray(np.log(np.maximum(size - SIZE_FLOOR, _LEAST_EXCESS)))

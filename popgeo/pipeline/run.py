@@ -12,6 +12,9 @@ from popgeo.model.study import Study
 from popgeo.pipeline import provenance
 from popgeo.pipeline.inputs.consistency import has_assumed_populations
 from popgeo.pipeline.inputs.loading import Inputs, load_inputs
+from popgeo.pipeline.needs.ages import with_ages
+from popgeo.pipeline.needs.design import with_design
+from popgeo.pipeline.needs.households import with_households
 from popgeo.pipeline.people.scenarios import project_study, with_backtest, with_explanations
 from popgeo.pipeline.rounding.people import whole_people
 from popgeo.pipeline.space.capacities import capacities_of, with_sectors
@@ -126,7 +129,10 @@ def _with_projections_and_plan(results: Results, inputs: Inputs, goal: Goal, log
         results, runs = project_study(results, inputs, capacities, log)
         if goal is Goal.EVERYTHING:
             results = with_explanations(results, inputs, runs[0])
-    return with_sectors(results, inputs, capacities, log)
+    results = with_sectors(results, inputs, capacities, log)
+    results = with_households(results, inputs, capacities, log)
+    results = with_ages(results, inputs.needs.ages, log)
+    return with_design(results, capacities, log)
 
 
 def _main_table(results: Results) -> str:

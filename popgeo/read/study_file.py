@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from popgeo.language.errors import Faults, InputError
 from popgeo.language.log import Log
-from popgeo.language.text import Text, listing
+from popgeo.language.text import Text, followed_by, listing
 from popgeo.model.labels import suggestion
 from popgeo.model.study import FORMAT, Study
 from popgeo.model.study.keys import Section
@@ -141,13 +141,18 @@ def _fault(where: str, key: Location, details: list[ErrorDetails]) -> Text:
         return Text("{file}: {key} is missing. Add it.", file=where, key=spelled)
     if kind == "extra_forbidden":
         return _unknown_key(where, spelled, name, details[0]["loc"][:-1])
-    return Text(
+    fault = Text(
         "{file}: {key} cannot be {value}. It takes {expected}.",
         file=where,
         key=spelled,
         value=repr(details[0]["input"])[:60],
         expected=_either([_expected(detail) for detail in details]),
     )
+    value, most = details[0]["input"], details[0].get("ctx", {})
+    if 1 in (most.get("lt"), most.get("le")) and 1 < value <= 100:
+        way_out = Text("For {value}%, write {part}.", value=value, part=f"{value / 100:.10g}")
+        return followed_by(fault, way_out)
+    return fault
 
 
 def _unknown_key(where: str, spelled: str, name: str, section: Location) -> Text:

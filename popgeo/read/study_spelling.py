@@ -12,7 +12,9 @@ _PASTED = re.compile(_STRING_OR_COMMENT.pattern + r'|[“”](?P<curly>[^“”"
 _FILE_NAME = re.compile(r'"[^"]*\.[A-Za-z][A-Za-z0-9]{1,6}\s*"')
 _UNICODE_ESCAPE = re.compile(r"\\u[0-9A-Fa-f]{4}")
 # Only counts of people: no one writes a fraction of a person, while k1 = 1.200 is a real decimal.
-_THOUSANDS_POINT = re.compile(r"""(?:\bsaturation|\b\d+)["']?\s*=\s*(\d{1,3}\.\d{3})(?![\d.])""")
+_THOUSANDS_POINT = re.compile(
+    r"""\b(?:saturation|floating|storage|network_km|\d+)["']?\s*=\s*([1-9]\d{0,2}\.\d{3})(?![\d.])"""
+)
 
 
 def forgive_spelling(text: str, where: str) -> str:
@@ -53,7 +55,7 @@ def _refuse_thousands_points(text: str, where: str) -> None:
     lines = _STRING_OR_COMMENT.sub(blank, text).split("\n")
     Faults(
         Text(
-            "{file}, line {line}: {value} would be read as a decimal. Write people without a "
+            "{file}, line {line}: {value} would be read as a decimal. Write it without a "
             "thousands point, as {plain}.",
             file=where,
             line=number,

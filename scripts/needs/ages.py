@@ -27,7 +27,7 @@ _PENALTY = 0.02  # on a curve's bends, against the squared misses of all places
 
 
 def eras_of(counts: Counts) -> dict[int, Era]:
-    """Of the places that are in all three censuses. The first has no past, and borrows the next's."""
+    """Of the places that are in all three censuses. The first borrows the next one's rates."""
     brazil = counts.ages[counts.has_2000].sum(axis=0)
     rates = [_rates(brazil[at - 1], brazil[at], CENSUSES[at] - CENSUSES[at - 1]) for at in (1, 2)]
     return {

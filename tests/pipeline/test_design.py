@@ -70,7 +70,9 @@ def test_a_sum_of_one_place_has_its_flows(tmp_path, margin):
     flows = whole_people(two_towns(tmp_path, f"margin = {margin}")).flows.set_index("id")
     numbers = flows.select_dtypes("number")
     for committee, place in [("Only A", "Vila A"), ("Only B", "Vila B")]:
-        assert numbers.loc[committee].to_numpy() == pytest.approx(numbers.loc[place].to_numpy())
+        assert numbers.loc[committee].to_numpy() == pytest.approx(
+            numbers.loc[place].to_numpy(), nan_ok=True
+        )
 
 
 def test_a_sum_has_the_infiltration_of_the_members_whose_streets_are_known(tmp_path):

@@ -15,7 +15,7 @@ from popgeo.model.study.land import (
     SectorsSection,
     ZoningSection,
 )
-from popgeo.model.study.needs import DesignSection
+from popgeo.model.study.needs import AgesSection, DesignSection, HouseholdsSection
 from popgeo.model.study.places import CensusSection, CommitteesSection, PlacesSection
 from popgeo.model.study.projection import ProjectionSection
 from popgeo.model.study.scenarios import Scenario
@@ -64,5 +64,7 @@ class Study(Section):
         label=lambda name: Text("Scenario {name}", name=name),
         shown=Scenario.changes,
     )
+    households: HouseholdsSection | None = key(None, Text("Households"))
+    ages: AgesSection | None = key(None, Text("Ages and sex"))
     design: DesignSection | None = key(None, Text("Design population"))
     report: ReportSection = key(ReportSection(), Text("Report"))

@@ -76,6 +76,8 @@ def _missing_sections(study: Study) -> Iterator[Text]:
         ("[[exclusions]]", study.exclusions, "[zoning]", study.zoning),
         ('saturation = "zoning"', "zoning" in saturations, "[zoning]", study.zoning),
         ("first_year", study.first_year is not None, "[census] files", people),
+        ("[households]", study.households, "[census] files", census),
+        ("[ages]", study.ages, "[census] files", census),
         ("[design]", study.design, "[census] files", people),
         ("[projection]", projection.model_fields_set, "[census] files", people),
         ("[places]", study.places, "[census] files", census or study.committees),

@@ -14,10 +14,12 @@ from popgeo.pipeline.inputs.census import Census, load_census
 from popgeo.pipeline.inputs.consistency import (
     has_census,
     horizon_after,
+    is_generic,
     method_faults,
     study_faults,
 )
 from popgeo.pipeline.inputs.land import LandInputs, load_land
+from popgeo.pipeline.inputs.needs import NeedsInputs, load_needs
 from popgeo.pipeline.inputs.settings import growth_settings
 from popgeo.pipeline.people.accuracy import nothing_to_score
 from popgeo.read.census.series import (
@@ -35,6 +37,7 @@ class Inputs(LandInputs):
     settings: Settings = field(default_factory=Settings)
     horizon: int = 0
     estimates: pd.DataFrame | None = None
+    needs: NeedsInputs = field(default_factory=NeedsInputs)
 
 
 def load_inputs(study: Study, log: Log, faults: Faults, *, whole_study: bool = True) -> Inputs:
@@ -51,6 +54,7 @@ def load_inputs(study: Study, log: Log, faults: Faults, *, whole_study: bool = T
         with faults.gathering():
             _require_years_to_score(inputs, study.projection.estimates.file.name)
     load_land(inputs, study, log, faults)
+    inputs.needs = load_needs(inputs, study, log, faults)
     return inputs
 
 
@@ -70,7 +74,17 @@ def _horizon(study: Study, census: Census | None) -> int:
             horizon=horizon,
             last=horizon - 1,
         )
-    stages = study.design.stages if study.design else []
+    for name, value in study.design or ():
+        if isinstance(value, dict) and any(is_generic(year) != is_generic(first) for year in value):
+            raise InputError(
+                "[design] {key} has the years {years}, and the projection runs from {first} to "
+                "{horizon}. Write its years in the same way.",
+                key=name,
+                years=sorted(value),
+                first=first,
+                horizon=horizon,
+            )
+    stages = study.design.listed_stages if study.design else []
     if outside := [stage for stage in stages if not first <= stage <= horizon]:
         raise InputError(
             "[design] stages has {stages}, outside the projection's years, {first} to {horizon}. "

@@ -62,12 +62,12 @@ def by_place(series: pd.DataFrame, census: Census, where: str, log: Log) -> pd.D
     units = series.drop_duplicates("id")
     found = census.directory.find(list(units["id"]), list(units.get("name", units["id"])))
     ids = series["id"].map(dict(zip(units["id"], found, strict=True)))
-    value = "value" if "value" in series else "population"
+    values = [name for name in series if name not in ("level", "id", "name", "year")]
     # Members of a comparable area add up.
     members = pd.Series(census.directory.groups, dtype="str").value_counts()
     part = (1 / ids.map(members)).where(series["id"].map(fold) != ids.map(fold)).fillna(1)
     sums = series.assign(id=ids, part=part).groupby(["id", "year"], as_index=False)
-    summed = sums[[value, "part"]].sum(min_count=1)
+    summed = sums[[*values, "part"]].sum(min_count=1)
     whole = np.isclose(summed.pop("part"), 1) | ~summed["id"].isin(members.index)
     if not whole.all():
         log.warn(

@@ -1,1 +1,1 @@
-"""What the projected people will need, at every level."""
+"""What the projected people will need: homes, services for their ages, water and sewers."""

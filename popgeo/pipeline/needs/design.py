@@ -1,6 +1,7 @@
-"""Design population and flows at each stage, for every level."""
+"""Design population and flows at each stage, for every level, and when what is built runs out."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,56 +12,145 @@ from popgeo.language.log import Log
 from popgeo.model.arrays import Floats, Population, Years
 from popgeo.model.results import Results
 from popgeo.model.study import DesignSection
-from popgeo.model.trajectories import Paths, by_own_methods
-from popgeo.needs.flows import flows
-from popgeo.pipeline.people.sums import Sums
+from popgeo.model.trajectories import UNPLACED, Paths
+from popgeo.model.variables import TABLES
+from popgeo.model.variables.needs import DEMANDS
+from popgeo.needs.flows import Served, flows, in_years
+from popgeo.pipeline.needs.floating import announce_shared, floating_people
+from popgeo.pipeline.needs.levels import Levels, levels_of, long_rows, plan_years, share
 
 _NEARLY_ALL = 0.99
+_USUAL_LITRES = (20, 600)
 
 
-def sums_at(level: str, places: Paths, results: Results) -> Sums:
-    if level == "committee" and results.membership is not None:
-        return Sums.of_committees(results.membership, places.ids)
-    return Sums.of_study(results.title, len(places.ids))
+def with_design(results: Results, capacities: Mapping[str, Capacity], log: Log) -> Results:
+    """The design table and the flows, from each scenario's own method."""
+    section = results.study.design
+    if section is None:
+        return results
+    tables, balances = [], []
+    for levels in levels_of(results):
+        scenario, years = levels.places.scenario, levels.places.years
+        at = np.isin(years, _stages(section, results, years))
+        for paths, served in _served(section, results, levels, capacities.get(scenario), log):
+            found = flows(served, section)
+            columns = {"projected": paths.served, "population": served.people, **found}
+            columns |= _settings(section, served)
+            tables.append(long_rows(paths, years[at], {k: v[..., at] for k, v in columns.items()}))
+            if paths.level == ("place" if len(levels.places.ids) == 1 else "study"):
+                balances.append(_balance(section, found, years).assign(scenario=scenario))
+    table = pd.concat(tables, ignore_index=True)
+    table = table.assign(design_population=table["population"])
+    design = table.filter(TABLES["design"].names)
+    _announce(section, table, log)
+    results = replace(results, design=design, flows=table[TABLES["flows"].names])
+    return _with_balance(results, pd.concat(balances))
 
 
-def design_tables(
+def _served(
     section: DesignSection,
     results: Results,
-    capacities: Mapping[str, Capacity],
+    levels: Levels,
+    capacity: Capacity | None,
     log: Log,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The design table and the flows, from each scenario's own method."""
-    tables = []
-    plans = {paths.scenario: paths for paths in results.paths if paths.level == "sector"}
-    for level in by_own_methods(results.paths):
-        if level.level == "place":
-            places, of_places = level, np.full(len(level.ids), np.nan)
-            if level.scenario in capacities:
-                of_city = _street_of_city(level.scenario, plans, capacities, log)
-                of_places[level.ids == results.zoned_place] = of_city
-            tables.append(_at_stages(section, level, level.served_high, of_places))
-        elif level.level != "sector" and len(places.ids) > 1:
-            weights = sums_at(level.level, places, results).served_weights(places.is_split)
-            known = weights @ np.isfinite(of_places) > 0
-            street_m = np.where(known, weights @ np.nan_to_num(of_places), np.nan)
-            tables.append(_at_stages(section, level, level.served_high, street_m))
-    for name, sectors in plans.items():
-        street_m = np.full(len(sectors.ids), np.nan)
-        if name in capacities:
-            street_m = np.append(capacities[name].sectors["street_m"].to_numpy(np.float64), 0.0)
-        tables.append(_at_stages(section, sectors, sectors.served_high, street_m))
+) -> Iterator[tuple[Paths, Served]]:
+    places, years = levels.places, levels.places.years
+    network_m = np.full_like(places.total, np.nan)
+    if section.network_km is not None:
+        network_m = 1000 * in_years(section.network_km, years) * _parts(places.served)
+    elif capacity is not None and levels.city is not None:
+        network_m[levels.city] = _street_of_city(capacity, levels.sectors is not None, log)
+    floating, floating_of_sectors = floating_people(section.floating, results, levels, log)
+    rural = places.population.get("rural", np.full_like(places.total, np.nan))
+    people = _with_margin(section, places)
+    yield places, Served(years, people, floating, rural, network_m)
+    for paths, sums in levels.sums:
+        if paths.level == "committee" or len(places.ids) > 1:
+            weights = sums.served_weights(places.is_split)
+            own = _known(weights, floating), _known(sums.weights, rural), _known(weights, network_m)
+            yield paths, Served(years, _with_margin(section, paths), *own)
+    if levels.sectors is not None:
+        paths, streets = levels.sectors, np.full(len(levels.sectors.ids), np.nan)
+        if capacity is not None:
+            streets = np.append(capacity.sectors["street_m"].to_numpy(np.float64), 0.0)
+        of_sectors = np.broadcast_to(streets[:, None], paths.total.shape)
+        if section.network_km is not None:
+            placed = paths.total * (paths.ids != UNPLACED)[:, None]
+            by_streets = streets.sum() > 0  # which is false where one is unknown
+            of_sectors = network_m[levels.city] * _parts(of_sectors if by_streets else placed)
+        people = _with_margin(section, paths)
+        yield paths, Served(years, people, floating_of_sectors, np.nan * people, of_sectors)
 
-    design = pd.concat(tables, ignore_index=True)
-    _announce(section, design, log)
-    people, street = design["design_population"].to_numpy(), design["street_m"].fillna(0).to_numpy()
-    return design, design[["level", "id", "scenario", "year"]].assign(
-        population=people, **flows(people, street, section)
+
+def _parts(values: Floats) -> Floats:
+    return share(values, np.nansum(values, axis=0))
+
+
+def _known(weights: Floats, values: Floats) -> Floats:
+    """The sum of the members' known values; unknown only where all are."""
+    return np.where(weights @ np.isfinite(values) > 0, weights @ np.nan_to_num(values), np.nan)
+
+
+def _with_margin(section: DesignSection, paths: Paths) -> Population:
+    if section.margin != "upper":
+        return paths.served * (1 + section.margin)
+    if np.isnan(high := paths.served_high).any():
+        raise InputError(
+            '[design] margin = "upper" needs an interval, and "{method}" has none in scenario '
+            '"{scenario}". Give the margin as a fraction, such as 0.10.',
+            method=paths.method,
+            scenario=paths.scenario,
+        )
+    return np.maximum(high, paths.served)
+
+
+def _settings(section: DesignSection, served: Served) -> dict[str, Floats]:
+    """The length that infiltrates, and the settings that are worth a column."""
+    settings = {"street_m": served.network_m}
+    if section.network_km is not None:
+        settings = {"street_m": np.nan * served.network_m, "network_km": served.network_m / 1000}
+    for name in ("per_capita", "losses"):
+        if isinstance(value := getattr(section, name), dict):
+            settings[name] = in_years(value, served.years)
+    for name, value in {
+        "water_coverage": section.coverage,
+        "sewer_coverage": section.sewer_coverage,
+    }.items():
+        if value is not None:
+            settings[name] = in_years(value, served.years)
+    return settings
+
+
+def _stages(section: DesignSection, results: Results, years: Years) -> Years:
+    of_plan = plan_years(results, years)
+    if section.stages:
+        return of_plan if section.stages == "yearly" else np.intersect1d(section.stages, years)
+    ends = of_plan[[0, -1]] if results.study.first_year is not None else of_plan[-1:]
+    return np.union1d(of_plan[1:][of_plan[1:] % 10 == 0], ends)
+
+
+def _balance(section: DesignSection, found: Mapping[str, Floats], years: Years) -> pd.DataFrame:
+    built = {work: size for work, size in section.capacity or () if size is not None}
+    surplus = {f"{work}_surplus": size - found[DEMANDS[work]][0] for work, size in built.items()}
+    return pd.DataFrame({"year": years, **surplus})
+
+
+def _with_balance(results: Results, balance: pd.DataFrame) -> Results:
+    works = [work for work in DEMANDS if f"{work}_surplus" in balance]
+    if not works:
+        return results
+    balance = balance[balance["year"].isin(plan_years(results, balance["year"].to_numpy()))]
+    short = {f"{w}_runs_out": balance["year"].where(balance[f"{w}_surplus"] < -1e-6) for w in works}
+    shortfalls = balance[["scenario"]].assign(**short).groupby("scenario", sort=False).min()
+    return replace(
+        results,
+        balance=balance.filter(TABLES["balance"].names).reset_index(drop=True),
+        shortfalls=shortfalls.reset_index(),
     )
 
 
-def _announce(section: DesignSection, design: pd.DataFrame, log: Log) -> None:
-    streets = design["street_m"]
+def _announce(section: DesignSection, table: pd.DataFrame, log: Log) -> None:
+    streets = table["street_m" if section.network_km is None else "network_km"]
     if "infiltration" in section.model_fields_set and not streets.any():
         log.warn("[design] infiltration has no effect, since no length of street is known.")
     elif streets.isna().any() and section.infiltration:
@@ -68,20 +158,36 @@ def _announce(section: DesignSection, design: pd.DataFrame, log: Log) -> None:
             "Where the street length is unknown, sewage flows have no infiltration. Sums have "
             "that of the members whose length is known."
         )
-    if section.margin == "upper" and np.allclose(design["design_population"], design["projected"]):
+    if section.margin == "upper" and np.allclose(table["population"], table["projected"]):
         log.warn(
             '[design] margin = "upper" has no effect: at every stage, the upper bound is the '
             "projection itself."
         )
+    places = table[table["level"] == "place"]
+    if section.rural_per_capita is not None and places["rural_water"].isna().any():
+        log.warn(
+            "[design] rural_per_capita has no effect on a place with no urban and rural split: "
+            "all of its people are in the design population."
+        )
+    if section.network_km is not None and places["id"].nunique() > 1:
+        announce_shared("network_km", log)
+    for name in ("per_capita", "rural_per_capita"):
+        litres = in_years(getattr(section, name), table["year"].unique())
+        if len(odd := litres[(litres < _USUAL_LITRES[0]) | (litres > _USUAL_LITRES[1])]):
+            log.warn(
+                "[design] {key} is {value} litres per person per day, far from the usual 100 to "
+                "250. Check its unit.",
+                key=name,
+                value=odd[0],
+            )
+    if section.capacity is not None and not section.capacity.model_fields_set:
+        log.warn("[design] capacity has no effect, since it gives no water, sewage or storage.")
 
 
-def _street_of_city(
-    scenario: str, plans: Mapping[str, Paths], capacities: Mapping[str, Capacity], log: Log
-) -> float:
+def _street_of_city(capacity: Capacity, has_sectors: bool, log: Log) -> float:
     """That of its sectors where it has them, so that their flows add up to its own."""
-    capacity = capacities[scenario]
     zoned_m = float(capacity.zones["street_m"].sum(min_count=1))
-    street_m = capacity.sectors["street_m"].sum(min_count=1) if scenario in plans else zoned_m
+    street_m = capacity.sectors["street_m"].sum(min_count=1) if has_sectors else zoned_m
     if street_m < _NEARLY_ALL * zoned_m:
         log.warn(
             "The city's sewage has the infiltration of its sectors' {inside:,.1f} km of street, "
@@ -90,40 +196,3 @@ def _street_of_city(
             zoned=zoned_m / 1000,
         )
     return float(street_m)
-
-
-def _stages(section: DesignSection, years: Years) -> Years:
-    if section.stages:
-        return np.intersect1d(section.stages, years)
-    return np.union1d(years[1:][years[1:] % 10 == 0], years[-1:])
-
-
-def _at_stages(
-    section: DesignSection, paths: Paths, high: Population | None, street_m: Floats
-) -> pd.DataFrame:
-    stages = _stages(section, paths.years)
-    at = np.isin(paths.years, stages)
-    projected = paths.served[:, at]
-    if section.margin != "upper":
-        people = projected * (1 + section.margin)
-    elif high is not None and not np.isnan(high[:, at]).any():
-        people = np.maximum(high[:, at], projected)
-    else:
-        raise InputError(
-            '[design] margin = "upper" needs an interval, and "{method}" has none in scenario '
-            '"{scenario}". Give the margin as a fraction, such as 0.10.',
-            method=paths.method,
-            scenario=paths.scenario,
-        )
-    return pd.DataFrame(
-        {
-            "level": paths.level,
-            "id": np.repeat(paths.ids, len(stages)),
-            "name": np.repeat(paths.names, len(stages)),
-            "scenario": paths.scenario,
-            "year": np.tile(stages, len(paths.ids)),
-            "projected": projected.ravel(),
-            "design_population": people.ravel(),
-            "street_m": np.repeat(street_m, len(stages)),
-        }
-    )

@@ -1,43 +1,183 @@
-"""Whole people at each design stage: those of the projection table, with the margin on top."""
+"""Whole households, ages and design populations, which add up as the printed people do."""
 
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
+from popgeo.model.arrays import Floats
 from popgeo.model.results import Results
-from popgeo.model.trajectories import by_own_methods
-from popgeo.pipeline.needs.design import sums_at
-from popgeo.pipeline.rounding.apportion import apportion, nearest
+from popgeo.model.trajectories import Paths
+from popgeo.model.variables.needs import AGE_GROUPS
+from popgeo.needs.ages import GROUPS
+from popgeo.pipeline.needs.ages import group_columns, printed_years
+from popgeo.pipeline.needs.households import new_homes
+from popgeo.pipeline.needs.levels import Levels, grid, levels_of, rows_of, share
+from popgeo.pipeline.rounding.apportion import apportion, group_sums, nearest
+
+# The broad group of each cell of a pyramid: the men's ages, then the women's.
+_BROAD = np.tile(np.digitize(GROUPS, [*AGE_GROUPS.values()]) - 1, 2)
 
 
-def whole_design(results: Results) -> Results:
+def whole_needs(results: Results) -> Results:
     """The paths are whole already."""
-    design, section = results.design, results.study.design
-    if design is None or results.flows is None or section is None:
+    return _whole_design(_whole_ages(_whole_dwellings(_whole_households(results))))
+
+
+class _Table:
+    """A long table whose columns are read and written as units × years."""
+
+    def __init__(self, exact: pd.DataFrame) -> None:
+        self.exact = exact
+        self.changed: dict[str, Floats] = {}
+
+    def get(self, paths: Paths, name: str) -> Floats:
+        return grid(self.exact, paths, name)
+
+    def put(self, paths: Paths, **columns: Floats) -> None:
+        rows = rows_of(self.exact, paths)
+        for name, values in columns.items():
+            if name not in self.changed:
+                self.changed[name] = self.exact[name].to_numpy(np.float64, copy=True)
+            self.changed[name][rows] = values.ravel()
+
+    @property
+    def whole(self) -> pd.DataFrame:
+        return self.exact.assign(**self.changed)
+
+
+def _to_total(values: Floats, total: Floats | None = None) -> Floats:
+    """Round the rows so that they add up to a whole total; unknown values stay so."""
+    known = np.nan_to_num(values)
+    if total is not None:
+        known, total = known * share(total, known.sum(axis=0)), np.nan_to_num(total)[None]
+    whole = apportion(np.nan_to_num(known), np.zeros(len(values), dtype=np.int64), total)
+    return np.where(np.isnan(values), np.nan, whole)
+
+
+def _within_city(sectors: Floats, city: Floats) -> Floats:
+    """Sectors that add up to their city still do once it is rounded."""
+    own = np.nansum(sectors, axis=0)
+    return _to_total(sectors, np.where(np.abs(own - city) <= 1, city, nearest(own)))
+
+
+def _whole_households(results: Results) -> Results:
+    if results.households is None:
         return results
-    whole, is_bound = design.copy(), section.margin == "upper"
-    for paths in by_own_methods(results.paths):
-        rows = (design["level"] == paths.level) & (design["scenario"] == paths.scenario)
-        if not rows.any():
+    table = _Table(results.households)
+    for levels in levels_of(results):
+        places = table.get(levels.places, "households")
+        every = [(levels.places, whole := nearest(places))]
+        for paths, sums in levels.sums:
+            total, place, parts = levels.parts(sums)
+            every.append((paths, group_sums(apportion(parts * whole[place], place), total)))
+        if levels.sectors is not None:
+            exact = table.get(levels.sectors, "households")
+            every.append((levels.sectors, _within_city(exact, whole[levels.city])))
+        for paths, homes in every:
+            exact = table.get(paths, "households")
+            # A bound keeps its distance, so that rounding never crosses or opens an interval.
+            low, high = (
+                homes + nearest(table.get(paths, side) - exact) for side in ("low", "high")
+            )
+            table.put(paths, households=homes, low=np.maximum(low, 0), high=high)
+    results = replace(results, households=table.whole)
+    return replace(results, new_homes=new_homes(results))
+
+
+def _whole_dwellings(results: Results) -> Results:
+    if results.dwelling_capacity is None:
+        return results
+    tables = []
+    for _, own in results.dwelling_capacity.groupby("scenario", sort=False):
+        names = ("dwellings", "saturation", "saturation_at_horizon")
+        tables.append(own.assign(**{name: _to_total(own[name].to_numpy()) for name in names}))
+    return replace(results, dwelling_capacity=pd.concat(tables))
+
+
+def _whole_ages(results: Results) -> Results:
+    if results.ages is None or results.age_groups is None:
+        return results
+    ages, groups = _Table(results.ages), _Table(results.age_groups)
+    for levels in levels_of(results):
+        places, at = levels.places, printed_years(levels.places.years)
+        broad = np.stack([groups.get(places, name) for name in AGE_GROUPS], axis=-1)
+        by_sex = [
+            ages.get(places, sex).reshape(len(places.ids), -1, len(GROUPS))
+            for sex in ("male", "female")
+        ]
+        of_places = _whole_pyramids(broad, np.concatenate(by_sex, axis=-1), places)
+        every = [(places, of_places)]
+        for paths, sums in levels.sums:
+            added = levels.summed(sums, of_places[0]), levels.summed(sums, of_places[1], at)
+            every.append((paths, _whole_pyramids(*added, paths)))
+        for paths, (broad, cells) in every:
+            groups.put(paths, **group_columns(broad))
+            ages.put(paths, male=cells[..., : len(GROUPS)], female=cells[..., len(GROUPS) :])
+    return replace(results, ages=ages.whole, age_groups=groups.whole)
+
+
+def _whole_pyramids(broad: Floats, cells: Floats, paths: Paths) -> tuple[Floats, Floats]:
+    """Broad groups that add up to the printed total, and ages and sexes that add up to them."""
+    broad, cells = _to_total(broad.T, paths.total.T), cells.T
+    targets = broad[:, printed_years(paths.years)]
+    cells = cells * share(targets, group_sums(cells, _BROAD))[_BROAD]
+    return broad.T, apportion(cells, _BROAD, targets).T
+
+
+def _whole_design(results: Results) -> Results:
+    if results.design is None or results.flows is None or results.study.design is None:
+        return results
+    design, flows = _Table(results.design), _Table(results.flows)
+    is_bound = results.study.design.margin == "upper"
+    for levels in levels_of(results):
+        people = _whole_design_people(design, levels, is_bound=is_bound)
+        for paths, whole in people:
+            flows.put(paths, population=whole)
+        for name in ("floating", "served_water", "served_sewer"):
+            _whole_part(flows, name, levels, people, is_bound=is_bound)
+    return replace(results, design=design.whole, flows=flows.whole)
+
+
+def _whole_design_people(
+    design: _Table, levels: Levels, *, is_bound: bool
+) -> list[tuple[Paths, Floats]]:
+    """The people of the projection table, with the margin on top."""
+    places, whole = levels.places, []
+    at = np.isin(places.years, design.get(places, "year"))
+    for paths, sums in [(places, None), *levels.sums, (levels.sectors, None)]:
+        if paths is None or not len(rows_of(design.exact, paths)):
             continue
-        stages, units = design[rows], len(paths.ids)
-        projected = nearest(paths.served[:, np.isin(paths.years, stages["year"])])
-        exact = stages["design_population"].to_numpy().reshape(units, -1)
-        margin = exact - stages["projected"].to_numpy().reshape(units, -1)
-        together = np.zeros(units, dtype=np.int64)
-        if paths.level == "place":
-            places = paths
-            margin = of_places = nearest(margin) if is_bound else apportion(margin, together)
-        elif paths.level != "sector":
-            weights = sums_at(paths.level, places, results).served_weights(places.is_split)
-            margin = nearest(margin if is_bound else weights @ of_places)
-        elif is_bound:
-            margin = paths.served_high[:, np.isin(paths.years, stages["year"])] - projected
-        elif results.sectors_share_total:
-            margin = apportion(margin, together)
+        projected, exact = nearest(paths.served[:, at]), design.get(paths, "design_population")
+        margin = exact - design.get(paths, "projected")
+        if is_bound:
+            margin = np.maximum(nearest(paths.served_high[:, at]) - projected, 0)
+        elif paths is places:
+            margin = of_places = _to_total(margin)
+        elif sums is not None:
+            margin = nearest(sums.served_weights(places.is_split) @ of_places)
         else:
-            margin = apportion(margin, together, of_places[places.ids == results.zoned_place])
-        whole.loc[rows, "projected"] = projected.ravel()
-        whole.loc[rows, "design_population"] = (projected + margin).ravel()
-    flows = results.flows.assign(population=whole["design_population"])
-    return replace(results, design=whole, flows=flows)
+            margin = _within_city(margin, of_places[levels.city])
+        design.put(paths, projected=projected, design_population=projected + margin)
+        whole.append((paths, projected + margin))
+    return whole
+
+
+def _whole_part(
+    flows: _Table, name: str, levels: Levels, people: list[tuple[Paths, Floats]], *, is_bound: bool
+) -> None:
+    """Floating people, or a share of the printed design population."""
+    sums = {paths.level: one.served_weights(levels.places.is_split) for paths, one in levels.sums}
+    for paths, whole in people:
+        values = flows.get(paths, name)
+        if name != "floating":
+            values = whole * share(values, flows.get(paths, "population"))
+        if paths.level == "place":
+            values = of_places = nearest(values)
+        elif paths.level == "sector":
+            values = _within_city(values, of_places[levels.city])
+        else:
+            weights = sums[paths.level]
+            adds_up = (name == "floating" or not is_bound) and (weights % 1 == 0).all()
+            values = 0 * values + weights @ np.nan_to_num(of_places) if adds_up else nearest(values)
+        flows.put(paths, **{name: values})

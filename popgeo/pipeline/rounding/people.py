@@ -20,7 +20,7 @@ from popgeo.pipeline.rounding.land import (
     whole_differences,
     whole_sectors,
 )
-from popgeo.pipeline.rounding.needs import whole_design
+from popgeo.pipeline.rounding.needs import whole_needs
 
 
 def whole_people(results: Results) -> Results:
@@ -30,7 +30,7 @@ def whole_people(results: Results) -> Results:
         observed=_every_level(results.observed, results),
         references=_every_level(results.references, results),
     )
-    return whole_capacity(whole_differences(whole_design(results)))
+    return whole_capacity(whole_differences(whole_needs(results)))
 
 
 def _every_level(every: Sequence[Paths], results: Results) -> list[Paths]:

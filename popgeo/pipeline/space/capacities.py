@@ -19,7 +19,7 @@ from popgeo.model.results import Layer, Results
 from popgeo.model.study import Study
 from popgeo.model.trajectories import UNPLACED, Paths, by_own_methods
 from popgeo.pipeline.inputs.loading import Inputs
-from popgeo.pipeline.needs.design import design_tables
+from popgeo.pipeline.needs.households import city_size
 from popgeo.pipeline.people.scenarios import scenarios_of
 from popgeo.pipeline.space.developments import outcome, schedule
 from popgeo.pipeline.space.plans import (
@@ -73,9 +73,6 @@ def with_sectors(
     if mapped:
         results = _with_capacity(results, mapped, log)
         results = replace(results, differences=differences(results, capacities))
-    if section := results.study.design:
-        design, flows = design_tables(section, results, capacities, log)
-        results = replace(results, design=design, flows=flows)
     return results
 
 
@@ -141,7 +138,7 @@ def _with_plans(
             _announce_part(capacities[name], own)
         due = None
         if results.study.developments:
-            sizes = None
+            sizes = city_size(inputs, results.zoned_place or "", city.years)
             due = schedule(results.study, sectors, city.years, start.outlook.year, sizes, own)
         plans[name] = Plan(start, city, sectors, due.by_sector(len(sectors)) if due else None)
         shared[name], housed = plans[name].paths()

@@ -122,6 +122,7 @@ def _declared(results: Results, layer: str) -> Iterator[Theme]:
             yield from (theme_of(one, _column(features, one.name)) for one in present)
         elif mapped and by_year and (table := results.table(name)) is not None:
             own = (table["level"] == LEVELS.get(layer)) & (table["scenario"] == results.scenario)
+            own &= table["year"] >= (results.study.first_year or 0)
             for one in (one for one in mapped if one.name in table and own.any()):
                 wide = table[own].pivot(index="id", columns="year", values=one.name)
                 values = wide.reindex(features["id"]).to_numpy(np.float64, na_value=np.nan)

@@ -30,7 +30,9 @@ _INTERVAL_TITLES = {
     "sector": Text("Interval by sector"),
 }
 _OTHER_TABLES = (
-    *("sectors", "classes", "capacity", "land_account", "coherence", "differences", "flows"),
+    *("sectors", "classes", "capacity", "land_account", "coherence", "differences"),
+    *("new_homes", "households", "household_counts", "dwelling_capacity", "age_groups", "ages"),
+    *("flows", "balance", "shortfalls"),
     *("design", "committees", "membership", "membership_findings", "scores", "backtest"),
     *("backtest_sizes", "backtest_errors", "places", "fits", "diagnostics", "comparison"),
 )

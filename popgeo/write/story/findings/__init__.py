@@ -2,12 +2,17 @@
 
 from popgeo.language.text import Text
 from popgeo.model.results import Results
-from popgeo.write.story.findings import land, people
+from popgeo.write.story.findings import land, needs, people
 from popgeo.write.story.headline import KeyFigure, key_figures
 
 __all__ = ["KeyFigure", "findings", "key_figures"]
 
-TOPICS = (people.people_findings, land.land_findings, people.backtest_findings)
+TOPICS = (
+    people.people_findings,
+    land.land_findings,
+    needs.needs_findings,
+    people.backtest_findings,
+)
 
 
 def findings(results: Results) -> list[Text]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from popgeo.language.text import Text, plural
 from popgeo.model.results import Results
-from popgeo.write.story.headline import last_stage, own_paths, unplaced_at_horizon, when
+from popgeo.write.story.headline import own_paths, unplaced_at_horizon, when
 
 _NEARLY_ALL = 0.99
 
@@ -18,7 +18,6 @@ def land_findings(results: Results) -> Iterator[Text]:
     yield from _full_sectors(results)
     yield from _unplaced(results)
     yield from _other_zonings(results)
-    yield from _flows(results)
 
 
 def _zoning(results: Results) -> Iterator[Text]:
@@ -167,15 +166,3 @@ def _other_zonings(results: Results) -> Iterator[Text]:
                 people=people,
                 change=change,
             )
-
-
-def _flows(results: Results) -> Iterator[Text]:
-    if (stage := last_stage(results)) is not None:
-        yield Text(
-            "A design population of {people:,.0f} {when} needs {water:,.1f} L/s of water at the "
-            "peak hour, and gives a peak sewage flow of {sewage:,.1f} L/s.",
-            people=stage["population"],
-            when=when(results, stage["year"]),
-            water=stage["water_peak_hour"],
-            sewage=stage["sewage_peak_end"],
-        )

@@ -2,7 +2,17 @@
 
 from popgeo.model.results import Results
 from popgeo.write.story.blocks import Section
-from popgeo.write.story.sections import basis, censuses, committees, land, methods, people
+from popgeo.write.story.sections import (
+    ages,
+    basis,
+    censuses,
+    committees,
+    demand,
+    homes,
+    land,
+    methods,
+    people,
+)
 
 SECTIONS = (
     censuses.summary,
@@ -13,7 +23,9 @@ SECTIONS = (
     land.allocation,
     land.capacity,
     people.scenarios,
-    land.flows,
+    homes.homes,
+    ages.ages,
+    demand.demand,
     methods.accuracy,
     methods.methods,
     basis.assumptions,

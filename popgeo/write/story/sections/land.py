@@ -2,26 +2,18 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from popgeo.language.text import Text
 from popgeo.model.results import Results
 from popgeo.model.trajectories import UNPLACED, WHOLE_ZONING, Paths
-from popgeo.model.variables import PEOPLE
 from popgeo.write.story import labels
 from popgeo.write.story.blocks import Block, Heading, Paragraph, Section
 from popgeo.write.story.headline import when, year_name
 from popgeo.write.story.labels import scenario_name
 from popgeo.write.story.sections.people import years_across
 from popgeo.write.story.story import maps, story_of
-from popgeo.write.story.table import Field, Table, field, fields, named, varying
-
-_LAYER_OF_LEVEL = {"place": "places", "committee": "committees", "sector": "sectors"}
-_FLOWS = (
-    *("water_mean", "water_peak_day", "water_peak_hour", "sewage_mean", "sewage_minimum"),
-    *("sewage_peak_start", "sewage_peak_end"),
-)
+from popgeo.write.story.table import Field, Table, field, fields, named
 
 
 def capacity(results: Results) -> Section:
@@ -32,10 +24,6 @@ def allocation(results: Results) -> Section:
     paths = results.mapped("sector")
     blocks = [] if paths is None else _allocation(results, paths)
     return Section.of("allocation", Text("Population by sector"), blocks)
-
-
-def flows(results: Results) -> Section:
-    return Section.of("flows", labels.TABLE_TITLES["flows"], _flows(results))
 
 
 def _sectors(results: Results) -> pd.DataFrame:
@@ -177,51 +165,3 @@ def _unplaced(results: Results) -> Iterator[Block]:
             name = scenario_name(paths.scenario)
             text = Text('Scenario "{name}": {finding}', name=name, finding=text)
         yield Paragraph(text, alert=True)
-
-
-def _flows(results: Results) -> Iterator[Block]:
-    if results.flows is None or results.design is None:
-        return
-    yield Paragraph(
-        Text(
-            "Flows at each stage are those of the design population: the urban projection, or "
-            "the total where there is no split, with the safety margin."
-        )
-    )
-    table = results.design.merge(results.flows, on=["level", "id", "scenario", "year"])
-    for level in ("study", "place", "committee", "sector"):
-        rows = table[table["level"] == level]
-        if rows["id"].nunique() == 1:
-            stage = [field(rows, "year"), *varying(rows, "scenario")]
-            title = Text("{name}: flows by stage", name=rows["name"].iloc[0])
-            yield Table(f"flows-{level}", title, [*stage, *_flow_fields(rows)])
-        elif len(rows):
-            yield from _flows_by_stage(results, level, rows)
-
-
-def _flows_by_stage(results: Results, level: str, rows: pd.DataFrame) -> Iterator[Table]:
-    layer = _LAYER_OF_LEVEL[level]
-    if not rows["projected"][rows["id"] == UNPLACED].any():
-        rows = rows[rows["id"] != UNPLACED]
-    stages = np.unique(rows["year"]).tolist()
-    for year in reversed(stages):
-        stage = rows[rows["year"] == year]
-        yield Table(
-            f"flows-{level}-{year}",
-            Text(
-                "{layer}: flows {when}", layer=labels.TABLE_TITLES[layer], when=when(results, year)
-            ),
-            [
-                *named(stage, labels.LEVELS[level]),
-                *varying(stage, "scenario"),
-                *_flow_fields(stage),
-            ],
-            link=(layer, stage["id"]),
-            folded=year != stages[-1],
-        )
-
-
-def _flow_fields(rows: pd.DataFrame) -> list[Field]:
-    with_margin = (rows["projected"] != rows["design_population"]).any()
-    projected = [Field(labels.column("projected").label, rows["projected"], PEOPLE)]
-    return [*projected[: int(with_margin)], *fields(rows, "design_population", "street_m", *_FLOWS)]

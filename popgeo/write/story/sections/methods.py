@@ -16,6 +16,7 @@ from popgeo.write.story import charts, labels
 from popgeo.write.story.blocks import Block, Formulas, Gallery, Heading, Paragraph, Section
 from popgeo.write.story.credits import VON_SPERLING
 from popgeo.write.story.headline import trial, year_name
+from popgeo.write.story.sections import demand
 from popgeo.write.story.sections.people import growth_field, milestones, yearly_growth
 from popgeo.write.story.story import maps
 from popgeo.write.story.table import Field, Table, field, fields, named, varying
@@ -230,24 +231,7 @@ def _of_land(results: Results) -> Iterator[tuple[str, str, str]]:
             "Ps = Σ A·d",
             Text("A is each zone's usable area, in hectares, and d its density."),
         )
-    if results.flows is not None:
-        yield (
-            Text("Water flow"),
-            "Qm = P·q / 86400 / (1 − p)",
-            Text(
-                "q is the use per person and p the losses. The peak day is K1·Qm, and the peak "
-                "hour K1·K2·Qm."
-            ),
-        )
-        yield (
-            Text("Sewage flow"),
-            "Q = k·C·P·q / 86400 + I·L",
-            Text(
-                "C is the share of water returned, and I the infiltration along L km of street. "
-                "k is 1 for the mean, K3 for the minimum, K2 for the peak at the start of the "
-                "plan and K1·K2 for that at its end."
-            ),
-        )
+    yield from demand.formulas(results)
 
 
 def _fits(results: Results) -> Iterator[Table]:

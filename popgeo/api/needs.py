@@ -1,0 +1,74 @@
+"""The households and ages of a projected population."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from popgeo.api.calls import warning_log
+from popgeo.api.growth import Projection, Table
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import Text
+from popgeo.model.study import TableSource
+from popgeo.model.trajectories import Paths
+from popgeo.model.variables import TABLES
+from popgeo.pipeline.inputs.census import Census
+from popgeo.pipeline.inputs.needs import age_counts, household_counts, with_parent
+from popgeo.pipeline.needs.ages import age_rows, place_ages
+from popgeo.pipeline.needs.households import place_households
+from popgeo.pipeline.needs.levels import long_rows
+from popgeo.read.census import ages as age_tables
+from popgeo.read.census.households import households_from_frame, read_households
+
+
+def households(projection: Projection, counts: Table) -> pd.DataFrame:
+    """Each place's households under the projection's first method, as in households.csv.
+
+    >>> from popgeo import project
+    >>> census = pd.DataFrame({"year": [2010, 2022], "total": [9000, 9000]})
+    >>> counts = pd.DataFrame({"year": [2022], "households": [3000]})
+    >>> table = households(project(census, to=2040, method="arithmetic"), counts)
+    >>> table["household_size"].round(1).tolist()[::9]
+    [3.0, 2.7, 2.5]
+    """
+    with warning_log() as log:
+        counted, places = _basis(projection)
+        table, where = _read(counts, households_from_frame, read_households, log)
+        columns = place_households(places, household_counts(table, counted, where, log))
+        return long_rows(places, places.years, columns)[TABLES["households"].names]
+
+
+def ages(projection: Projection, counts: Table, *, parent: Table | None = None) -> pd.DataFrame:
+    """Each place's people by age and sex under the projection's first method, as in ages.csv."""
+    with warning_log() as log:
+        counted, places = _basis(projection)
+        table, where = _read(counts, age_tables.ages_from_frame, age_tables.read_ages, log)
+        found = age_counts(table, counted, where, log)
+        if parent is not None:
+            table, where = _read(
+                parent,
+                age_tables.parent_ages_from_frame,
+                lambda files, log: age_tables.read_parent_ages(files[0], log),
+                log,
+            )
+            found = with_parent(found, table, counted, where, log)
+        return age_rows(places, place_ages(places, found, log))
+
+
+def _basis(projection: Projection) -> tuple[Census, Paths]:
+    basis: tuple[Census, Paths] | None = getattr(projection, "_basis", None)
+    if basis is None:
+        raise InputError("The first argument must be what popgeo.project returned.")
+    return basis
+
+
+def _read(
+    table: Table,
+    from_frame: Callable[[pd.DataFrame, Log], pd.DataFrame],
+    from_files: Callable[[Sequence[TableSource], Log], pd.DataFrame],
+    log: Log,
+) -> tuple[pd.DataFrame, str]:
+    if isinstance(table, pd.DataFrame):
+        return from_frame(table, log), Text("the table given")
+    return from_files([TableSource(file=Path(table))], log), Path(table).name

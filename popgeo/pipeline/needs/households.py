@@ -1,0 +1,239 @@
+"""Households at every level, the new homes that they need, and the dwellings that fit."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from popgeo.land.capacity.saturation import Capacity
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.language.text import listing
+from popgeo.model.arrays import Floats, Years
+from popgeo.model.results import Results
+from popgeo.model.trajectories import UNPLACED, Paths, find_paths
+from popgeo.model.variables import TABLES
+from popgeo.needs.coefficients import SIZES
+from popgeo.needs.households import household_bounds, project_sizes
+from popgeo.pipeline.inputs.loading import Inputs
+from popgeo.pipeline.inputs.needs import HOMES, HouseholdCounts, check_sizes
+from popgeo.pipeline.needs.levels import Levels, grid, levels_of, long_rows, plan_years, share
+from popgeo.pipeline.space.sectors import find_sectors
+
+_NOTABLE_GAP = 0.03
+
+
+def city_size(inputs: Inputs, place: str, years: Years) -> Floats | None:
+    """A place's people per household in each year, where the study has households."""
+    counts = inputs.needs.households
+    return None if counts is None else np.asarray(counts.sizes(pd.Index([place]), years)[0])
+
+
+def with_households(
+    results: Results, inputs: Inputs, capacities: Mapping[str, Capacity], log: Log
+) -> Results:
+    counts, every = inputs.needs.households, list(levels_of(results))
+    if counts is None or not every:
+        return results
+    of_sectors = _sector_counts(results, inputs, every[0], log)
+    tables = [table for levels in every for table in _households(levels, counts, of_sectors, log)]
+    households = pd.concat(tables, ignore_index=True)
+    results = replace(
+        results,
+        households=households,
+        household_counts=_counts(every[0], counts.places, of_sectors),
+    )
+    return replace(
+        results,
+        new_homes=new_homes(results),
+        dwelling_capacity=_dwelling_capacity(households, every, capacities),
+    )
+
+
+def place_households(places: Paths, counts: HouseholdCounts) -> dict[str, Floats]:
+    sizes = counts.sizes(pd.Index(places.ids), places.years)
+    return _columns(places, places.total / sizes, _doubt(places, counts, 1)) | {
+        "household_size": sizes
+    }
+
+
+def _doubt(places: Paths, counts: HouseholdCounts, equal_places: Floats | int) -> Floats:
+    """Of the logarithm of the size's excess over the floor, for each place and year."""
+    since = counts.places.groupby("id")["year"].max().reindex(places.ids)
+    elapsed = places.years - since.fillna(since.min()).to_numpy()[:, None]
+    return np.asarray(SIZES.doubt(np.asarray(equal_places, np.float64)) * elapsed)
+
+
+def _columns(paths: Paths, households: Floats, doubt: Floats) -> dict[str, Floats]:
+    unknown = np.full_like(paths.total, np.nan)
+    people = paths.low.get("total", unknown), paths.total, paths.high.get("total", unknown)
+    low, high = household_bounds(households, people, doubt)
+    size = share(paths.total, households, np.nan)
+    return {"households": households, "household_size": size, "low": low, "high": high}
+
+
+def _households(
+    levels: Levels, counts: HouseholdCounts, of_sectors: pd.DataFrame | None, log: Log
+) -> Iterator[pd.DataFrame]:
+    places = levels.places
+    own = place_households(places, counts)
+    yield long_rows(places, places.years, own)
+    homes, doubt = own["households"], _doubt(places, counts, 1)
+    for paths, sums in levels.sums:
+        added, alone = levels.summed(sums, homes), sums.weights**2 @ homes**2
+        # The places' own errors cancel as those of so many equal places would.
+        equal_places = np.maximum(share((sums.weights @ homes) ** 2, alone, 1), 1)
+        cancelled = SIZES.doubt(equal_places) / SIZES.doubt(np.ones(1))
+        columns = _columns(
+            paths, added, cancelled * share(levels.summed(sums, homes * doubt), added)
+        )
+        columns["low"] = np.maximum(columns["low"], levels.summed(sums, own["low"]))
+        columns["high"] = np.minimum(columns["high"], levels.summed(sums, own["high"]))
+        yield long_rows(paths, paths.years, columns)
+    if levels.sectors is not None and levels.city is not None:
+        homes = _of_sectors(levels, own["household_size"][levels.city], of_sectors, log)
+        yield long_rows(
+            levels.sectors, places.years, _columns(levels.sectors, homes, doubt[levels.city])
+        )
+
+
+def _of_sectors(levels: Levels, city_size: Floats, counts: pd.DataFrame | None, log: Log) -> Floats:
+    sectors, places = levels.sectors, levels.places
+    assert sectors is not None
+    if counts is None:
+        return sectors.total / city_size
+    counted = counts.assign(size=counts["people"] / counts["households"])
+    wide = counted.pivot(index="id", columns="year", values="size").reindex(sectors.ids)
+    sizes = project_sizes(wide.to_numpy(np.float64), wide.columns.to_numpy(), sectors.years, SIZES)
+    homes = sectors.total / np.where(np.isnan(sizes), city_size, sizes)
+    # Together they keep to the city's pace, and where they are the whole city, to its number.
+    at_city_size = sectors.total.sum(axis=0) / city_size
+    apart = float(share(homes[:, 0].sum(), at_city_size[0], 1))
+    is_whole_city = np.allclose(sectors.total.sum(axis=0), places.total[levels.city], atol=0.5)
+    if is_whole_city and abs(apart - 1) > _NOTABLE_GAP:
+        log.warn(
+            "The sectors' own household sizes give {gap:+.1%} households against the city's, and "
+            "were scaled to add up to it. Check that both count the same kind of home.",
+            gap=apart - 1,
+        )
+    return homes * share(at_city_size * (1 if is_whole_city else apart), homes.sum(axis=0))
+
+
+def _sector_counts(
+    results: Results, inputs: Inputs, levels: Levels, log: Log
+) -> pd.DataFrame | None:
+    """id, name, year, people and `HOMES`, where a sector has both people and households."""
+    table, sectors = inputs.needs.sector_households, levels.sectors
+    counted = find_paths(results.observed, "sector", results.scenario, "census")
+    if table is not None and (sectors is None or counted is None):
+        log.warn("The sectors' households were not used, since the sectors have no population.")
+    if sectors is None or len(sectors.ids) <= 2:  # one sector, and the unplaced
+        return None
+    if table is None or counted is None:
+        log.warn(
+            "The sectors take the city's household size. For their own, add a table of their "
+            "households to [households] files."
+        )
+        return None
+    where = "[households] files"
+    table = _under_sector_ids(table, results.layers["sectors"].features, where)
+    people = long_rows(counted, counted.years, {"people": counted.total})
+    counts = table[["id", "year", *HOMES]].merge(people[["id", "name", "year", "people"]])
+    counts = counts[(counts["year"] <= sectors.years[0]) & (counts["households"] > 0)].dropna(
+        subset="people"
+    )
+    check_sizes(counts, where, largest=np.inf)  # a sector may be little more than a prison
+    lived_in = (sectors.ids != UNPLACED) & (sectors.total[:, -1] > 0)
+    if len(without := sectors.names[lived_in & ~np.isin(sectors.ids, counts["id"])]):
+        log.warn(
+            "These sectors have no count of both households and people in one year, and take "
+            "the city's household size: {names}.",
+            names=listing(without),
+        )
+    return counts if len(counts) else None
+
+
+def _under_sector_ids(table: pd.DataFrame, sectors: pd.DataFrame, where: str) -> pd.DataFrame:
+    matched = table.assign(id=table["id"].map(find_sectors(list(table["id"].unique()), sectors)))
+    if len(wrong := table["id"][matched["id"].isna() | matched.duplicated(["id", "year"])]):
+        raise InputError(
+            "{file}: these rows are not sectors of the layer, or repeat one: {names}. Correct or "
+            "remove them.",
+            file=where,
+            names=listing(wrong.unique()),
+        )
+    return matched
+
+
+def _counts(levels: Levels, places: pd.DataFrame, sectors: pd.DataFrame | None) -> pd.DataFrame:
+    """A sum's count is known where that of each of its members is."""
+    tables, values = [places.assign(level="place")], [*HOMES, "people"]
+    wide = places.pivot(index="id", columns="year").reindex(levels.places.ids)
+    years = np.unique(places["year"])
+    for paths, sums in levels.sums:
+        added, at = {}, np.zeros(len(years), dtype=np.int64)
+        for name in values:
+            counts = wide[name].to_numpy(np.float64)
+            unknown = levels.summed(sums, np.isnan(counts).astype(np.float64), at) > 0
+            added[name] = np.where(unknown, np.nan, levels.summed(sums, np.nan_to_num(counts), at))
+        tables.append(long_rows(paths, years, added).dropna(subset="households"))
+    if sectors is not None:
+        tables.append(sectors.assign(level="sector"))
+    table = pd.concat(tables, ignore_index=True)
+    table = table.assign(household_size=table["people"] / table["households"])
+    return table[TABLES["household_counts"].names]
+
+
+def new_homes(results: Results) -> pd.DataFrame:
+    """The households gained from the plan's first year to each that ends in 0 or 5, and so on."""
+    assert results.households is not None
+    tables = []
+    for levels in levels_of(results):
+        years = plan_years(results, levels.places.years)
+        ends = np.union1d(years[years % 5 == 0], years[[0, -1]])
+        at = np.isin(levels.places.years, ends)
+        for paths in filter(
+            None, [levels.places, *(paths for paths, _ in levels.sums), levels.sectors]
+        ):
+            gained = np.diff(grid(results.households, paths, "households")[:, at])
+            columns = {
+                "from_year": ends[:-1],
+                "new_homes": gained,
+                "new_homes_a_year": gained / np.diff(ends),
+            }
+            tables.append(long_rows(paths, ends[1:], columns))
+    return pd.concat(tables, ignore_index=True)[TABLES["new_homes"].names]
+
+
+def _dwelling_capacity(
+    households: pd.DataFrame, every: list[Levels], capacities: Mapping[str, Capacity]
+) -> pd.DataFrame | None:
+    """Classes in people per hectare keep their Ps; those in dwellings hold fewer people."""
+    tables = []
+    for levels in every:
+        capacity = capacities.get(levels.places.scenario)
+        if capacity is None or levels.city is None or capacity.household_sizes.isna().all():
+            continue
+        pieces, sectors = capacity.table, capacity.sectors.set_index("id")
+        dwellings = pieces["saturation"] / pieces["class"].map(capacity.household_sizes)
+        limited = pieces.assign(dwellings=dwellings)[dwellings.notna()].groupby("sector")
+        sums = limited[["dwellings", "saturation"]].sum().reindex(sectors.index, fill_value=0.0)
+        size = pd.Series(
+            grid(households, levels.places, "household_size")[levels.city, -1], sectors.index
+        )
+        if levels.sectors is not None:
+            size.update(
+                pd.Series(
+                    grid(households, levels.sectors, "household_size")[:, -1], levels.sectors.ids
+                )
+            )
+        at_horizon = sectors["saturation"] - sums["saturation"] + sums["dwellings"] * size
+        table = pd.DataFrame(sectors[["name", "saturation"]]).assign(
+            scenario=levels.places.scenario,
+            dwellings=sums["dwellings"],
+            household_size=size,
+            saturation_at_horizon=at_horizon,
+        )
+        tables.append(table.reset_index()[TABLES["dwelling_capacity"].names])
+    return pd.concat(tables, ignore_index=True) if tables else None

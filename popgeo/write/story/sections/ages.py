@@ -1,0 +1,91 @@
+"""The section on ages and sex."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from popgeo.language.text import Text, followed_by
+from popgeo.model.results import Results
+from popgeo.model.variables import PEOPLE
+from popgeo.model.variables.needs import AGE_GROUPS
+from popgeo.write.story import labels
+from popgeo.write.story.blocks import Block, Paragraph, Section
+from popgeo.write.story.findings.needs import of_level
+from popgeo.write.story.pictures import Pyramid
+from popgeo.write.story.sections.homes import parts_of
+from popgeo.write.story.story import maps
+from popgeo.write.story.table import Field, Table, field, fields, named
+
+_SHARES = [f"{group}_percent" for group in AGE_GROUPS]
+
+
+def ages(results: Results) -> Section:
+    blocks = [] if results.ages is None else [*_whole(results), *_parts(results)]
+    return Section.of("ages", labels.TABLE_TITLES["ages"], blocks)
+
+
+def _whole(results: Results) -> Iterator[Block]:
+    said = Text(
+        "Each generation is carried forward by cohort change ratios (the Hamilton-Perry method): "
+        "Brazil's from 2010 to 2022, corrected by part of each place's own. Births follow the "
+        "number of women and a falling fertility. The result is scaled to the projected total, "
+        "and has no interval of its own."
+    )
+    if results.study.ages and results.study.ages.parent:
+        said = followed_by(said, Text("Ages and sexes then move as in the parent's projection."))
+    yield Paragraph(said)
+    rows = of_level(results, results.ages)
+    years, starts = np.unique(rows["year"]), np.unique(rows["age"]).astype(int).tolist()
+    names = [*(Text("{low} to {high}", low=age, high=age + 4) for age in starts[:-1])]
+    names.append(Text("{age} and over", age=starts[-1]))
+    ends = {str(year): rows[rows["year"] == year] for year in years[[0, -1]]}
+    panels = [
+        (year, own["male"].to_numpy(), own["female"].to_numpy()) for year, own in ends.items()
+    ]
+    yield Pyramid("chart_pyramids", Text("Population by age and sex"), names, panels)
+    groups = of_level(results, results.age_groups)
+    groups = groups[groups["year"].isin([*years, results.study.first_year])]
+    total = Field(labels.column("total").label, groups[list(AGE_GROUPS)].sum(axis=1), PEOPLE)
+    yield Table(
+        "age-groups",
+        Text("Children, working ages and older people"),
+        [field(groups, "year"), *fields(groups, *AGE_GROUPS), total, *fields(groups, *_SHARES)],
+    )
+    by_sex = [
+        _in_year(own, sex, year, summed=True)
+        for year, own in ends.items()
+        for sex in ("male", "female")
+    ]
+    yield Table(
+        "ages",
+        Text("Population by age and sex"),
+        [Field(Text("Age"), names), *by_sex],
+        appendix=True,
+    )
+
+
+def _in_year(rows: pd.DataFrame, name: str, year: object, *, summed: bool = False) -> Field:
+    described = labels.column(name)
+    label = described.title if name in _SHARES else described.label
+    label = Text("{title}, {year}", title=label, year=year)
+    return Field(label, rows[name].to_numpy(), described.spec, summed=summed)
+
+
+def _parts(results: Results) -> Iterator[Block]:
+    for layer, one, many, rows in parts_of(results, results.age_groups):
+        first, last = int(rows["year"].min()), int(rows["year"].max())
+        before, after = (rows[rows["year"] == year] for year in (first, last))
+        if layer == "places":
+            yield maps(results, *((layer, share) for share in _SHARES[::-1]))
+        yield Table(
+            f"age-groups-{layer}",
+            Text("{layer}: broad age groups", layer=many),
+            [
+                *named(after, one),
+                *(_in_year(after, group, last, summed=layer == "places") for group in AGE_GROUPS),
+                _in_year(before, "elderly_percent", first),
+                _in_year(after, "elderly_percent", last),
+            ],
+            link=(layer, after["id"]),
+        )

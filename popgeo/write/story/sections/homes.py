@@ -1,0 +1,190 @@
+"""The section on households and the homes that they need."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from popgeo.language.text import Text
+from popgeo.model.results import Results
+from popgeo.model.sector_words import sector_words
+from popgeo.model.trajectories import UNPLACED
+from popgeo.model.variables import PEOPLE
+from popgeo.model.variables.needs import SIZE_FLOOR
+from popgeo.write.story import labels
+from popgeo.write.story.blocks import Block, Heading, Paragraph, Section
+from popgeo.write.story.findings.needs import of_level, whole_level
+from popgeo.write.story.story import maps
+from popgeo.write.story.table import Field, Table, field, fields, named
+from popgeo.write.story.themes import LEVELS
+
+
+def homes(results: Results) -> Section:
+    blocks = (
+        [] if results.households is None else [*_whole(results), *_parts(results), *_room(results)]
+    )
+    return Section.of("homes", Text("Households and homes"), blocks)
+
+
+def parts_of(
+    results: Results, table: pd.DataFrame | None
+) -> Iterator[tuple[str, str, str, pd.DataFrame]]:
+    """Each level with several units: its layer, what one and many are called, and its rows."""
+    for layer in ("committees", "places", "sectors"):
+        rows = of_level(results, table, LEVELS[layer])
+        if len(rows) and rows["id"][rows["id"] != UNPLACED].nunique() > 1:
+            one, many = labels.LEVELS[LEVELS[layer]], labels.TABLE_TITLES[layer]
+            if layer == "sectors":
+                words = sector_words(results.study)
+                one, many = words.title, words.titles
+            yield layer, one, many, rows
+
+
+def _whole(results: Results) -> Iterator[Block]:
+    counts = of_level(results, results.household_counts)
+    if len(counts):
+        rows = counts[["households", "year", "household_size"]].tail(2).to_numpy()
+        said = [
+            Text(
+                "{homes:,.0f} in {year}, of {size:.2f} people each",
+                homes=homes,
+                year=int(year),
+                size=size,
+            )
+            for homes, year, size in rows
+        ]
+        both = Text("{a}, and {b}", a=said[0], b=said[1]) if len(said) > 1 else said[0]
+        yield Paragraph(Text("The households counted were {counts}.", counts=both))
+    yield Paragraph(
+        Text(
+            "Households are the projected population over the people per household. That size "
+            "falls as it did in Brazil's municipalities from 2010 to 2022, ever more slowly, "
+            "towards an assumed floor of {floor:.1f}. So homes may be needed even where the "
+            "population does not grow.",
+            floor=SIZE_FLOOR,
+        )
+    )
+    periods, paths = of_level(results, results.new_homes), results.mapped(whole_level(results))
+    assert paths is not None
+    table = of_level(results, results.households)
+    table = table.merge(pd.DataFrame({"year": paths.years, "population": paths.total[0]}))
+    table = table[table["year"].isin([*periods["from_year"], *periods["year"], paths.years[-1]])]
+    table = table.merge(periods[["year", "new_homes", "new_homes_a_year"]], how="left")
+    yield Table(
+        "households",
+        Text("Households and new homes needed"),
+        [
+            *fields(table, "year", "population", "household_size", "households"),
+            *fields(table, "low", "high", "new_homes", "new_homes_a_year"),
+        ],
+        note=Text(
+            "New homes are the households gained since the row above; a negative number is homes "
+            "left over. Today's housing deficit and the replacement of old homes are not included."
+        ),
+    )
+    if len(counts) and pd.notna(vacant := counts["vacant"].iloc[-1]):
+        values = {"year": int(counts["year"].iloc[-1]), "vacant": vacant}
+        unused = Text("In {year} there were also {vacant:,.0f} vacant homes", **values)
+        if pd.notna(occasional := counts["occasional"].iloc[-1]):
+            unused = Text(
+                "{vacant} and {homes:,.0f} holiday homes", vacant=unused, homes=occasional
+            )
+        yield Paragraph(
+            Text(
+                "{unused}. They are not deducted from the need, since they may not be on offer, "
+                "fit to live in, or where people want to live.",
+                unused=unused,
+            )
+        )
+
+
+def _parts(results: Results) -> Iterator[Block]:
+    for layer, one, many, rows in parts_of(results, results.households):
+        periods = of_level(results, results.new_homes, LEVELS[layer])
+        last = int(rows["year"].max())
+        first = int(periods["from_year"].min()) if len(periods) else last
+        counts = of_level(results, results.household_counts, LEVELS[layer])
+        table = rows[rows["year"] == last].set_index("id", drop=False)
+        table = table.assign(
+            before=rows[rows["year"] == first].set_index("id")["households"],
+            vacant=counts.drop_duplicates("id", keep="last").set_index("id")["vacant"],
+        )
+        table = table[(table["id"] != UNPLACED) | (table["households"] > 0)]
+        size = Text("People per household, {year}", year=last)
+        note = ""
+        if layer == "sectors":
+            note = (
+                Text("Each starts from its own household size, where it was counted.")
+                if len(counts)
+                else Text("All take the city's household size, for want of their own counts.")
+            )
+        yield maps(results, (layer, "household_size" if len(counts) else "households"))
+        yield Table(
+            f"households-{layer}",
+            Text("{layer}: households and new homes", layer=many),
+            [
+                *named(table, one),
+                Field(
+                    Text("Households, {year}", year=first),
+                    table["before"],
+                    PEOPLE,
+                    summed=layer != "committees",
+                ),
+                Field(
+                    Text("Households, {year}", year=last),
+                    table["households"],
+                    PEOPLE,
+                    summed=layer != "committees",
+                ),
+                Field(
+                    labels.column("new_homes").label,
+                    table["households"] - table["before"],
+                    PEOPLE,
+                    summed=layer != "committees",
+                ),
+                *fields(table, "vacant"),
+                field(table, "household_size", label=size),
+            ],
+            note=note,
+            link=(layer, table["id"]),
+        )
+
+
+def _room(results: Results) -> Iterator[Block]:
+    table = results.dwelling_capacity
+    if table is None or results.households is None:
+        return
+    table, horizon = (
+        table[table["scenario"] == results.scenario],
+        int(results.households["year"].max()),
+    )
+    if table.empty:
+        return
+    yield Heading(labels.TABLE_TITLES["dwelling_capacity"])
+    yield Paragraph(
+        Text(
+            "The classes that limit lot size or floor area hold {dwellings:,.0f} dwellings. With "
+            "the household size of {year} in them, the zoning's Ps is {later:,.0f} people, against "
+            "the {saturation:,.0f} used in this study. Classes given in people per hectare are "
+            "the same in both.",
+            dwellings=table["dwellings"].sum(),
+            year=horizon,
+            later=table["saturation_at_horizon"].sum(),
+            saturation=table["saturation"].sum(),
+        )
+    )
+    if len(table) > 1:
+        yield Table(
+            "dwellings",
+            labels.TABLE_TITLES["dwelling_capacity"],
+            [
+                *named(table, sector_words(results.study).title),
+                *fields(table, "dwellings", "saturation", summed=True),
+                field(
+                    table,
+                    "household_size",
+                    label=Text("People per household, {year}", year=horizon),
+                ),
+                field(table, "saturation_at_horizon", summed=True),
+            ],
+            link=("sectors", table["id"]),
+        )
