@@ -22,7 +22,7 @@ from popgeo.write.figures.shapes import Frame, Ground, Rings
 from popgeo.write.story import palettes
 from popgeo.write.story.labels import TABLE_TITLES
 from popgeo.write.story.pictures import Locator, Map
-from popgeo.write.story.surroundings import surroundings
+from popgeo.write.story.surroundings import BOUNDARIES_OVER, surroundings
 from popgeo.write.story.themes import by_feature, mapped_paths
 
 _CROWDED = 1500  # features; their outlines would hide their colours
@@ -35,7 +35,6 @@ _SIDES_PT = (0, 125, 165, 205)  # widths to try for a legend beside the map
 _LOWEST_PT, _STEP_PT = 150, 20
 _TALLEST_OF_FEW_PT = 330  # a handful of shapes needs no full page
 _FEW = 15
-_BOUNDARIES_OVER = {"places": "committees", "zones": "sectors"}
 _LOCATOR_PT = 190
 
 
@@ -133,7 +132,7 @@ class Maps:
         if crowded and "uf" in self.features:
             states = rings.borders(pd.factorize(self.features["uf"])[0] + 1)
             over.add(states, None, palettes.OUTLINE, 0.35)
-        above = self.results.layers.get(name := _BOUNDARIES_OVER.get(self.layer, ""))
+        above = self.results.layers.get(name := BOUNDARIES_OVER.get(self.layer, ""))
         if above is not None and 1 < above.features.geometry.count() <= _CROWDED:
             width = 0.8 if self.layer == "places" else 0.45
             lines = Rings.of(frame.placed(above.features.geometry)).outline()

@@ -38,7 +38,7 @@ def write_geopackage(results: Results, path: Path) -> None:
     try:
         for layer in maps:
             if not layer.of:
-                _write_map(results, layer, path)
+                _write_map(layer, path, results.language)
         for layer in tables:
             _write_table(layer, path, results.language)
         _write(_styles([*maps, *tables], results.language), path, "layer_styles", {"FID": "id"})
@@ -69,11 +69,10 @@ def _write(
     )
 
 
-def _write_map(results: Results, layer: GisLayer, path: Path) -> None:
-    rows = _stored(layer, results.language)
-    geometry = results.layers[layer.name].features.geometry.reset_index(drop=True)
+def _write_map(layer: GisLayer, path: Path, language: Language) -> None:
+    rows = gpd.GeoDataFrame(_stored(layer, language), geometry=layer.geometry)
     options = {"GEOMETRY_NAME": _GEOMETRY, "DESCRIPTION": layer.description}
-    _write(gpd.GeoDataFrame(rows, geometry=geometry), path, layer.name, options, "MultiPolygon")
+    _write(rows, path, layer.name, options, "MultiPolygon")
 
 
 def _write_table(layer: GisLayer, path: Path, language: Language) -> None:

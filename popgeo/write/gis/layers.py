@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
@@ -13,10 +14,13 @@ from popgeo.model.results import Results
 from popgeo.model.variables import with_unit
 from popgeo.write.gis.user_attributes import user_columns
 from popgeo.write.story import labels
-from popgeo.write.story.credits import basis, credit_line
-from popgeo.write.story.themes import LEVELS, Theme, by_feature, mapped_paths, themes
+from popgeo.write.story.credits import basis
+from popgeo.write.story.story import story_of
+from popgeo.write.story.surroundings import surroundings
+from popgeo.write.story.themes import LEVELS, Theme, by_feature, mapped_paths
 from popgeo.write.tables import table, tables
 
+SURROUNDINGS = "surroundings"
 START, END = "start_date", "end_date"
 YEAR_ZERO = 2000  # the time slider needs dates, and no calendar has a year 0
 _CODED: dict[str, Mapping[str, str]] = {
@@ -40,6 +44,7 @@ class View:
     column: str
     title: str
     has_gaps: bool
+    values: Sequence[str] = ()  # what the column holds for each category
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,8 @@ class GisLayer:
     whole: Sequence[str]  # the columns of floats that are stored as integers
     value_names: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     crs: pyproj.CRS | None = None  # None for a plain table
+    geometry: gpd.GeoSeries | None = None  # row for row; a layer of years has none of its own
+    ours: Sequence[str] = ()  # the columns that are not the user's
     drawn: int = 0  # how many units have a polygon
     views: Sequence[View] = ()  # the default one first
     # A layer with a row for each year and unit, which borrows the polygons of the layer `of`.
@@ -62,7 +69,7 @@ class GisLayer:
 
 
 def map_layers(results: Results) -> Iterator[GisLayer]:
-    for name, layer_themes in themes(results).items():
+    for name, layer_themes in story_of(results).themes.items():
         geometry = results.layers[name].features.geometry
         drawn = (~(geometry.isna() | geometry.is_empty)).to_numpy()
         layer = _map_layer(results, name, layer_themes, drawn)
@@ -70,6 +77,7 @@ def map_layers(results: Results) -> Iterator[GisLayer]:
         timed = [theme for theme in layer_themes if theme.years is not None]
         if timed and timed[0].values.shape[1] > 1 and drawn.any():
             yield _by_year(results, layer, timed, drawn)
+    yield from _surroundings(results)
 
 
 def table_layers(results: Results) -> Iterator[GisLayer]:
@@ -112,6 +120,34 @@ def translated(values: pd.Series, language: Language) -> Objects:
     )
 
 
+def _surroundings(results: Results) -> Iterator[GisLayer]:
+    """Those that lie under the study have no label, which would stand among its own."""
+    names = [name for name in results.layers if name != "committees" or len(results.layers) == 1]
+    found = [one for name in names if (one := surroundings(results, name)) is not None]
+    if not found:
+        return
+    around = pd.concat([one.to_crs(found[0].crs) for one in found]).drop_duplicates("id")
+    around = around.reset_index(drop=True)
+    rows = pd.DataFrame(around[["id", "name"]]).assign(label=around["name"])
+    for name in results.layers.keys() - {"committees"}:
+        features = results.layers[name].features
+        inner = around.representative_point().to_crs(features.crs)
+        rows.loc[features.sindex.query(inner, predicate="intersects")[0], "label"] = None
+    title, language = Text("Surrounding municipalities"), results.language
+    aliases, _ = _described(rows, SURROUNDINGS, language)
+    yield GisLayer(
+        SURROUNDINGS,
+        translate(title, language),
+        _description(results, title),
+        rows,
+        aliases | {"label": translate(Text("Name on the map"), language)},
+        [],
+        crs=around.crs,
+        geometry=around.geometry,
+        drawn=len(around),
+    )
+
+
 def _map_layer(results: Results, name: str, layer_themes: list[Theme], drawn: Mask) -> GisLayer:
     language, layer = results.language, results.layers[name]
     own = table(results, name)
@@ -123,10 +159,12 @@ def _map_layer(results: Results, name: str, layer_themes: list[Theme], drawn: Ma
         columns[key], aliases[key] = people, translate(alias, language)
         whole.append(key)
     views = [_view(name, theme, drawn, language) for theme in layer_themes]
-    for view in views:
+    for number, view in enumerate(views):
         if view.column not in columns:
             columns[view.column], aliases[view.column] = _cells(view.theme), view.title
             whole += [view.column] if _is_whole(view.theme) else []
+        if view.theme.scale.kind == "categories":
+            views[number] = replace(view, values=_values(view, columns[view.column], language))
 
     rows = pd.DataFrame(columns)
     if layer.attributes is not None:
@@ -144,6 +182,8 @@ def _map_layer(results: Results, name: str, layer_themes: list[Theme], drawn: Ma
         aliases,
         whole,
         crs=layer.features.crs,
+        geometry=layer.features.geometry.reset_index(drop=True),
+        ours=list(columns),
         drawn=int(drawn.sum()),
         views=views,
     )
@@ -195,6 +235,13 @@ def _cells(theme: Theme) -> np.ndarray | pd.Series:
     )
 
 
+def _values(view: View, cells: np.ndarray | pd.Series, language: Language) -> list[str]:
+    """A zoning class is stored by its code, and shown by its full name."""
+    stored = dict(zip(view.theme.last_classes.tolist(), cells, strict=True))
+    named = enumerate(view.theme.scale.labels)
+    return [translate(stored.get(number, label), language) for number, label in named]
+
+
 def _is_whole(theme: Theme) -> bool:
     return theme.scale.kind != "categories" and theme.number_format.endswith(".0f")
 
@@ -244,6 +291,7 @@ def _by_year(results: Results, layer: GisLayer, timed: list[Theme], drawn: Mask)
         aliases=_in_language(aliases, language),
         whole=[theme.key for theme in timed if _is_whole(theme)],
         views=views,
+        geometry=None,
         years=years,
         of=layer.name,
     )
@@ -262,7 +310,7 @@ def _description(results: Results, about: str) -> str:
         "{study}. {about}. {credits}",
         study=results.title,
         about=about,
-        credits=credit_line(results),
+        credits=story_of(results).credit,
     )
     return translate(text, results.language)
 

@@ -7,12 +7,28 @@ from xml.etree.ElementTree import Element
 
 import geopandas as gpd
 import numpy as np
-import pyproj
 
 from popgeo.language.text import Text, translate
 from popgeo.model.results import Results
-from popgeo.write.gis.layers import GisLayer, View, calendar_year, map_layers, table_layers
-from popgeo.write.gis.style import QGIS_VERSION, child, describe, document, paint
+from popgeo.write.gis.layers import (
+    SURROUNDINGS,
+    GisLayer,
+    View,
+    calendar_year,
+    map_layers,
+    table_layers,
+)
+from popgeo.write.gis.layouts import ATLASES, add_layouts
+from popgeo.write.gis.style import (
+    QGIS_VERSION,
+    child,
+    crs_element,
+    describe,
+    document,
+    paint,
+    paint_for_atlas,
+)
+from popgeo.write.story.surroundings import BOUNDARIES_OVER
 
 _TOP_TO_BOTTOM = ("sectors", "zones", "committees", "places")
 _MARGIN = 0.04
@@ -27,7 +43,7 @@ def write_project(results: Results, path: Path, geopackage_name: str) -> None:
     main = _main_layer(layers)
     shown = main.name if main else None
 
-    for name, over in (("sectors", "zones"), ("committees", "places")):
+    for over, name in BOUNDARIES_OVER.items():
         if name in layers and layers[name].drawn:
             title = Text("{layer}: boundaries", layer=layers[name].title)
             visible = shown == over and (name == "committees" or layers[name].drawn > 1)
@@ -36,6 +52,12 @@ def write_project(results: Results, path: Path, geopackage_name: str) -> None:
         if by_year := layers.get(f"{layer.name}_by_year"):
             project.add_maps(by_year, visible=False)
         project.add_maps(layer, visible=layer is main)
+    if around := layers.get(SURROUNDINGS):
+        project.add(project.tree, around, None, around.title, visible=True)
+    printed = {one.name: one for one in (main, *ordered) if one and one.drawn and one.views}
+    if paged := [printed[name] for name in ATLASES if name in printed and printed[name].drawn > 1]:
+        project.add_atlas_layers(paged)
+    add_layouts(child(project.root, "Layouts"), results, printed, project.identifiers)
     tables = project.group(Text("Tables"), visible=False)
     for table in table_layers(results):
         project.add(tables, table, None, table.title, visible=False)
@@ -69,6 +91,7 @@ class _Project:
         child(child(self.root, "projectMetadata"), "title", results.title)
         self.tree = child(self.root, "layer-tree-group")
         self.layers = child(self.root, "projectlayers")
+        self.identifiers: dict[tuple[str, str], str] = {}
         properties = child(self.root, "properties")
         for scope, key, kind, value in (
             ("Paths", "Absolute", "bool", "false"),
@@ -86,11 +109,31 @@ class _Project:
         for number, view in enumerate(layer.views or [None]):
             self.add(group, layer, view, view.title if view else layer.title, visible=number == 0)
 
+    def add_atlas_layers(self, layers: Sequence[GisLayer]) -> None:
+        group = self.group(Text("Used by the atlas"), visible=False)
+        for layer in layers:
+            for role, title in (
+                ("page", Text("{layer}: the page's own", layer=layer.title)),
+                ("inset", Text("{layer}: inset", layer=layer.title)),
+            ):
+                element = self._entry(group, layer, role, title, visible=False)
+                paint_for_atlas(element, layer, inset=role == "inset")
+
     def add(
         self, group: Element, layer: GisLayer, view: View | None, title: str, *, visible: bool
     ) -> None:
+        element = self._entry(
+            group, layer, view.theme.key if view else "boundaries", title, visible
+        )
+        if layer.crs is not None:
+            paint(element, layer, view, self.results.language)
+
+    def _entry(
+        self, group: Element, layer: GisLayer, role: str, title: str, visible: bool
+    ) -> Element:
         node = self._node(title, visible)
         identifier = f"popgeo_{len(self.layers):03d}_{layer.name}"
+        self.identifiers[layer.name, role] = identifier
         source = f"{self.source}|layername={layer.name}"
         child(group, "layer-tree-layer", id=identifier, source=source, providerKey="ogr", **node)
         geometry = "No geometry" if layer.crs is None else "Polygon"
@@ -101,11 +144,11 @@ class _Project:
         child(element, "provider", "ogr", encoding="UTF-8")
         describe(element, layer)
         if layer.crs is not None:
-            _crs(child(element, "srs"), layer.crs)
-            paint(element, layer, view, self.results.language)
+            crs_element(child(element, "srs"), layer.crs)
+        return element
 
     def look_at(self, features: gpd.GeoDataFrame) -> None:
-        _crs(child(self.root, "projectCrs"), features.crs)
+        crs_element(child(self.root, "projectCrs"), features.crs)
         bounds = features.total_bounds
         margin = _MARGIN * max(bounds[2:] - bounds[:2])
         sides = ("xmin", "ymin", "xmax", "ymax")
@@ -116,9 +159,9 @@ class _Project:
         edges = child(canvas, "extent")
         for side, value in extent.items():
             child(edges, side, str(value))
-        _crs(child(canvas, "destinationsrs"), features.crs)
+        crs_element(child(canvas, "destinationsrs"), features.crs)
         default = child(child(self.root, "ProjectViewSettings"), "DefaultViewExtent", **extent)
-        _crs(default, features.crs)
+        crs_element(default, features.crs)
 
     def set_years(self, years: Sequence[int]) -> None:
         """The time slider then steps a year at a time, from the first to the last."""
@@ -138,12 +181,3 @@ class _Project:
             "checked": "Qt::Checked" if visible else "Qt::Unchecked",
             "expanded": str(int(visible)),
         }
-
-
-def _crs(parent: Element, crs: pyproj.CRS) -> None:
-    system = child(parent, "spatialrefsys")
-    child(system, "wkt", crs.to_wkt())
-    authority = crs.to_authority(min_confidence=100)
-    child(system, "authid", ":".join(authority) if authority else "")
-    child(system, "description", crs.name)
-    child(system, "geographicflag", str(crs.is_geographic).lower())

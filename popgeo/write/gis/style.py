@@ -3,12 +3,14 @@
 import math
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
+import pyproj
 
 from popgeo.language.text import Language, Text, translate
-from popgeo.write.gis.layers import END, START, GisLayer, View
+from popgeo.write.gis.layers import END, START, SURROUNDINGS, GisLayer, View
 from popgeo.write.gis.plain_layer import quoted
 from popgeo.write.story import palettes
 
@@ -17,6 +19,7 @@ QGIS_VERSION = "3.22.0"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MANY_FEATURES = 1000
 _SMALLEST_LABELLED_MM = 11
+_MOST_ALL_NAMED = 130
 
 
 def child(parent: Element, tag: str, text: str | None = None, /, **attributes: object) -> Element:
@@ -73,16 +76,57 @@ def paint(
     units_in_legend: bool = False,
 ) -> None:
     """Colour a layer by a theme or, given none, draw only its boundaries."""
-    root.set("labelsEnabled", "1")
-    if view is None:
+    if layer.name == SURROUNDINGS:
+        renderer = child(root, "renderer-v2", type="singleSymbol")
+        _fill(child(renderer, "symbols"), 0, palettes.LAND, "#ffffff", 0.35)
+    elif view is None:
         renderer = child(root, "renderer-v2", type="singleSymbol")
         _fill(child(renderer, "symbols"), 0, None, palettes.INK, 0.4)
     elif view.theme.scale.kind == "categories":
         _categorised(root, layer, view, language)
     else:
         _graduated(root, layer, view, language, units_in_legend)
-    _labels(root, layer, bold=view is None)
+    _labels(root, layer, bold=view is None and layer.name != SURROUNDINGS)
     child(root, "layerGeometryType", "2")
+
+
+def paint_for_atlas(root: Element, layer: GisLayer, *, inset: bool) -> None:
+    """The page's own unit stands out: in colour on the inset, and by paling the rest on the map."""
+    renderer = child(root, "renderer-v2", type="RuleRenderer")
+    rules, symbols = child(renderer, "rules", key="rules"), child(renderer, "symbols")
+    child(rules, "rule", key="own", symbol=0, filter="$id = @atlas_featureid")
+    child(rules, "rule", key="others", symbol=1, filter="ELSE")
+    if inset:
+        _fill(symbols, 0, palettes.LINES[1], palettes.INK, 0.2)
+        _fill(symbols, 1, palettes.LAND, palettes.OUTLINE, 0.08)
+    else:
+        _fill(symbols, 0, None, palettes.INK, 1)
+        _fill(symbols, 1, "#ffffff", palettes.OUTLINE, 0.3, fill_opacity=165)
+        _labels(root, layer, bold=True, text='if($id = @atlas_featureid, NULL, "name")')
+    child(root, "layerGeometryType", "2")
+
+
+def crs_element(parent: Element, crs: pyproj.CRS) -> None:
+    system, (wkt, authority) = child(parent, "spatialrefsys"), _spelt(crs)
+    child(system, "wkt", wkt)
+    child(system, "authid", authority)
+    child(system, "description", crs.name)
+    child(system, "geographicflag", str(crs.is_geographic).lower())
+
+
+def text_style(
+    parent: Element, size: float, colour: str = palettes.INK, bold: bool = False, **more: object
+) -> Element:
+    """Bold goes by its name: Qt 5 and Qt 6 count weights differently, and agree only on −1."""
+    weight = {"fontWeight": -1, "namedStyle": "Bold" if bold else "", "forcedBold": int(bold)}
+    looks = {"fontSize": size, "fontSizeUnit": "Point", "textColor": _rgba(colour)}
+    plain = {"textOpacity": 1, "multilineHeight": 1, "allowHtml": 0}
+    return child(parent, "text-style", **weight, **looks, **plain, **more)
+
+
+@lru_cache(8)
+def _spelt(crs: pyproj.CRS) -> tuple[str, str]:
+    return crs.to_wkt(), ":".join(crs.to_authority(min_confidence=100) or ())
 
 
 def _graduated(root: Element, layer: GisLayer, view: View, language: Language, units: bool) -> None:
@@ -123,7 +167,7 @@ def _graduated(root: Element, layer: GisLayer, view: View, language: Language, u
 def _categorised(root: Element, layer: GisLayer, view: View, language: Language) -> None:
     theme = view.theme
     names = [translate(label, language) for label in theme.scale.labels]
-    classes = list(zip(names, names, theme.scale.colours, strict=True))
+    classes = list(zip(view.values, names, theme.scale.colours, strict=True))
     if view.has_gaps:
         classes.append(("", translate(theme.no_data, language), palettes.NO_DATA))
     renderer = child(root, "renderer-v2", type="categorizedSymbol", attr=view.column)
@@ -156,10 +200,11 @@ def _fill(
     outline: str,
     width_mm: float,
     opacity: int = 255,
+    fill_opacity: int = 255,
 ) -> None:
     symbol = child(symbols, "symbol", name=name, type="fill", alpha=1, clip_to_extent=1)
     options = {
-        "color": _rgba(colour or outline),
+        "color": _rgba(colour or outline, fill_opacity),
         "style": "solid" if colour else "no",
         "outline_color": _rgba(outline, opacity),
         "outline_style": "solid",
@@ -170,30 +215,22 @@ def _fill(
     _options(child(symbol, "layer", enabled=1, **{"class": "SimpleFill"}), options)
 
 
-def _labels(root: Element, layer: GisLayer, *, bold: bool) -> None:
-    text = '"class"' if layer.name == "zones" else '"name"'
+def _labels(root: Element, layer: GisLayer, *, bold: bool, text: str = "") -> None:
+    root.set("labelsEnabled", "1")
+    text = text or quoted({"zones": "class", SURROUNDINGS: "label"}.get(layer.name, "name"))
+    is_around = layer.name == SURROUNDINGS
+    all_named = layer.drawn <= _MOST_ALL_NAMED and layer.name != "zones" and not is_around
     if layer.years is not None:
         # With the slider off, every year is drawn, the last one on top.
         shown = f'@map_start_time IS NOT NULL OR "year" = {layer.years[-1]}'
         text = f"""CASE WHEN {shown} THEN "name" || ' (' || "year" || ')' END"""
     settings = child(child(root, "labeling", type="simple"), "settings")
-    style = child(
-        settings,
-        "text-style",
-        fieldName=text,
-        isExpression=1,
-        fontSize=9 if bold else 7.5,
-        fontSizeUnit="Point",
-        fontWeight=75 if bold else 50,
-        textColor=_rgba(palettes.INK),
-        textOpacity=1,
-        multilineHeight=1,
-        allowHtml=0,
-    )
+    colour = palettes.OUTLINE if is_around else palettes.INK
+    style = text_style(settings, 9 if bold else 8, colour, bold, fieldName=text, isExpression=1)
     child(
         style,
         "text-buffer",
-        bufferDraw=1,
+        bufferDraw=int(not is_around),
         bufferSize=0.7,
         bufferSizeUnits="MM",
         bufferColor=_rgba("#ffffff"),
@@ -201,7 +238,7 @@ def _labels(root: Element, layer: GisLayer, *, bold: bool) -> None:
         bufferJoinStyle=128,
     )
     child(
-        settings, "text-format", autoWrapLength=16, useMaxLineLengthForAutoWrap=1, multilineAlign=1
+        settings, "text-format", autoWrapLength=12, useMaxLineLengthForAutoWrap=1, multilineAlign=1
     )
     # Around a point inside the visible part; names appear as the user zooms in on them.
     child(
@@ -209,14 +246,14 @@ def _labels(root: Element, layer: GisLayer, *, bold: bool) -> None:
         "placement",
         placement=4,
         centroidInside=1,
-        priority=8 if bold else 5,
+        priority=8 if bold else 1 if is_around else 5,
         polygonPlacementFlags=2,
     )
     child(
         settings,
         "rendering",
         drawLabels=1,
-        minFeatureSize=_SMALLEST_LABELLED_MM,
+        minFeatureSize=0 if all_named else _SMALLEST_LABELLED_MM * (3 if is_around else 1),
         obstacle=0,
         labelPerPart=0,
     )

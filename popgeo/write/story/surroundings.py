@@ -1,11 +1,12 @@
-"""The municipalities that are drawn in grey around a map, for orientation."""
+"""What a map shows for orientation: boundaries over it, and municipalities in grey around it."""
 
 import geopandas as gpd
 import numpy as np
 
 from popgeo.model.results import Results
 
-_REACH = 1.2  # from the middle, in the layer's longer side: enough for a wide page
+BOUNDARIES_OVER = {"zones": "sectors", "places": "committees"}
+_REACH = 0.85  # from the middle, in the layer's longer side: enough for a wide page
 
 
 def surroundings(results: Results, layer: str) -> gpd.GeoDataFrame | None:
