@@ -1,6 +1,7 @@
 """Charts of lying bars: units side by side, and age pyramids."""
 
 import numpy as np
+import pandas as pd
 
 from popgeo.language.text import Language, Text
 from popgeo.write.figures.axes import GRID, Axis, span, ticks
@@ -16,7 +17,7 @@ _PYRAMIDS_ABREAST = 3
 
 
 def bars(picture: Bars, language: Language) -> Canvas:
-    """Where a row has one bar, its value is written beside it."""
+    """Each row ends in the value of its last bar."""
     names = [shortened(plain(name, language), _LONGEST_NAME_PT) for name in picture.names]
     filled = [one for one in picture.series if one.kind == "bars"]
     known = np.array([np.isfinite(one.values) for one in filled]).reshape(-1, len(names))
@@ -27,12 +28,14 @@ def bars(picture: Bars, language: Language) -> Canvas:
 
     reach = [one.values if one.upper is None else one.upper for one in picture.series]
     left = 6 + max(map(width_pt, names), default=0)
-    axis = Axis(*span(np.concatenate([[], *reach]), 0.03, from_zero=True), left, WIDTH_PT - 28)
+    axis = Axis(*span(np.concatenate([[], *reach]), 0.03, from_zero=True), left, WIDTH_PT - 48)
     marks = ticks(axis.low, axis.high, 5)
     for mark, x in zip(marks, axis.at(marks), strict=True):
         canvas.line(x, [0, bottom + 3], GRID if mark else GREY)
         canvas.write(x, bottom + 9, number(mark, language), "middle", GREY)
     canvas.write(axis.end_pt, bottom + 20, plain(picture.unit, language), "end", GREY)
+    if abreast > 1:
+        canvas.write(WIDTH_PT - 1, bottom + 9, plain(filled[-1].label, language), "end", GREY)
     for name, y in zip(names, middles, strict=True):
         canvas.write(left - 5, y, name, "end")
 
@@ -43,9 +46,10 @@ def bars(picture: Bars, language: Language) -> Canvas:
         for value, y in zip(one.values[rows], top[rows], strict=True):
             end = float(axis.at(value))
             canvas.box(zero, y, end - zero, thick, one.colour)
-            if abreast == 1 and len(filled) == len(picture.series):
-                words = number(value, language, ",.1f" if largest < 1000 else ",.0f")
-                canvas.write(max(end, zero) + 3, y + thick / 2, words)
+    last = pd.DataFrame([one.values for one in filled]).ffill().to_numpy()[-1]
+    for row in np.flatnonzero(np.isfinite(last)):
+        words = number(last[row], language, ",.1f" if largest < 1000 else ",.0f")
+        canvas.write(WIDTH_PT - 1, middles[row], words, "end")
     for one in picture.series:
         _over_bars(canvas, one, axis, middles, (abreast - 1) * thick / 2)
     return with_legend(canvas, [_key(one, language) for one in picture.series if one.label])

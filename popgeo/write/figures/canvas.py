@@ -20,7 +20,7 @@ from PIL import Image
 
 from popgeo.model.arrays import Integers, Mask
 from popgeo.write.figures import lettering
-from popgeo.write.story.palettes import INK
+from popgeo.write.story.palettes import FONTS, INK
 
 WIDTH_PT = 453.6  # 16 cm, an A4 page's text
 TALLEST_PT = 590.0  # leaves that page room for a caption and a source
@@ -30,7 +30,7 @@ GREY = "#595959"
 _PIXELS_A_POINT = DPI / 72
 _HALO_PT = 1.9
 _BASELINE_EMS = 0.35  # under the middle of a line
-_FONTS = ", ".join(f"'{name}'" for name in lettering.FAMILIES) + ", sans-serif"
+_FONTS = ", ".join(f"'{name}'" for name in FONTS) + ", sans-serif"
 _LEFT_OF_ANCHOR = {"start": 0, "middle": 0.5, "end": 1}
 
 

@@ -1,7 +1,8 @@
 """Legends: samples and their words, flowing down columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Literal
 
 from popgeo.write.figures.canvas import GREY, WIDTH_PT, Canvas
@@ -61,19 +62,21 @@ def column(keys: Sequence[Key], room: float) -> Canvas:
     return canvas
 
 
-def split(keys: Sequence[Key]) -> tuple[float, float, list[Sequence[Key]]]:
-    """The lowest way to set keys across the page: its height, the columns' width, and each one."""
-    widest = max((key.full_width for key in keys), default=0)
-    counts = [n for n in (1, 2, 3, 4, 5) if n <= 3 or (widest + GAP_PT) * n <= WIDTH_PT]
-    return min((_in_columns(keys, count) for count in counts), key=lambda way: way[0])
-
-
 def across(keys: Sequence[Key]) -> Canvas:
-    height, room, columns = split(keys)
-    canvas = Canvas(height)
-    for number, some in enumerate(columns):
-        canvas.place(column(some, room), number * (room + GAP_PT), 0)
+    """Under a picture. Each heading starts a group, whose columns are as wide as its words."""
+    canvas = Canvas(0)
+    for group in _groups(keys):
+        height, room, columns = _split(group)
+        left = 0.0
+        for some in columns:
+            canvas.place(column(some, room), left, canvas.height)
+            left += min(room, max((key.full_width for key in some), default=0) + 10) + GAP_PT
+        canvas.height += height
     return canvas
+
+
+def height_across(keys: Sequence[Key]) -> float:
+    return sum(_split(group)[0] for group in _groups(keys))
 
 
 def with_legend(body: Canvas, keys: Sequence[Key]) -> Canvas:
@@ -101,6 +104,19 @@ def point(canvas: Canvas, key: Key, x: float, y: float) -> None:
     canvas.dot(x, y, 2.1, key.colour if key.kind == "dot" else "#ffffff", key.colour, 0.8)
 
 
+def _groups(keys: Sequence[Key]) -> Iterator[Sequence[Key]]:
+    for _, group in groupby(keys, lambda key: key.kind == "heading"):
+        yield list(group)
+
+
+def _split(keys: Sequence[Key]) -> tuple[float, float, list[Sequence[Key]]]:
+    """The lowest way to set keys across the page: its height, the columns' width, and each one."""
+    widest = max(key.full_width for key in keys)
+    most = int((WIDTH_PT + GAP_PT) // (widest + GAP_PT))
+    counts = {most} if most >= 3 else {1, 2, 3}  # long words may be better wrapped
+    return min((_in_columns(keys, count) for count in sorted(counts)), key=lambda way: way[0])
+
+
 def _in_columns(keys: Sequence[Key], count: int) -> tuple[float, float, list[Sequence[Key]]]:
     room = (WIDTH_PT + GAP_PT) / count - GAP_PT
     height = sum(key.height(room) for key in keys) / count + 0.1
@@ -112,4 +128,4 @@ def _in_columns(keys: Sequence[Key], count: int) -> tuple[float, float, list[Seq
             rest = rest[taken:]
         if not rest:
             return max(sum(key.height(room) for key in some) for some in columns), room, columns
-        height += LINE_PT / 2
+        height += 2

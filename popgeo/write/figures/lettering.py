@@ -11,11 +11,10 @@ from matplotlib.path import Path
 
 from popgeo.language.text import Language, format_number, translate
 from popgeo.model.arrays import Floats
+from popgeo.write.story.palettes import FONTS
 
 SIZE_PT = 8.0  # the smallest that is printed
 LINE_PT = 10.0
-# The first two have the same widths. The last comes with matplotlib, and has the most letters.
-FAMILIES = ("Arial", "Liberation Sans", "DejaVu Sans")
 _EM = 100
 
 
@@ -88,7 +87,7 @@ def _letter(letter: str, bold: bool) -> _Letter:
 def _fonts(bold: bool) -> list[FT2Font]:
     installed = set(fontManager.get_font_names())
     looks = {"style": "normal", "stretch": "normal", "weight": "bold" if bold else "normal"}
-    wanted = (FontProperties([name], **looks) for name in FAMILIES if name in installed)  # type: ignore[arg-type]
+    wanted = (FontProperties([name], **looks) for name in FONTS if name in installed)  # type: ignore[arg-type]
     fonts = [FT2Font(findfont(one)) for one in wanted]
     for font in fonts:
         font.set_size(_EM, 72)

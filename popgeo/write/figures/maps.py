@@ -82,13 +82,21 @@ class Maps:
         canvas.place(sheet.over, 0, 0)
         keys, room = [*own, *sheet.keys], WIDTH_PT - sheet.under.width - GAP_PT
         beside = legend.fitting(keys, room, sheet.under.height) if room > 0 else 0
-        canvas.place(legend.column(keys[:beside], room), WIDTH_PT - room, -3)
+        canvas.place(
+            legend.column(keys[:beside], room),
+            WIDTH_PT - room,
+            -3 * (keys[0].kind == "heading") if keys else 0,
+        )
         return legend.with_legend(canvas, keys[beside:])
 
     def _legend(self, picture: Map) -> list[Key]:
         theme, language = picture.theme, self.language
         looks = zip(theme.scale.labels, theme.scale.colours, strict=True)
         keys = [Key(plain(label, language), "patch", colour) for label, colour in looks]
+        used = theme.last_classes[self.drawn & (theme.last_classes >= 0)]
+        if theme.scale.kind == "diverging" and len(used):  # all may lie on one side of zero
+            middle = len(keys) // 2
+            keys = keys[min(used.min(), middle) : max(used.max(), middle) + 1]
         if theme.key == "committee" and self._named_layer() == "committees":
             keys = keys[len(self.results.layers["committees"].features) :]  # the map names them
         if len(keys) > _MOST_KEYS:
@@ -107,7 +115,7 @@ class Maps:
             height = max(_LOWEST_PT, min(tallest, self.ground.height_at(width)))
             while True:
                 beside = legend.fitting(keys, side - GAP_PT, height) if side else 0
-                over = height + legend.split(keys[beside:])[0] + 6 - TALLEST_PT
+                over = height + legend.height_across(keys[beside:]) + 6 - TALLEST_PT
                 if over <= 0 or height <= _LOWEST_PT:
                     break
                 height = max(_LOWEST_PT, height - _STEP_PT * math.ceil(over / 2 / _STEP_PT))
@@ -134,7 +142,7 @@ class Maps:
             over.add(states, None, palettes.OUTLINE, 0.35)
         above = self.results.layers.get(name := BOUNDARIES_OVER.get(self.layer, ""))
         if above is not None and 1 < above.features.geometry.count() <= _CROWDED:
-            width = 0.8 if self.layer == "places" else 0.45
+            width = 0.8 if self.layer == "places" else 0.3
             lines = Rings.of(frame.placed(above.features.geometry)).outline()
             over.add(lines, None, palettes.INK, width)
             keys.append(Key(plain(TABLE_TITLES[name], self.language), "line", palettes.INK, width))

@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from xml.etree.ElementTree import Element
 
 import geopandas as gpd
@@ -22,6 +23,7 @@ from popgeo.write.story.themes import LEVELS
 
 ATLASES = {over: layer for layer, over in BOUNDARIES_OVER.items()}  # and what fills their pages
 _MARGIN_MM, _HEAD_MM, _FOOT_MM, _PANEL_MM, _GAP_MM = 12, 24, 16, 84, 6
+_NARROW_PANEL_MM = 62
 _LEGEND_LETTERS = 36  # capitals across the panel
 _ROUND_SCALES = np.array([1, 1.2, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7.5, 8, 10])
 _WIDEST_UTM_DEGREES = 12
@@ -52,11 +54,13 @@ class _Sheet:
     layer: GisLayer
 
     def add_map(self, root: Element) -> None:
-        view, (bounds, crs) = _printed_view(self.layer), self._ground()
+        view, (bounds, crs) = _printed_view(self.layer), self._ground
         name = self._say(Text("A3 map: {layer}", layer=self.layer.title))
         paper = Paper(root, name, upright=bounds[3] - bounds[1] > bounds[2] - bounds[0])
         title = Text("{layer}: {theme}", layer=self.layer.title, theme=view.theme.heading)
-        frame, panel = self._furnish(paper, literal(self._say(title)), bounds, crs)
+        longest = max(len(self._say(label)) for label in view.theme.scale.labels)
+        panel_mm = _PANEL_MM if longest > _LEGEND_LETTERS * 0.7 else _NARROW_PANEL_MM
+        frame, panel = self._furnish(paper, literal(self._say(title)), panel_mm, bounds)
         shown, legend = [self._id(self.layer, view)], []
         over = self.layers.get(BOUNDARIES_OVER.get(self.layer.name, ""))
         if over and over.drawn > 1:
@@ -66,9 +70,9 @@ class _Sheet:
         self._legend(paper, panel, self.layer, view, legend, of_atlas_page=False)
 
     def add_atlas(self, root: Element) -> None:
-        layer, (bounds, crs) = self.layer, self._ground()
+        layer, (bounds, crs) = self.layer, self._ground
         paper = Paper(root, self._say(Text("Atlas: {layer}", layer=layer.title)), upright=False)
-        frame, panel = self._furnish(paper, '[% "name" %]', bounds, crs, pages=layer.drawn)
+        frame, panel = self._furnish(paper, '[% "name" %]', _PANEL_MM, bounds, layer.drawn)
         filling = self.layers.get(ATLASES[layer.name], layer)
         view = _printed_view(filling)
         shown = [self.identifiers[layer.name, "page"], self._id(filling, view), *self._around()]
@@ -92,7 +96,7 @@ class _Sheet:
         self._legend(paper, rest, filling, view, [], of_atlas_page=True)
 
     def _furnish(
-        self, paper: Paper, title: str, bounds: Sequence[float], crs: pyproj.CRS, pages: int = 1
+        self, paper: Paper, title: str, panel_mm: float, bounds: Sequence[float], pages: int = 1
     ) -> tuple[Box, Box]:
         """Title, sources, scale and north. Gives the room for the map, and that beside it."""
         results, left, width = self.results, _MARGIN_MM, paper.width - 2 * _MARGIN_MM
@@ -103,19 +107,20 @@ class _Sheet:
         under = Box(left, _MARGIN_MM + 11, width, 11)
         paper.label("study", under, literal(self._say(about)), 12, grey=True)
         top, bottom = _MARGIN_MM + _HEAD_MM, paper.height - _MARGIN_MM - _FOOT_MM
-        credit = [self._say(story_of(results).credit), results.study.report.author or "", crs.name]
+        credit = [self._say(story_of(results).credit), results.study.report.author or ""]
         sources = Box(left, bottom + 3, width, _FOOT_MM)
-        paper.label("sources", sources, literal(" · ".join(filter(None, credit))), 9, grey=True)
+        paper.label("sources", sources, literal(" ".join(credit)), 9, grey=True)
 
-        frame = Box(left, top, width - _PANEL_MM - _GAP_MM, bottom - top)
-        x = left + width - _PANEL_MM
+        frame = Box(left, top, width - panel_mm - _GAP_MM, bottom - top)
+        x = left + width - panel_mm
         across_m = max(bounds[2] - bounds[0], bounds[3] - bounds[1]) / math.sqrt(pages)
-        paper.scale_and_north(Box(x, bottom - 22, _PANEL_MM, 15), in_km=across_m > 20_000)
+        paper.scale_and_north(Box(x, bottom - 27, panel_mm, 15), in_km=across_m > 20_000)
         scale = "map_get(item_variables('map'), 'map_scale')"
         ratio = f"[% format_number({scale}, 0, '{results.language.replace('-', '_')}') %]"
         words = self._say(Text("Scale 1:{ratio} on A3", ratio=ratio))
-        paper.label("ratio", Box(x, bottom - 5, _PANEL_MM, 5), words, 9)
-        return frame, Box(x, top, _PANEL_MM, bottom - top - 26)
+        words += "\n" + literal(self._ground[1].name)
+        paper.label("ratio", Box(x, bottom - 9, panel_mm, 9), words, 9)
+        return frame, Box(x, top, panel_mm, bottom - top - 31)
 
     def _legend(
         self,
@@ -142,11 +147,12 @@ class _Sheet:
             labels = [*(view.values or names), *gaps]
             columns = math.ceil(len(labels) * (LEGEND_GAP_MM + LEGEND_LINE_MM) / box.height)
             labels = [
-                textwrap.fill(label, max(8, _LEGEND_LETTERS // columns - 5)) for label in labels
+                textwrap.fill(label, max(8, int(box.width / columns - 10) // 2)) for label in labels
             ]
         layers = [(self._id(layer, view), labels), *more]
         paper.legend(box, layers, columns=columns, of_atlas_page=of_atlas_page)
 
+    @cached_property
     def _ground(self) -> tuple[list[float], pyproj.CRS]:
         """The layer's bounds in a CRS whose metres are metres, so that the scale is true."""
         features = self.results.layers[self.layer.name].features

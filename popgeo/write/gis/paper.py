@@ -91,9 +91,9 @@ class Paper:
             settings |= {"legendFilterByMap": 1, "legendFilterByAtlas": 1}
         item = self._item(_LEGEND, "legend", box, map_uuid=self._uuid("map"), title="", **settings)
         styles, tree = child(item, "styles"), child(item, "layer-tree-group")
-        child(styles, "style", name="symbol", marginTop=LEGEND_GAP_MM, alignment=1)
-        words = child(styles, "style", name="symbolLabel", marginLeft=2, alignment=1)
-        _font(words, "styleFont", LEGEND_PT, False)
+        for part, top, left in (("symbol", LEGEND_GAP_MM, 0), ("symbolLabel", 0, 2)):
+            style = child(styles, "style", name=part, marginTop=top, marginLeft=left, alignment=1)
+            _font(style, "styleFont", LEGEND_PT, False)
         for layer, labels in layers:
             node = child(tree, "layer-tree-layer", id=layer, checked="Qt::Checked")
             own = child(node, "customproperties")
@@ -125,6 +125,9 @@ class Paper:
             **linked,
         )
         text_style(bar, LEGEND_PT)
+        # The separator would be that of QGIS's language, which may not be the study's.
+        digits = child(child(bar, "numericFormat", id="basic"), "Option", type="Map")
+        child(digits, "Option", name="show_thousand_separator", type="bool", value="false")
 
     def atlas(self, layer: str) -> None:
         """A page for each of a layer's polygons, in the order of their names."""

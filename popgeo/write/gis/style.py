@@ -13,12 +13,13 @@ from popgeo.language.text import Language, Text, translate
 from popgeo.write.gis.layers import END, START, SURROUNDINGS, GisLayer, View
 from popgeo.write.gis.plain_layer import quoted
 from popgeo.write.story import palettes
+from popgeo.write.story.palettes import FONTS
 
 # The oldest QGIS that the styles are tested in; later ones read its format.
 QGIS_VERSION = "3.22.0"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MANY_FEATURES = 1000
-_SMALLEST_LABELLED_MM = 11
+_LABELLED_MM = 11
 _MOST_ALL_NAMED = 130
 
 
@@ -121,7 +122,11 @@ def text_style(
     weight = {"fontWeight": -1, "namedStyle": "Bold" if bold else "", "forcedBold": int(bold)}
     looks = {"fontSize": size, "fontSizeUnit": "Point", "textColor": _rgba(colour)}
     plain = {"textOpacity": 1, "multilineHeight": 1, "allowHtml": 0}
-    return child(parent, "text-style", **weight, **looks, **plain, **more)
+    style = child(parent, "text-style", fontFamily=FONTS[0], **weight, **looks, **plain, **more)
+    families = child(style, "families")
+    for name in FONTS:
+        child(families, "family", name=name)
+    return style
 
 
 @lru_cache(8)
@@ -219,7 +224,10 @@ def _labels(root: Element, layer: GisLayer, *, bold: bool, text: str = "") -> No
     root.set("labelsEnabled", "1")
     text = text or quoted({"zones": "class", SURROUNDINGS: "label"}.get(layer.name, "name"))
     is_around = layer.name == SURROUNDINGS
-    all_named = layer.drawn <= _MOST_ALL_NAMED and layer.name != "zones" and not is_around
+    # Names that only orient wait until their polygon is large on the map.
+    smallest_mm = 0 if layer.drawn <= _MOST_ALL_NAMED and layer.name != "zones" else _LABELLED_MM
+    if is_around or (bold and layer.name == "sectors"):
+        smallest_mm = 4 * _LABELLED_MM
     if layer.years is not None:
         # With the slider off, every year is drawn, the last one on top.
         shown = f'@map_start_time IS NOT NULL OR "year" = {layer.years[-1]}'
@@ -253,7 +261,7 @@ def _labels(root: Element, layer: GisLayer, *, bold: bool, text: str = "") -> No
         settings,
         "rendering",
         drawLabels=1,
-        minFeatureSize=0 if all_named else _SMALLEST_LABELLED_MM * (3 if is_around else 1),
+        minFeatureSize=smallest_mm,
         obstacle=0,
         labelPerPart=0,
     )

@@ -1,9 +1,11 @@
 """Colours that readers with any common colour blindness can tell apart.
 
-The ramps are Cynthia Brewer's (colorbrewer2.org) and viridis; the distinct colours are Paul
+The ramps are Cynthia Brewer's (colorbrewer2.org); the distinct colours are Paul
 Tol's and Okabe and Ito's.
 """
 
+import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,13 +16,14 @@ NO_DATA = "#d4d4d4"
 LAND = "#efefef"  # around the study
 OUTLINE = "#5a5a5a"
 INK = "#222222"
+# The first two have the same widths. The last comes with matplotlib, and has the most letters.
+FONTS = ("Arial", "Liberation Sans", "DejaVu Sans")
 
 ORANGES: Ramp = ("#fff7bc", "#fee391", "#fec44f", "#fe9929", "#ec7014", "#cc4c02", "#8c2d04")
 BLUES: Ramp = ("#ffffcc", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#0c2c84")
 PURPLES: Ramp = ("#feebe2", "#fcc5c0", "#fa9fb5", "#f768a1", "#dd3497", "#ae017e", "#7a0177")
 GREENS: Ramp = ("#ffffcc", "#d9f0a3", "#addd8e", "#78c679", "#41ab5d", "#238443", "#005a32")
 REDS: Ramp = ("#fef0d9", "#fdd49e", "#fdbb84", "#fc8d59", "#ef6548", "#d7301f", "#990000")
-VIRIDIS: Ramp = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")
 # Diverging, from below zero to above it. The middle is warm, so that it is never "no data".
 GROWTH: Ramp = ("#8c510a", "#d8b365", "#f6e8c3", "#fbfbf3", "#c7eae5", "#5ab4ac", "#01665e")
 ERROR: Ramp = ("#2166ac", "#67a9cf", "#d1e5f0", "#fbfbf3", "#fddbc7", "#ef8a62", "#b2182b")
@@ -38,6 +41,22 @@ LINES: Ramp = (
     "#56b4e9",
     "#332288",
     "#882255",
+)
+
+# Homes; industry; other land with no residents; green land, darkest where nobody lives.
+_ZONING_RAMPS = (
+    ("#ffffd4", "#fee391", "#fec44f", "#fe9929", "#e3601a", "#b5300f", "#66180a"),
+    ("#dadaeb", "#9e9ac8", "#6a51a3"),
+    ("#d3e3f0", "#4f88b8"),
+    ("#2f8f4e", "#74c476", "#d3eecd"),
+)
+_MOST_IN_A_GREEN_ZONE = 40  # people/ha; a denser "Parque" or "Industrial" is a neighbourhood
+_INDUSTRY = re.compile(r"industr|\bz[eu]?p?i\b|\bzi\d")
+_HOMES = re.compile(r"residen|habita|housing|\bzr")
+_GREEN = re.compile(
+    r"parque|bosque|flor(est|a)|ambient|conserva|preserva|ecolog|manancia|mangue|rural|agr[io]"
+    r"|(area|zona|espaco)s? verde|\b(park|green|forest|farm|natur|protected)"
+    r"|\b(apa|app|uc|rppn|zpa|zepa|zepam|zeia)(\b|\d)"
 )
 
 METHOD_COLOURS = {
@@ -74,6 +93,39 @@ def spread(ramp: Sequence[str], count: int) -> Ramp:
     wanted = np.linspace(0, 1, count) if count != 1 else np.array([0.4])
     known = np.linspace(0, 1, len(stops))
     return _written(np.column_stack([np.interp(wanted, known, band) for band in stops.T]))
+
+
+def of_zoning(names: Sequence[str], densities: Sequence[float]) -> list[tuple[int, str]]:
+    """Each class's group and colour, as zoning maps have them. Darker is denser.
+
+    Homes run from yellow to brown, industry is purple, other land with no residents is blue, and
+    parks and farms are green. Groups are told by words in the names.
+
+    >>> [group for group, _ in of_zoning(["ZR Linha Verde", "ZI", "ZM", "Parques"], [90, 9, 0, 0])]
+    [0, 1, 2, 3]
+    """
+    density = np.nan_to_num(np.asarray(densities, float))
+    groups = np.array([_zoning_group(*pair) for pair in zip(names, density, strict=True)])
+    colours = np.empty(len(groups), object)
+    for group, ramp in enumerate(_ZONING_RAMPS):
+        rows = np.flatnonzero(groups == group)
+        levels, level, counts = np.unique(density[rows], return_inverse=True, return_counts=True)
+        # Classes of one density are shades of one colour, well apart from the next density's.
+        turn = np.array([(level[:at] == one).sum() for at, one in enumerate(level)])
+        places = (level + 0.2 + 0.6 * (turn + 0.5) / counts[level]) / max(len(levels), 1)
+        colours[rows] = np.array(spread(ramp, 1001), object)[np.rint(1000 * places).astype(int)]
+    return list(zip(groups.tolist(), colours, strict=True))
+
+
+def _zoning_group(name: str, density: float) -> int:
+    words = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    if density > _MOST_IN_A_GREEN_ZONE:
+        return 0
+    if _INDUSTRY.search(words):
+        return 1
+    if _GREEN.search(words) and not _HOMES.search(words):
+        return 3
+    return 0 if density else 2
 
 
 def distinct(count: int) -> Ramp:

@@ -13,6 +13,7 @@ from popgeo.write.story.palettes import Ramp, spread
 
 _CLASSES = 7
 _ENOUGH_BREAKS = 4  # fewer, rounder classes read better than many odd ones
+_MOST_AT_THE_TOP, _MOST_IN_A_CLASS = 0.12, 0.3  # shares of the values
 _NEARLY_ZERO = 0.05
 _MOST_VALUES_SORTED = 50_000
 # Ever finer ladders of leading digits, tried in turn until one separates the values.
@@ -49,6 +50,8 @@ def sequential(values: Floats, ramp: Ramp, *, decimals: int = 0) -> Scale:
     >>> sequential(np.geomspace(1000, 150_000, 50), ("#ffffff", "#000000")).breaks
     (2000.0, 5000.0, 10000.0, 20000.0, 50000.0, 100000.0)
     """
+    if values.ndim == 2:  # the last year is the one that is printed, so it counts as all the rest
+        values = np.append(values, values[:, -1].repeat(values.shape[1] - 1))
     known = _known(values)
     breaks = _round_quantiles(known, decimals)
     if breaks:
@@ -80,14 +83,15 @@ def diverging(values: Floats, ramp: Ramp, *, smallest: float) -> Scale:
     """Seven classes, mirrored about a middle one that holds zero.
 
     >>> diverging(np.array([-0.4, 0.1, 2.2]), ("#000000", "#ffffff"), smallest=0.1).breaks
-    (-2.0, -1.0, -0.2, 0.2, 1.0, 2.0)
+    (-1.5, -0.8, -0.2, 0.2, 0.8, 1.5)
     """
     sizes = np.abs(_known(values))
     sizes = sizes[sizes > 0]
     reach = max(float(np.quantile(sizes, 0.9)) if len(sizes) else 0, 10 * smallest)
     # Rounded down rather than up, so that the strongest colours are used.
-    outer = float(_rounded(np.array([0.8 * reach]), _LADDERS[0])[0])
-    middle, inner = _rounded(np.array([outer * 0.45, outer / 10]), _LADDERS[0]).tolist()
+    outer = float(_rounded(np.array([0.85 * reach]), _LADDERS[1])[0])
+    middle = float(_rounded(np.array([outer / 2]), _LADDERS[1])[0])
+    inner = float(_rounded(np.array([max(outer / 8, smallest)]), _LADDERS[0])[0])
     breaks = (-outer, -middle, -inner, inner, middle, outer)
     return Scale("diverging", breaks, spread(ramp, _CLASSES), _range_labels(breaks))
 
@@ -114,22 +118,28 @@ def _round_quantiles(known: Floats, decimals: int) -> tuple[float, ...]:
     different = np.unique(known)
     if len(different) < 2:
         return ()
-    # Many equal values, such as empty zones, would otherwise take several classes.
-    positive = different[different > 0]
+    positive = known[known > 0]
     if len(different) <= _CLASSES:
         cuts = (different[1:] + different[:-1]) / 2
     else:
         # The largest places matter most, so the top class is kept small.
-        cuts = np.quantile(positive, [0.12, 0.3, 0.48, 0.66, 0.82, 0.94])
+        wanted = [0.12, 0.3, 0.48, 0.66, 0.82, 0.94]
+        cuts = np.quantile(positive, wanted)
+        if len(np.unique(cuts)) < len(cuts):  # many equal values would take several classes
+            cuts = np.quantile(np.unique(positive), wanted)
     best: Floats = np.array([])
     for ladder in _LADDERS:
         breaks = np.unique(_rounded(cuts[cuts > 0], ladder).round(decimals))
         below = np.searchsorted(different, breaks)
         breaks = breaks[(np.diff(below, prepend=0) > 0) & (breaks < different[-1])]
+        shares = np.bincount(np.searchsorted(breaks, positive, "right")) / max(len(positive), 1)
+        is_even = len(different) <= 2 * _CLASSES or (
+            shares[-1] <= _MOST_AT_THE_TOP and shares.max() <= _MOST_IN_A_CLASS
+        )
+        if len(breaks) >= min(len(cuts), _ENOUGH_BREAKS) and is_even:
+            return tuple(breaks.tolist())
         if len(breaks) > len(best):
             best = breaks
-        if len(best) >= min(len(cuts), _ENOUGH_BREAKS):
-            break
     return tuple(best.tolist())
 
 

@@ -271,14 +271,22 @@ def _year_full(features: pd.DataFrame, years: Years) -> Theme:
 
 
 def _zone_class(features: pd.DataFrame) -> Theme:
-    """Classes run from the emptiest to the densest, so that many of them still make a ramp."""
-    names = features.groupby("class")["density"].mean().sort_values(kind="stable").index
-    few = len(names) <= len(palettes.DISTINCT)
-    colours = (
-        palettes.distinct(len(names)) if few else palettes.spread(palettes.VIRIDIS, len(names))
+    """Group by group, from the emptiest class to the densest, under their full names."""
+    by_class = features.groupby("class")
+    density = by_class["density"].mean()
+    full = by_class["class_name"].first() if "class_name" in features else density.index.to_series()
+    names = [
+        code if pd.isna(name) or name in ("", code) else f"{code} – {name}"
+        for code, name in full.items()
+    ]
+    looks = pd.DataFrame(
+        palettes.of_zoning(names, list(density)), density.index, ["group", "colour"]
     )
-    scale = categories(list(names), colours)
-    return Theme("class", Text("Zoning class"), "", _codes(names, features["class"]), scale)
+    looks = looks.assign(density=density, name=names).sort_values(
+        ["group", "density"], kind="stable"
+    )
+    scale = categories(list(looks["name"]), tuple(looks["colour"]))
+    return Theme("class", Text("Zoning class"), "", _codes(looks.index, features["class"]), scale)
 
 
 def _membership(results: Results, features: pd.DataFrame) -> Iterator[Theme]:

@@ -18,14 +18,14 @@ def exported(layout, path):
     else:
         outcome = core.QgsLayoutExporter(layout).exportToPdf(str(path), settings)
     items = [item for item in layout.items() if isinstance(item, core.QgsLayoutItem)]
-    bar = layout.itemById("scale")
+    page = layout.pageCollection().page(0).pageSize()
     return {
         "file": str(path),
         "done": outcome == core.QgsLayoutExporter.Success,
         "boxes": {item.id(): item.sceneBoundingRect().getCoords() for item in items},
         "north": not layout.itemById("north").isMissingImage(),
         "scale": layout.itemById("map").scale(),
-        "segment": [bar.unitsPerSegment(), bar.unitLabel()],
+        "page": [page.width(), page.height()],
     }
 
 

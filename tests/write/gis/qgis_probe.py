@@ -111,7 +111,9 @@ def project_facts(folder):
         "groups": [node.name() for node in project.layerTreeRoot().children()],
         "layers": [[n.name(), n.layer().source(), n.layer().isValid()] for n in nodes],
         "visible": [layer.name() for layer in visible],
-        "in_view": [extent.contains(layer.extent()) for layer in visible],
+        "in_view": [
+            extent.contains(layer.extent()) for layer in visible if "=surr" not in layer.source()
+        ],
         "pixels": rendered(visible, extent, project.crs(), folder / "qgis_project.png")
         if visible
         else {},

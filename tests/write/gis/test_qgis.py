@@ -1,7 +1,6 @@
 """The GeoPackage and the project, as real QGIS opens them."""
 
 import json
-import os
 import subprocess
 from pathlib import Path
 
@@ -15,25 +14,10 @@ from popgeo.write.output import check_output
 from popgeo.write.story import palettes
 from popgeo.write.story.themes import themes
 from tests.write import invented_maps as invented
+from tests.write.gis.system_qgis import SYSTEM_PYTHON, in_qgis, settings_in
 
-SYSTEM_PYTHON = "/usr/bin/python3"
 # One process starts QGIS for all of them.
 pytestmark = pytest.mark.xdist_group("qgis")
-
-
-def settings_in(home):
-    folders = {"HOME": str(home), "XDG_RUNTIME_DIR": str(home)}
-    return {"PATH": os.defpath, "LANG": "C.UTF-8", "QT_QPA_PLATFORM": "offscreen", **folders}
-
-
-def in_qgis(*arguments, home):
-    return subprocess.run(
-        [SYSTEM_PYTHON, *map(str, arguments)],
-        env=settings_in(home),
-        capture_output=True,
-        text=True,
-        timeout=300,
-    )
 
 
 @pytest.fixture(scope="module")
@@ -44,11 +28,9 @@ def studies(ceara, town):
 
 
 @pytest.fixture(scope="module")
-def seen(studies, tmp_path_factory, missing_program):
+def seen(studies, qgis, tmp_path_factory):
     """What QGIS sees of each study, after its folder was moved."""
     root = tmp_path_factory.mktemp("qgis")
-    if not Path(SYSTEM_PYTHON).exists() or in_qgis("-c", "import qgis.gui", home=root).returncode:
-        missing_program("QGIS")
     for name, results in studies.items():
         folder = root / "written" / name
         folder.mkdir(parents=True)
@@ -126,7 +108,8 @@ def test_the_moved_project_opens_on_a_map_that_is_not_blank(seen, study):
 
 
 def test_the_project_lists_the_finest_layers_on_top(seen):
-    assert seen["town"]["project"]["groups"][-4:] == ["Sectors", "Zones", "Places", "Tables"]
+    order = ["Sectors", "Zones", "Places", "Surrounding municipalities", "Tables"]
+    assert [name for name in seen["town"]["project"]["groups"] if name in order] == order
 
 
 def test_the_time_slider_shows_one_year_at_a_time(seen):

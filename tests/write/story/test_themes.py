@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from popgeo.write.story import palettes, scales
 from popgeo.write.story.themes import themes
 from tests.write import invented_maps as invented
 
@@ -40,3 +41,36 @@ def test_an_urban_ps_is_named_so_and_only_urban_people_fill_it(ceara):
 def test_a_curves_ps_is_told_from_the_zonings(town):
     labels = {theme.key: theme.label for theme in themes(town)["places"]}
     assert labels["saturation"] == "Ps of the curve"
+
+
+def test_zoning_classes_darken_with_density_parks_are_green_and_names_are_whole():
+    classes = {
+        "ZR1": ("Zona Residencial 1", 40),
+        "ZR-LV": ("Zona Residencial da Linha Verde", 30),
+        "ZC": ("Zona Central", 300),
+        "PQ": ("Parque das Nações", 150),  # a neighbourhood's name
+        "UC": ("Parques e Bosques", 0),
+        "APA": ("APA", 6),
+        "ZM": ("Zona Militar", 0),
+    }
+    names, densities = zip(*classes.values(), strict=True)
+    zones = invented.zones(list(classes), densities)
+    zones.features["class_name"] = names
+    theme = themes(invented.results(layers={"zones": zones}, paths=[]))["zones"][1]
+    labels = dict(zip(classes, np.take(theme.scale.labels, theme.last_classes), strict=True))
+    assert (labels["ZC"], labels["APA"]) == ("ZC – Zona Central", "APA")
+    colours = [palettes.rgb(theme.scale.colours[number]) for number in theme.last_classes]
+    rgb = dict(zip(classes, colours, strict=True))
+    assert {code for code, bands in rgb.items() if np.argmax(bands) == 1} == {"UC", "APA"}
+    homes = ["ZR-LV", "ZR1", "PQ", "ZC"]
+    assert sorted(homes, key=lambda code: -sum(rgb[code])) == homes
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_class_holds_half_the_units_and_the_top_one_holds_few(seed):
+    rng = np.random.default_rng(seed)
+    people = 30_000 * rng.lognormal(0, rng.uniform(0.1, 1.2), (75, 1)) * np.linspace(0.5, 1, 30)
+    scale = scales.sequential(people, palettes.ORANGES)
+    shares = np.bincount(scale.classify(people[:, -1]), minlength=len(scale.colours)) / 75
+    assert shares.max() < 0.5
+    assert shares[-1] < 0.25
