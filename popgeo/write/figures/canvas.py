@@ -11,6 +11,7 @@ from html import escape
 from typing import Any, Literal
 
 import numpy as np
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.colors import to_rgba
 from matplotlib.path import Path
@@ -125,7 +126,7 @@ class Canvas:
 
     def pixels(self) -> Image.Image:
         size = [round(side * _PIXELS_A_POINT) for side in (self.width, self.height)]
-        renderer = RendererAgg(size[0], size[1], DPI)
+        renderer = RendererAgg(size[0], size[1], DPI)  # type: ignore[no-untyped-call]
         np.asarray(renderer.buffer_rgba()).fill(255)  # type: ignore[no-untyped-call]
         self._paint(renderer, 0, size[1] / _PIXELS_A_POINT)
         return Image.frombytes("RGB", (size[0], size[1]), renderer.buffer_rgba(), "raw", "RGBX")  # type: ignore[no-untyped-call]
@@ -141,7 +142,7 @@ class Canvas:
                 yield from mark[0]._markup()
                 yield "</g>\n"
 
-    def _paint(self, renderer: RendererAgg, left: float, top: float) -> None:
+    def _paint(self, renderer: RendererBase, left: float, top: float) -> None:
         """Agg counts from the bottom."""
         for mark in self.marks:
             if isinstance(mark, Shape):
@@ -181,7 +182,7 @@ def _words_markup(words: Words) -> str:
     return (halo if words.halo else "") + f'{start} fill="{words.colour}"{end}'
 
 
-def _paint_words(renderer: RendererAgg, words: Words, left: float, top: float) -> None:
+def _paint_words(renderer: RendererBase, words: Words, left: float, top: float) -> None:
     width = lettering.width_pt(words.text, words.size, words.bold)
     x = left + words.x - _LEFT_OF_ANCHOR[words.anchor] * width
     placed = _placed(words.size, words.size, x, top - words.y - _BASELINE_EMS * words.size)
@@ -196,7 +197,7 @@ def _placed(across: float, up: float, x: float, y: float) -> Affine2D:
 
 
 def _pen(
-    renderer: RendererAgg, colour: str | None, width: float, dashes: Sequence[float] = ()
+    renderer: RendererBase, colour: str | None, width: float, dashes: Sequence[float] = ()
 ) -> Any:
     pen = renderer.new_gc()
     pen.set_linewidth(width if colour else 0)

@@ -2,7 +2,7 @@
 
 import unicodedata
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.font_manager import FontProperties, findfont, fontManager
@@ -86,8 +86,8 @@ def _letter(letter: str, bold: bool) -> _Letter:
 @cache
 def _fonts(bold: bool) -> list[FT2Font]:
     installed = set(fontManager.get_font_names())
-    looks = {"style": "normal", "stretch": "normal", "weight": "bold" if bold else "normal"}
-    wanted = (FontProperties([name], **looks) for name in FONTS if name in installed)  # type: ignore[arg-type]
+    looks: dict[str, Any] = {"style": "normal", "weight": "bold" if bold else "normal"}
+    wanted = (FontProperties(family=name, **looks) for name in FONTS if name in installed)
     fonts = [FT2Font(findfont(one)) for one in wanted]
     for font in fonts:
         font.set_size(_EM, 72)

@@ -50,7 +50,9 @@ class Namer:
             labels[row] = self._fit(row, shapes[row], poles[row], names[row], 0.4, land)
         rest = [row for row in range(len(shapes)) if labels.get(row) is None]
         digits = "0" * len(str(len(rest)))
-        for row in sorted(rest, key=lambda row: shapes[row].area):  # the large can give way
+        for row in sorted(
+            rest, key=lambda row: shapely.area(shapes[row])
+        ):  # the large can give way
             self._make_room(row, shapes[row], poles[row], _half([digits]))
         for row in rest:
             labels[row] = self._fit(row, shapes[row], poles[row], names[row], 0.62, land)

@@ -276,7 +276,7 @@ def _zone_class(features: pd.DataFrame) -> Theme:
     density = by_class["density"].mean()
     full = by_class["class_name"].first() if "class_name" in features else density.index.to_series()
     names = [
-        code if pd.isna(name) or name in ("", code) else f"{code} – {name}"
+        str(code) if pd.isna(name) or name in ("", code) else f"{code} – {name}"
         for code, name in full.items()
     ]
     looks = pd.DataFrame(

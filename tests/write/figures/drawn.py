@@ -33,7 +33,7 @@ def words(svg):
     for text, (right, down) in _placed(ElementTree.fromstring(svg)):
         if text.tag == f"{SVG}text" and text.get("class") != "halo":
             size = float(text.get("font-size"))
-            font = FontProperties(list(FONTS), weight=text.get("font-weight", "normal"))
+            font = FontProperties(family=list(FONTS), weight=text.get("font-weight", "normal"))
             ink = TextPath((0, 0), text.text.replace("$", r"\$"), size, font).vertices
             width = ink[:, 0].max()
             x = float(text.get("x")) + right

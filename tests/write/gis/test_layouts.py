@@ -79,9 +79,9 @@ def test_every_item_is_on_the_a3_page_and_clear_of_the_others(seen, study):
         assert sorted(layout["page"]) == [297, 420]
         boxes = {name: shapely.box(*box).buffer(-0.3) for name, box in layout["boxes"].items()}
         assert {"title", "map", "legend", "scale", "north", "sources"} <= set(boxes)
+        del boxes["page"]
         page = shapely.box(0, 0, *layout["page"])
         assert [name for name, box in boxes.items() if not page.contains(box)] == []
-        del boxes["page"]
         assert [(a, b) for a, b in combinations(boxes, 2) if boxes[a].intersects(boxes[b])] == []
 
 
