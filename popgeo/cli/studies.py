@@ -14,7 +14,7 @@ from popgeo.model.method_words import METHOD_WORDS
 from popgeo.model.study import Study
 from popgeo.model.study.keys import Key, Section
 
-_REQUIRED = {"--class-field", "--name-field"}
+_REQUIRED = {"zoning.class_field", "committees.name_field"}
 _CENSUS = "read|project|backtest"
 _CHOSEN = [name for name in METHOD_WORDS if name not in ("no-change", "census")]
 _METHODS = Text("one or more of {methods} (default: auto)", methods=_CHOSEN)
@@ -101,7 +101,7 @@ class _Flag:
             "action": "extend" if metavar == "M,M" else "append" if repeated else "store",
             "choices": choices,
             "metavar": metavar or (None if choices else self.name[2:].upper()),
-            "required": self.name in _REQUIRED,
+            "required": self.path in _REQUIRED,
         }
 
 
