@@ -15,7 +15,9 @@ class Printed:
         self.pages = text.split("\f")[:-1]
         self.text = " ".join(text.split())
         fonts = _output("pdftohtml", "-xml", "-i", "-stdout", "-zoom", str(ZOOM), path)
-        self.smallest_pt = min(map(int, re.findall(r'<fontspec [^>]*size="(\d+)', fonts))) / ZOOM
+        # The halo behind a name on a map is drawn as outlines: it has no font, and no true size.
+        sizes = re.findall(r'<fontspec [^>]*size="(\d+)" family="(?!Times")', fonts)
+        self.smallest_pt = min(map(int, sizes)) / ZOOM
 
     def pages_before(self, heading):
         return [page.lstrip().startswith(heading) for page in self.pages].index(True)

@@ -158,6 +158,7 @@ class _Chapter:
         else:
             drawn = io.BytesIO(png_of(self.results, block))
             picture = self.add("", "Figure").add_run().add_picture(drawn, Pt(PAGE_PT))
+            picture._inline.attrib.update({"distL": "0", "distR": "0"})
             picture._inline.docPr.set("descr", self.say(block.title))
         source = self.add(Text("Source: {source}.", source=block.source), "Source")
         if block.note:

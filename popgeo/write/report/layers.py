@@ -17,6 +17,7 @@ from popgeo.write.report.table import Cells, number_format
 from popgeo.write.report.topology import Topology, topology
 from popgeo.write.story import labels
 from popgeo.write.story.story import story_of
+from popgeo.write.story.surroundings import surroundings
 from popgeo.write.story.table import Field, fields
 from popgeo.write.story.themes import (
     LEVELS,
@@ -26,8 +27,11 @@ from popgeo.write.story.themes import (
     mapped_paths,
 )
 
-_ORDER = ("sectors", "zones", "places", "committees")
+_ORDER = ("sectors", "zones", "committees", "places")
 _OUTLINED_BY = {"places": "committees", "zones": "sectors"}
+# Layers of like extent share the land that is drawn around them.
+_AROUND = {"sectors": "city", "zones": "city", "places": "region", "committees": "region"}
+_MOST_NEIGHBOURS = 400  # beyond which only their states are drawn
 _FACTS = (
     *("recommended", "present", "remaining", "year_90"),
     *("area_ha", "habitable_ha", "street_m"),
@@ -58,7 +62,7 @@ Layers = dict[str, MapLayer]
 
 
 def map_layers(results: Results) -> Layers:
-    """The layer to open on comes first: the finest one that has several shapes."""
+    """The layer to open on comes first: what the study is about, if it has several shapes."""
     every = story_of(results).themes
     layers = [
         MapLayer(key, features, every[key], topology(features.geometry))
@@ -78,6 +82,22 @@ def packed_layers(results: Results, layers: Layers, pack: Pack) -> list[Json]:
     return [_packed(results, layer, layers, pack) for layer in layers.values()]
 
 
+def packed_surroundings(results: Results, layers: Layers, pack: Pack) -> Json:
+    """The grey land around the layers. A base map, where there is one, shows it better."""
+    mapped = [key for key in _ORDER if key in layers and layers[key].topology]
+    packed = {}
+    for name, key in {_AROUND[key]: key for key in mapped}.items():
+        land = None if results.study.report.base_map else surroundings(results, key)
+        if land is not None and len(land) > _MOST_NEIGHBOURS:
+            states = land.assign(geometry=land.make_valid()).dissolve("state", as_index=False)
+            land = states.assign(name=states["state"])
+        if land is not None and (shapes := topology(land.geometry)):
+            borders = shapes.borders(pd.factorize(land["state"])[0])
+            names = pack.texts(pack.said(land["name"]))
+            packed[name] = {"names": names, "packedShapes": _packed_shapes(shapes, borders, pack)}
+    return packed
+
+
 def _packed(results: Results, layer: MapLayer, layers: Layers, pack: Pack) -> Json:
     features = layer.features
     several_states = "uf" in features and features["uf"].nunique() > 1
@@ -91,6 +111,7 @@ def _packed(results: Results, layer: MapLayer, layers: Layers, pack: Pack) -> Js
         "names": pack.texts(pack.said(features["name"])),
         "states": pack.texts(pack.said(features["uf"])) if several_states else None,
         "outlinedBy": over.key if over and over.topology else None,
+        "around": _AROUND[layer.key],
         "opensOn": _opening_theme(results, layer),
         "themes": [_packed_theme(layer, theme, pack) for theme in layer.themes],
         "facts": list(_facts(results, layer, pack)),

@@ -12,7 +12,13 @@ from popgeo.version import __version__
 from popgeo.write.figures.gallery import svg_of
 from popgeo.write.report import leaflet
 from popgeo.write.report.curves import packed_levels
-from popgeo.write.report.layers import Layers, MapLayer, map_layers, packed_layers
+from popgeo.write.report.layers import (
+    Layers,
+    MapLayer,
+    map_layers,
+    packed_layers,
+    packed_surroundings,
+)
 from popgeo.write.report.packing import Json, Pack
 from popgeo.write.report.simulation import WhatIf, what_if
 from popgeo.write.report.table import Sheet
@@ -82,6 +88,8 @@ def _content(
         "noDataColour": palettes.NO_DATA,
         "words": {key: pack.say(text) for key, text in script_words().items()},
         "layers": packed_layers(results, layers, pack),
+        "surroundings": packed_surroundings(results, layers, pack),
+        "landColour": palettes.LAND,
         "levels": packed_levels(results, pack),
         "tables": [sheet.packed(ids, pack) for sheet in sheets.values()],
         "simulation": simulation and simulation.packed(results, pack),

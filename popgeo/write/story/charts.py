@@ -46,7 +46,8 @@ def rivals(results: Results, main: Paths) -> list[Paths]:
         [p for p in _like(main, every) if p.method != main.method and np.isfinite(p.total).any()]
         for every in (results.paths, results.references)
     )
-    return asked or textbook
+    # Summed over many places, a textbook curve is ruled by the one place where it runs away.
+    return asked or (textbook if main.level == "place" else [])
 
 
 def population(results: Results, main: Paths, row: int | None = None, **marks: Any) -> Chart:

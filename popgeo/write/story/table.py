@@ -17,8 +17,9 @@ from popgeo.write.story import labels
 from popgeo.write.story.blocks import Captioned
 
 PAGE_PT = 453  # 16 cm
-_LETTER_PT, _PADDING_PT = 4.8, 7  # of 8.5 pt type
-_MOST_LETTERS_UNWRAPPED = 22
+_PADDING_PT = 7
+_NARROWEST_WRAPPED_PT = 80
+_BOLD = 1.08
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,11 @@ class Field:
 
     def widths_pt(self, language: Language) -> tuple[float, float]:
         """On paper: the least that breaks no word or number, and what would wrap no cell."""
-        longest = max(map(len, [*self.shown(language), self.total(language)]))
-        head = 1.06 * max(map(len, translate(self.label, language).split(" ")), default=0)  # bold
-        least = longest if self.spec else min(longest, _MOST_LETTERS_UNWRAPPED)
-        return (
-            _PADDING_PT + _LETTER_PT * max(least, head),
-            _PADDING_PT + _LETTER_PT * max(longest, head),
-        )
+        cells = [*self.shown(language), self.total(language)]
+        longest = max(map(_width_pt, cells))
+        head = _BOLD * max(map(_width_pt, translate(self.label, language).split(" ")))
+        least = longest if self.spec else min(longest, _NARROWEST_WRAPPED_PT)
+        return _PADDING_PT + max(least, head), _PADDING_PT + max(longest, head)
 
     def total(self, language: Language) -> str:
         """People are whole already; other sums are of unrounded values, as the findings' are."""
@@ -96,7 +95,9 @@ class Table(Captioned):
         wanted, spare = most - least, PAGE_PT - least.sum()
         if spare <= 0:
             return np.asarray(least * PAGE_PT / least.sum())
-        widths = least + wanted * min(1, spare / max(wanted.sum(), 1))
+        widths = least.copy()
+        for done, at in enumerate(np.argsort(wanted)):  # those that need little are served first
+            widths[at] += min(wanted[at], (PAGE_PT - widths.sum()) / (len(widths) - done))
         return np.asarray(widths + (PAGE_PT - widths.sum()) / len(widths))
 
     def fitted(self, language: Language) -> "list[Table]":
@@ -155,6 +156,12 @@ def named(frame: pd.DataFrame, label: str) -> list[Field]:
     coded = (frame["id"].to_numpy(object) != frame["name"].to_numpy(object)).any()
     code = [field(frame, "id", hidden=True)] if coded else []
     return [field(frame, "name", label=label), *code, *varying(frame, "uf")]
+
+
+def _width_pt(text: str) -> float:
+    """In 8.5 pt Arial, a little on the wide side."""
+    narrow, wide = sum(map(text.count, " .,;:/()-\xa0fijlrtíI")), sum(map(text.count, "mwMW%"))
+    return 4.8 * len(text) - 2.2 * narrow + 2.5 * wide + 1.3 * sum(map(str.isupper, text))
 
 
 def sorted_as(name: str) -> tuple[bool, str]:

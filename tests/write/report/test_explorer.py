@@ -72,9 +72,11 @@ def test_no_data_is_drawn_as_such_and_the_scale_is_true(visit):
     expect(page.locator("#legend")).to_contain_text("No Ps")
     red, green, blue = bytes.fromhex(colour_at(page, 5 / 6)[1:])
     assert red == green == blue >= palettes.rgb(palettes.NO_DATA)[0]
-    expect(page.locator(".scale-bar")).to_have_text("200 m")
+    expect(page.locator("#map .scale-bar")).to_have_text("200 m")
     three_km = page.locator(".folium-map").bounding_box()["width"] - 30  # less the margins
-    assert page.locator(".scale-bar").bounding_box()["width"] == pytest.approx(three_km / 15, 0.02)
+    assert page.locator("#map .scale-bar").bounding_box()["width"] == pytest.approx(
+        three_km / 15, 0.02
+    )
 
 
 def test_a_click_shows_the_censuses_curves_interval_and_ps(visit, city):
@@ -111,7 +113,7 @@ def test_the_address_keeps_the_view(visit, ceara):
 
 def test_an_address_that_means_nothing_opens_the_usual_view(visit, ceara):
     page = visit(ceara, "#layer=<b>&theme=__proto__&year=x&id=0&view=1e9,,&density.A=-1")
-    expect(page.locator("#map-title")).to_have_text("Places: Population (people), 2050")
+    expect(page.locator("#map-title")).to_have_text("Basin committees: Population (people), 2050")
 
 
 def test_what_if_moves_ps_occupancy_and_the_map_and_resets(visit, city):
@@ -172,6 +174,18 @@ def test_the_keyboard_alone_chooses_a_place(visit):
     page.keyboard.press("Enter")
     expect(page.locator("#panel h3")).to_have_text(invented.AWKWARD)
     expect(page.locator("#announcement")).to_have_text(f"{invented.AWKWARD}: 5,000 people")
+
+
+def test_committees_open_the_map_with_grey_land_around_them(visit, ceara):
+    page = visit(ceara)
+    expect(page.locator("#layer")).to_have_value("committees")
+    assert colour_at(page, 0.6) == palettes.LAND  # between the basins
+
+
+def test_a_name_that_does_not_fit_is_numbered_in_a_key(visit):
+    long = "Conjunto " + "Habitacional" * 8
+    page = visit(invented.results(layers={"places": invented.places(name=["a", long, "c", "d"])}))
+    expect(page.locator("#map-numbers li")).to_have_text([f"1{long}"])
 
 
 def test_users_text_stays_text(visit):

@@ -1,7 +1,7 @@
 // Charts as SVG. A series has a label, a colour, x and y, and a kind: line, main, dashed, points,
-// rings, band (y to `upper`), guide (kept out of the axes' ranges) or level (one y, right across).
+// rings, band (y to `upper`) or level (one y, right across).
 
-const DASHES = { dashed: "5 4", guide: "2 3", level: "2 3" };
+const DASHES = { dashed: "5 4", level: "2 3" };
 const CHARACTER_WIDTH = 6.6;
 let chartsDrawn = 0;
 
@@ -19,7 +19,7 @@ function padded([least, most], share) {
 }
 
 function verticalRange({ series, people, ceiling }) {
-  const drawn = series.filter(({ kind }) => kind !== "guide" && kind !== "level");
+  const drawn = series.filter(({ kind }) => kind !== "level");
   let [least, most] = extent(drawn.flatMap(({ y, upper = [] }) => [...y, ...upper]));
   most = Math.min(most, ceiling ?? Infinity);
   // A level far above the curves would flatten them; its value is in the key in any case.
@@ -36,8 +36,7 @@ function mark(one, toX, toY, [left, right]) {
   if (kind === "points" || kind === "rings") {
     const paint = kind === "points" ? { fill: colour, stroke: "#fff" } : { fill: "#fff", stroke: colour };
     const dot = (i) => svg("circle", { cx: toX(x[i]), cy: toY(y[i]), r: kind === "points" ? 4 : 2.5, ...paint });
-    const tag = (i) => svg("text", { x: toX(x[i]), y: toY(y[i]) - 7, "text-anchor": "middle" }, one.tags[i]);
-    return svg("g", { class: kind }, known.map(dot), one.tags && known.map(tag));
+    return svg("g", { class: kind }, known.map(dot));
   }
   if (kind !== "level" && !known.length) return null;
   if (kind === "band") {
@@ -59,7 +58,7 @@ function chartKey(series) {
   const entries = series.filter(({ label }) => label).map((one) => {
     const dots = one.kind === "points" || one.kind === "rings";
     const band = one.kind === "band";
-    const sample = { ...one, tags: null, x: dots ? [12] : [0, 24], y: band ? [1, 1] : [6, 6], upper: [11, 11] };
+    const sample = { ...one, x: dots ? [12] : [0, 24], y: band ? [1, 1] : [6, 6], upper: [11, 11] };
     const drawn = mark(sample, Number, Number, [0, 24]);
     return html("li", {}, svg("svg", { width: 24, height: 12, "aria-hidden": "true" }, drawn), one.label);
   });
@@ -76,7 +75,7 @@ function verticalTicks([least, most], height, people) {
 function drawChart(holder, chart, width = holder.clientWidth || 320) {
   const { series, title, xLabel, yLabel, people } = chart;
   const height = Math.round(Math.max(200, Math.min(380, width * 0.58)));
-  const across = extent(series.filter(({ kind }) => kind !== "guide").flatMap(({ x = [] }) => x));
+  const across = extent(series.flatMap(({ x = [] }) => x));
   const [xLeast, xMost] = padded(across, people ? 0.02 : 0.1);
   const [yLeast, yMost] = verticalRange(chart);
   const yTicks = verticalTicks([yLeast, yMost], height, people);

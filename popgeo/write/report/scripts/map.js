@@ -108,10 +108,12 @@ class MapView {
   paint(canvas, frame, density) {
     const { layer, theme, classOf, selected } = this.scene();
     const painter = new Painter(canvas, frame, density);
+    fill(byId("map-numbers"));
     if (!shapesOf(layer)) return painter;
     const visible = painter.choropleth(layer, theme, classOf);
     painter.selection(layer, selected);
-    painter.names(layer, visible, (feature) => theme.colours[classOf(feature)]);
+    const numbered = painter.names(layer, visible, (feature) => theme.colours[classOf(feature)]);
+    fill(byId("map-numbers"), numbered.map((feature, i) => html("li", {}, html("b", {}, String(i + 1)), unpack(layer.names)[feature])));
     return painter;
   }
 

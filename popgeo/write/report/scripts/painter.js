@@ -3,6 +3,8 @@
 
 const EQUATOR_M = 40_075_017;
 const MOST_FEATURES_NAMED = 250;
+const MOST_FEATURES_NUMBERED = 100;
+const LINE_HEIGHT = 12;
 const MAP_FONT = getComputedStyle(document.body).fontFamily;
 
 function frameAround([left, top, right, bottom], width, height, margin) {
@@ -30,6 +32,7 @@ class Painter {
     canvas.width = Math.round(frame.width * density);
     canvas.height = Math.round(frame.height * density);
     this.frame = frame;
+    this.taken = []; // the boxes of what is written
     this.context = canvas.getContext("2d");
     this.context.scale(density, density);
     this.context.lineJoin = "round";
@@ -66,7 +69,20 @@ class Painter {
     return this.context.createPattern(tile, "repeat");
   }
 
+  surroundings(layer) {
+    const [shapes, context] = [shapesOf(report.surroundings[layer.around]), this.context];
+    if (!shapes) return;
+    const trace = this.tracer(shapes);
+    context.fillStyle = report.landColour;
+    context.beginPath();
+    for (const feature of this.visible(shapes)) shapes.walk(feature, trace);
+    context.fill("evenodd");
+    this.arcs(shapes, false, "#d2d2d2", 0.7);
+    this.arcs(shapes, true, "#b4b4b4", 0.8);
+  }
+
   choropleth(layer, theme, classOf) {
+    this.surroundings(layer);
     const [shapes, context] = [shapesOf(layer), this.context];
     const [trace, noData, visible] = [this.tracer(shapes), this.hatching(), this.visible(shapes)];
     const typicalPixels = shapes.typicalSize * shapes.step * this.frame.scale;
@@ -111,29 +127,71 @@ class Painter {
     }
   }
 
-  // Names where they fit inside their features' boxes and clear of each other.
+  // The largest features first. One whose name does not fit gets a number; gives those, for a key.
   names(layer, visible, colourOf) {
-    if (visible.length > MOST_FEATURES_NAMED) return;
-    const [shapes, context, names] = [shapesOf(layer), this.context, unpack(layer.names)];
+    const shapes = shapesOf(layer);
+    const [names, numbered] = [unpack(layer.names), []];
+    const keyed = layer.key !== "zones" && layer.count <= MOST_FEATURES_NUMBERED;
+    const ordered = visible.length > MOST_FEATURES_NAMED ? [] : this.largestFirst(shapes, visible);
+    // Each feature keeps room for a number at its middle, so that no neighbour's name covers it.
     const [left, top, size] = this.placing(shapes);
-    const widthOf = (feature) => (shapes.boxOf(feature)[2] - shapes.boxOf(feature)[0]) * size;
-    const taken = [];
-    Object.assign(context, { font: `11px ${MAP_FONT}`, textAlign: "center", textBaseline: "middle" });
-    for (const feature of [...visible].sort((a, b) => widthOf(b) - widthOf(a))) {
-      const half = context.measureText(names[feature]).width / 2 + 3;
-      const [x, y] = [left + shapes.anchorX[feature] * size, top + shapes.anchorY[feature] * size];
-      const fits = 2 * half < 1.15 * widthOf(feature) && x > half && x < this.frame.width - half;
-      if (!fits || taken.some(([atX, atY, room]) => Math.abs(x - atX) < half + room && Math.abs(y - atY) < 16)) continue;
-      taken.push([x, y, half]);
-      this.haloed(names[feature], x, y, colourOf(feature));
+    const middle = (feature) => ({ feature, x: left + shapes.anchorX[feature] * size, y: top + shapes.anchorY[feature] * size, half: 6, rise: 4 });
+    if (keyed) this.taken.push(...ordered.map(middle));
+    for (const feature of ordered) {
+      this.taken = this.taken.filter((box) => box.feature !== feature);
+      if (this.name(shapes, feature, names[feature], colourOf(feature)) || !keyed) continue;
+      if (this.write(shapes, feature, [String(numbered.length + 1)], Infinity, colourOf(feature))) numbered.push(feature);
+    }
+    this.neighbours(layer);
+    return numbered;
+  }
+
+  neighbours(layer) {
+    const [around, own] = [report.surroundings[layer.around], shapesOf(layer)];
+    const shapes = shapesOf(around);
+    const visible = shapes ? this.visible(shapes) : [];
+    for (const feature of visible.length > MOST_FEATURES_NUMBERED ? [] : this.largestFirst(shapes, visible)) {
+      const [x, y] = shapes.inWorld([shapes.anchorX[feature], shapes.anchorY[feature]]);
+      const covered = own.at((x - own.origin[0]) / own.step, (y - own.origin[1]) / own.step) >= 0;
+      if (!covered) this.name(shapes, feature, unpack(around.names)[feature], report.landColour, "#666");
     }
   }
 
+  largestFirst(shapes, features) {
+    const area = ([left, top, right, bottom]) => (right - left) * (bottom - top);
+    return [...features].sort((a, b) => area(shapes.boxOf(b)) - area(shapes.boxOf(a)));
+  }
+
+  // On one line or, broken nearest its middle, on two.
+  name(shapes, feature, text, ground, ink) {
+    const [left, , right] = shapes.boxOf(feature);
+    const room = (right - left) * this.placing(shapes)[2];
+    const breaks = [...text.matchAll(/[ /-]/g)].map(({ index }) => index + 1);
+    const [at] = breaks.sort((a, b) => Math.abs(2 * a - text.length) - Math.abs(2 * b - text.length));
+    const ways = at ? [[text], [text.slice(0, at).trim(), text.slice(at)]] : [[text]];
+    return ways.some((lines) => this.write(shapes, feature, lines, room, ground, ink));
+  }
+
+  // Only if it is in the frame, no wider than `room`, and clear of what is written already.
+  write(shapes, feature, lines, room, ground, ink) {
+    const { context, frame, taken } = this;
+    Object.assign(context, { font: `11px ${MAP_FONT}`, textAlign: "center", textBaseline: "middle" });
+    const [left, top, size] = this.placing(shapes);
+    const [x, y] = [left + shapes.anchorX[feature] * size, top + shapes.anchorY[feature] * size];
+    const [half, rise] = [Math.max(...lines.map((line) => context.measureText(line).width)) / 2 + 1, (lines.length * LINE_HEIGHT) / 2];
+    const inside = x > half && x < frame.width - half && y > rise && y < frame.height - rise;
+    const clear = taken.every((box) => Math.abs(x - box.x) >= half + box.half || Math.abs(y - box.y) >= rise + box.rise);
+    if (!inside || !clear || 2 * half > room) return false;
+    taken.push({ x, y, half, rise });
+    lines.forEach((line, i) => this.haloed(line, x, y - rise + (i + 0.5) * LINE_HEIGHT, ground, ink));
+    return true;
+  }
+
   // The halo is of the ground's own colour, so it shows only where a name strays off it.
-  haloed(text, x, y, ground = "#ffffff") {
+  haloed(text, x, y, ground = "#ffffff", ink = "#111") {
     const [red, green, blue] = [1, 3, 5].map((at) => parseInt(ground.slice(at, at + 2), 16));
     const dark = 0.3 * red + 0.59 * green + 0.11 * blue < 120;
-    Object.assign(this.context, { strokeStyle: ground, lineWidth: 3.5, fillStyle: dark ? "#fff" : "#111" });
+    Object.assign(this.context, { strokeStyle: ground, lineWidth: 3.5, fillStyle: dark ? "#fff" : ink });
     this.context.strokeText(text, x, y);
     this.context.fillText(text, x, y);
   }

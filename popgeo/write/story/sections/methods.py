@@ -34,9 +34,10 @@ def choice(results: Results) -> Section:
     if whole is None or results.method is None:
         return Section("choice", "", [])
     words = labels.method_words(results.method)
+    symbols = _SYMBOLS if "t₀" in words.formula else Text("P is the population and t the year.")
     blocks = [
         *_why_this_number(results),
-        Formulas([(words.name, words.formula, followed_by(words.sentence, _SYMBOLS))]),
+        Formulas([(words.name, words.formula, followed_by(words.sentence, symbols))]),
         *_compared(results, whole),
     ]
     cites = [_WORKS[method] for method in _used(results) if method in _WORKS]
@@ -75,6 +76,7 @@ def _why_this_number(results: Results) -> Iterator[Block]:
 def _compared(results: Results, whole: Paths) -> Iterator[Block | None]:
     rivals = charts.rivals(results, whole)
     if not rivals:
+        yield charts.backtest(results)
         return
     every = sorted([whole, *rivals], key=lambda paths: np.nan_to_num(paths.total[0, -1]))
     ends = np.array([_in_years(paths, whole.years[[0, -1]]) for paths in every])
