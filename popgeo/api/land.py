@@ -126,7 +126,7 @@ def basins(
     study_faults(build_study({"committees": options}, "basins")).raise_any()
     with warning_log() as log:
         polygons = _features(basins, name_field, "basins", log)
-        members = own_places(_features(places, id_field, "places", log), None, log).features
+        members = own_places(_features(places, id_field, "places", log), [], log).features
         joined = joining.basins(
             members[["id", "name", "geometry"]],
             polygons.layer,

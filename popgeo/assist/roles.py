@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 import geopandas as gpd
@@ -10,13 +11,15 @@ import pandas as pd
 
 from popgeo.language.errors import Faults, InputError
 from popgeo.language.log import Log
+from popgeo.language.text import Text
 from popgeo.model.labels import fold, label, match_labels
 from popgeo.model.study import LayerSource, TableSource
 from popgeo.pipeline.inputs.naming import match_sectors
 from popgeo.read.census.reader import read_census
 from popgeo.read.census.series import read_sector_census
 from popgeo.read.gis.layers import SeveralLayers, find_field, is_layer, read_layer
-from popgeo.read.table_kinds import table_kind
+from popgeo.read.places import mesh
+from popgeo.read.table_kinds import table_kinds
 
 # What a file's name, or else one of its fields, says of it. The first match counts.
 _LAYER_WORDS = {
@@ -42,16 +45,40 @@ _FIELD_WORDS = {
     # IBGE's residents are V002 in 2010, and v0001 in 2022.
     "tracts": [r"^(pop|morad|habit|resid|pessoas|people)", r"^v002$", r"^v0001$"],
 }
+ROLE_WORDS = {
+    "census": Text("a census table"),
+    "estimates": Text("yearly estimates to score the methods on"),
+    "parent": Text("the region's own projection"),
+    "households": Text("a table of households"),
+    "ages": Text("a table of people by age and sex"),
+    "parent_ages": Text("the region's projection by age and sex"),
+    "places": Text("your own municipal polygons"),
+    "members": Text("the committees' members"),
+    "basins": Text("the basin polygons"),
+    "seats": Text("each municipal seat's coordinates"),
+    "zoning": Text("the zoning polygons"),
+    "land_use": Text("each class's density or preset"),
+    "exclusions": Text("land where nobody may live"),
+    "sectors": Text("the sectors' polygons"),
+    "sector_census": Text("the people of each sector"),
+    "tracts": Text("census tracts with their people"),
+}
+# A file in each of these roles is of use only beside one of those.
 _NEEDS = {
     "exclusions": {"zoning"},
     "land_use": {"zoning"},
-    "sectors": {"zoning"},
-    "sector_census": {"zoning", "sectors"},
-    "tracts": {"zoning", "sectors"},
+    "sectors": {"zoning", "sector_census", "tracts"},
+    "sector_census": {"zoning", "census"},
+    "tracts": {"sectors"},
     "parent": {"census"},
+    "households": {"census"},
+    "ages": {"census"},
+    "parent_ages": {"ages"},
     "members": {"census"},
     "seats": {"basins"},
 }
+_SEVERAL = {"census", "households", "ages", "exclusions"}
+_TRACT_CODE = r"\d{15}P?"  # the preliminary ones of 2022 end in P
 _COMPANIONS = {".dbf", ".shx", ".prj", ".cpg", ".cst", ".sbn", ".sbx", ".qix", ".qmd", ".qml"}
 
 
@@ -67,7 +94,7 @@ class Hints:
 @dataclass(frozen=True)
 class Guess:
     source: LayerSource | TableSource
-    role: str  # a key of _LAYER_WORDS, a kind of table, "sector_census", or empty
+    role: str  # a key of ROLE_WORDS, or empty
     layer: gpd.GeoDataFrame | None = None
     field: str = ""
 
@@ -76,19 +103,57 @@ class Guess:
         layer = getattr(self.source, "layer", None)
         return f"{self.source.file.name} ({layer})" if layer else self.source.file.name
 
+    @property
+    def fields(self) -> list[str]:
+        layer = self.layer
+        return [] if layer is None else [str(f) for f in layer.columns if f != layer.geometry.name]
+
 
 def guess_roles(paths: Sequence[Path], hints: Hints, log: Log) -> list[Guess]:
-    faults, guesses = Faults(), list[Guess]()
-    files = [path for path in dict.fromkeys(paths) if path.suffix.lower() not in _COMPANIONS]
-    for path in sorted(files, key=lambda path: not is_layer(path)):
+    """A guess for each layer and table; several for a file that serves several ends."""
+    faults, guesses, tables = Faults(), list[Guess](), list[TableSource]()
+    for path in dict.fromkeys(path for path in paths if path.suffix.lower() not in _COMPANIONS):
         with faults.gathering():
             if not is_layer(path):
-                guesses.append(_table(path, guesses, hints.year))
+                tables.append(_dated(path, hints.year))
                 continue
             for source, layer in _layers(LayerSource(file=path), hints.crs, log):
-                guesses.append(_layer(source, layer, guesses, hints.class_field))
+                guesses.append(guess_layer(Guess(source, "", layer), guesses, hints.class_field))
     faults.raise_any()
-    return _of_use(guesses)
+    return _of_use(_with_sector_counts(guesses + _table_guesses(tables)))
+
+
+def first(guesses: Sequence[Guess], *roles: str) -> Guess | None:
+    return next((guess for role in roles for guess in guesses if guess.role == role), None)
+
+
+def in_role(guess: Guess, role: str) -> Guess:
+    """The layer in this role, with the field that it most likely needs there."""
+    layer = guess.layer
+    assert layer is not None
+    filled = [name for name in guess.fields if layer[name].notna().mean() > 0.5]
+    numeric = [name for name in filled if pd.api.types.is_numeric_dtype(layer[name])]
+    if role == "tracts":
+        return replace(guess, role=role, field=_named_field(numeric + filled, role))
+    filled.sort(key=lambda name: name in numeric)  # a name serves people better than a code
+    filled = [name for name in filled if layer[name].map(label).nunique() > 1] or filled
+    field = _named_field(filled, role) or (filled[0] if filled and role in _FIELD_WORDS else "")
+    codes = _tract_codes(guess) if role == "sectors" else ""
+    return replace(guess, role=role, field=codes or field)
+
+
+def name_field(zoning: Guess) -> str:
+    """A field that gives most classes one longer name of their own."""
+    assert zoning.layer is not None
+    classes = zoning.layer[zoning.field].map(label)
+    for field in zoning.fields:
+        if field != zoning.field and re.search("^nm|nome|name|descri", fold(field)):
+            names = zoning.layer[field].map(label).groupby(classes)
+            is_own = (names.nunique() == 1) & ~names.first().duplicated(keep=False)
+            is_longer = names.first().str.len() > names.first().index.str.len()
+            if (is_own & is_longer).mean() > 0.5:
+                return field
+    return ""
 
 
 def _layers(
@@ -105,41 +170,36 @@ def _layers(
         yield from _layers(source.model_copy(update={"crs": crs}), None, log)
 
 
-def _layer(
-    source: LayerSource, layer: gpd.GeoDataFrame, earlier: Sequence[Guess], class_field: str | None
-) -> Guess:
-    fields = [str(name) for name in layer.columns if name != layer.geometry.name]
+def guess_layer(guess: Guess, earlier: Sequence[Guess], class_field: str | None) -> Guess:
+    layer, source = guess.layer, guess.source
+    assert layer is not None and isinstance(source, LayerSource)
     by_name, by_fields = (
         [
             role
             for role, said in _LAYER_WORDS.items()
             if any(re.search(said, fold(w)) for w in words)
         ]
-        for words in ([source.layer or source.file.stem], fields)
+        for words in ([source.layer or source.file.stem], guess.fields)
     )
     if not layer.geom_type.str.contains("Polygon|Collection").any():
-        return Guess(source, "exclusions" if "exclusions" in by_name else "", layer)
-    taken = {guess.role for guess in earlier}
-    if class_field and "zoning" not in taken and match_labels([class_field], fields):
-        return Guess(
-            source, "zoning", layer, find_field(layer, class_field, where=source.file.name)
-        )
-    if "tracts" in by_fields and _named_field(fields, "tracts"):
-        by_name = ["tracts"]
+        return replace(guess, role="exclusions" if "exclusions" in by_name else "")
+    taken = {other.role for other in earlier}
+    if class_field and "zoning" not in taken and match_labels([class_field], guess.fields):
+        field = find_field(layer, class_field, where=source.file.name)
+        return replace(guess, role="zoning", field=field)
+    if _tract_codes(guess) or "tracts" in by_name + by_fields:
+        # Tracts with no people of their own wait for a table of them.
+        by_name = ["tracts" if _named_field(guess.fields, "tracts") else "sectors"]
     # In a file of many layers, one that says nothing of itself is seldom wanted.
     vacant = [role for role in ("zoning", "sectors") if role not in taken and not source.layer]
     role = next(iter(by_name + by_fields + vacant), "")
-    if role in taken - {"exclusions"}:
-        return Guess(source, "")
-    return Guess(source, role, layer, _field(layer, fields, role))
+    return guess if role in taken - _SEVERAL else in_role(guess, role)
 
 
-def _field(layer: gpd.GeoDataFrame, fields: list[str], role: str) -> str:
-    filled = [name for name in fields if layer[name].notna().mean() > 0.5]
-    if role != "tracts":  # a name or an acronym serves people better than a code
-        filled.sort(key=lambda name: pd.api.types.is_numeric_dtype(layer[name]))
-        filled = [name for name in filled if layer[name].map(label).nunique() > 1] or filled
-    return _named_field(filled, role) or (filled[0] if filled and role in _FIELD_WORDS else "")
+def _tract_codes(guess: Guess) -> str:
+    assert guess.layer is not None
+    sample = guess.layer[guess.fields].head(100).map(label)
+    return next((f for f in guess.fields if sample[f].str.fullmatch(_TRACT_CODE).mean() > 0.9), "")
 
 
 def _named_field(fields: list[str], role: str) -> str:
@@ -147,43 +207,102 @@ def _named_field(fields: list[str], role: str) -> str:
     return next((name for one in patterns for name in fields if re.search(one, fold(name))), "")
 
 
-def _table(path: Path, earlier: Sequence[Guess], year: int | None) -> Guess:
+def _dated(path: Path, year: int | None) -> TableSource:
     source = TableSource(file=path)
-    if year is not None and not _is_readable(source):
+    if year is not None and _census(source) is None:
         dated = TableSource(file=path, year=year)
-        source = dated if _is_readable(dated) else source
-    kind: str = table_kind(source) or ""
-    sectors = next((guess for guess in earlier if guess.role == "sectors" and guess.field), None)
-    if kind in ("census", "") and sectors and _counts_sectors(source, sectors):
-        kind = "sector_census"
-    repeated = kind != "census" and any(guess.role == kind for guess in earlier)
-    return Guess(source, "" if repeated else kind)
+        return dated if _census(dated) is not None else source
+    return source
 
 
-def _is_readable(source: TableSource) -> bool:
+def _census(source: TableSource) -> pd.DataFrame | None:
     try:
-        read_census([source], Log())
+        return read_census([source], Log())
     except InputError:
-        return False
-    return True
+        return None
 
 
-def _counts_sectors(source: TableSource, sectors: Guess) -> bool:
-    assert sectors.layer is not None
+def _table_guesses(sources: Sequence[TableSource]) -> list[Guess]:
+    kinds: list[tuple[TableSource, Sequence[str]]]
+    kinds = [(source, table_kinds(source) or ("",)) for source in sources]
+    guesses: list[Guess] = []
+    for source, (main, *others) in kinds:
+        # Ages add up to a census, but are taken for one only where that is needed: see below.
+        roles = [main, *(kind for kind in others if kind != "census")]
+        free = [role for role in roles if role in _SEVERAL or not first(guesses, role)]
+        guesses += [Guess(source, role) for role in free or [""]]
+    for source, (_, *others) in kinds:
+        known = (_years(guess.source) for guess in guesses if guess.role == "census")
+        if "census" in others and _years(source) - set[int]().union(*known):
+            guesses.append(Guess(source, "census"))
+    return guesses
+
+
+def _years(source: LayerSource | TableSource) -> set[int]:
+    census = _census(source) if isinstance(source, TableSource) else None
+    return set() if census is None else set(census["year"].tolist())
+
+
+def _with_sector_counts(guesses: list[Guess]) -> list[Guess]:
+    """A table is of sectors if its rows are a layer's, or are no towns beside a table of towns."""
+    tables = [guess for guess in guesses if guess.layer is None and guess.role in ("census", "")]
+    # A layer may have been taken for the zoning only because nothing else was.
+    layers = [guess for guess in guesses if guess.role in ("sectors", "tracts", "zoning")]
+    for layer, table in product(sorted(layers, key=lambda g: g.role != "sectors"), tables):
+        if (layer.role == "sectors" or not first(guesses, "sectors")) and (
+            field := _field_counted(table, layer)
+        ):
+            found = replace(layer, role="sectors", field=field)
+            return [
+                found if g is layer else replace(g, role="sector_census") if g is table else g
+                for g in guesses
+            ]
+    if len(tables) > 1 and not first(guesses, "sectors"):
+        towns = [_part_that_are_towns(table) for table in tables]
+        if min(towns) < 0.5 < max(towns):
+            counts = tables[towns.index(min(towns))]
+            return [replace(g, role="sector_census") if g is counts else g for g in guesses]
+    return guesses
+
+
+def _field_counted(table: Guess, layer: Guess) -> str:
+    """The field that names most of the table's rows."""
+    assert layer.layer is not None and isinstance(table.source, TableSource)
     try:
-        rows = read_sector_census(source, sectors.field, Log())["id"].unique().tolist()
+        rows = read_sector_census(table.source, layer.field, Log())["id"].unique().tolist()
     except InputError:
-        return False
-    matched = match_sectors(rows, sectors.layer[sectors.field].map(label))
-    return len(matched) > max(1, len(rows) / 2)
+        return ""
+    fields = sorted(layer.fields, key=lambda field: field != layer.field)
+    matched = {f: len(match_sectors(rows, set(layer.layer[f].map(label)))) for f in fields}
+    best = max(matched, key=lambda field: matched[field], default="")
+    return best if best and matched[best] > max(1, len(rows) / 2) else ""
+
+
+def _part_that_are_towns(table: Guess) -> float:
+    """A half for a table that does not tell: of one place, or faulty."""
+    assert isinstance(table.source, TableSource)
+    census = _census(table.source)
+    if census is None:
+        return 0.5
+    ids = census["id"].drop_duplicates()
+    return 1.0 if len(ids) == 1 else float(ids.isin(mesh.municipalities()["id"]).mean())
 
 
 def _of_use(guesses: list[Guess]) -> list[Guess]:
     """Take the role from a file that needs another which was not given."""
     roles = {guess.role for guess in guesses}
-    if "estimates" in roles and "census" not in roles:  # a yearly series has the censuses in it
-        return _of_use([replace(g, role="census") if g.role == "estimates" else g for g in guesses])
-    return [
-        guess if _NEEDS.get(guess.role, set()) <= roles else replace(guess, role="")
-        for guess in guesses
-    ]
+    instead = {}
+    if "census" not in roles and "estimates" in roles:  # a yearly series has the censuses in it
+        instead = {"estimates": "census"}
+    elif not roles & {"census", "zoning"}:  # with no city around them, they are the places
+        instead = {"sector_census": "census", "sectors": "places"}
+    if roles & set(instead) - {"sectors"}:
+        return _of_use([replace(g, role=instead.get(g.role, g.role)) for g in guesses])
+    if (tracts := first(guesses, "tracts")) and "sectors" not in roles:
+        return _of_use([*guesses, in_role(tracts, "sectors")])
+    idle = [g for g in guesses if g.role in _NEEDS and not _NEEDS[g.role] & roles]
+    if not idle:
+        used = {guess.name for guess in guesses if guess.role}
+        return [guess for guess in guesses if guess.role or guess.name not in used]
+    left = [replace(g, role="") if any(g is one for one in idle) else g for g in guesses]
+    return _of_use(left)

@@ -1,29 +1,30 @@
 """The files that `popgeo init` leaves for the user to edit."""
 
-import codecs
 import json
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
-from popgeo.language.text import Language, Text, listing, translate
+from popgeo.language.text import Language, Text, format_number, listing, translate
+from popgeo.model.study import Study
+from popgeo.model.study.keys import Key, Section
+from popgeo.write.csv_file import neutralised
 from popgeo.write.output import replace_file
-from popgeo.write.tables import write_csv
 
-
-@dataclass(frozen=True)
-class Setting:
-    key: str
-    value: object
-    comment: str = ""
-    used: bool = True  # else it is shown commented out
-
-
-Line = Setting | Text | str  # a setting, a comment or a section's header
+_PORTUGUESE_HEADERS = {
+    "class": "classe",
+    "name": "nome",
+    "area_ha": "área (ha)",
+    "preset": "padrão",
+    "density": "densidade (hab/ha)",
+    "street_m_ha": "ruas (m/ha)",
+}
 
 
 def create_files(writers: Mapping[Path, Callable[[Path], None]], log: Log) -> None:
@@ -36,34 +37,91 @@ def create_files(writers: Mapping[Path, Callable[[Path], None]], log: Log) -> No
         replace_file(path, write, [], log)
 
 
-def write_study(lines: Sequence[Line], language: Language, path: Path) -> None:
-    path.write_text("".join(_toml(line, language) + "\n" for line in lines), encoding="utf-8")
+def write_land_use(classes: pd.DataFrame, language: Language, path: Path) -> None:
+    """As the reader's Excel saves it. Without the byte-order mark it shows "São" as "SÃ£o"."""
+    table = classes.drop(columns="area_ha").map(neutralised)
+    table["area_ha"] = [format_number(ha, ".2f", language) for ha in classes["area_ha"]]
+    table = table.assign(preset="", density="", street_m_ha="")
+    if language == "pt-BR":
+        table = table.rename(columns=_PORTUGUESE_HEADERS)
+    separator = ";" if language == "pt-BR" else ","
+    table.to_csv(path, sep=separator, index=False, encoding="utf-8-sig", lineterminator="\r\n")
 
 
-def write_land_use(hectares: "pd.Series[float]", language: Language, path: Path) -> None:
-    table = pd.DataFrame({"class": hectares.index, "area_ha": hectares.round(2).to_numpy()})
-    write_csv(table.assign(preset="", density="", street_m_ha=""), path, language)
-    # Without the mark, Excel shows "São" as "SÃ£o".
-    path.write_bytes(codecs.BOM_UTF8 + path.read_bytes())
+def write_study(
+    settings: Mapping[str, Any], comments: Mapping[str, str], language: Language, path: Path
+) -> None:
+    """The settings, and commented out, every other key that is declared with an example."""
+    toml = _Toml(comments, language)
+    opening = Text(
+        "A popgeo study. Paths are relative to this file. To use a setting that starts with #, "
+        "remove the #, and that of its [section] too."
+    )
+    lines = [toml.comment(opening), *toml.section(Study, settings, "")]
+    path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
 
 
-def _toml(line: Line, language: Language) -> str:
-    if isinstance(line, Text):
-        return _comment(line, language)
-    if isinstance(line, str):
-        return "\n" + line
-    setting = f"{line.key} = {_value(line.value)}"
-    commented = f"{setting}   {_comment(line.comment, language)}" if line.comment else setting
-    return commented if line.used else f"# {commented}"
+def _has_fields(kind: type[Section]) -> bool:
+    """Whether it asks for more than a file, and so is too long for one line."""
+    return sum(key.default is ... for key in kind.declared().values()) > 1
 
 
-def _value(value: object) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_value(one)}" for key, one in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_value, value)) + "]"
-    return json.dumps(value, ensure_ascii=False)  # its strings and numbers are TOML's too
+@dataclass(frozen=True)
+class _Toml:
+    comments: Mapping[str, str]
+    language: Language
 
+    def section(self, kind: type[Section], given: Mapping[str, Any], at: str) -> Iterator[str]:
+        keys = {kind.model_fields[name].alias or name: key for name, key in kind.declared().items()}
+        # A subsection swallows every key after it, so those come last.
+        below = {
+            name
+            for name, key in keys.items()
+            if key.section and (not at or _has_fields(key.section))
+        }
+        for name in sorted(keys, key=lambda name: (name not in given, name != "file")):
+            if name in given and name not in below:
+                yield self._line(at, name, keys[name], given[name])
+            elif keys[name].example is not None and name not in below:
+                yield "# " + self._line(at, name, keys[name], keys[name].example)
+        for name, key in keys.items():
+            if name in below:
+                yield from self._subsection(at + name, key, given.get(name))
 
-def _comment(text: str, language: Language) -> str:
-    return "# " + "".join(char if char.isprintable() else " " for char in translate(text, language))
+    def _subsection(self, at: str, key: Key, given: Any) -> Iterator[str]:
+        assert key.section is not None
+        header = f"[[{at}]]" if key.default == [] else f"[{at}]"
+        heading = f"{header}   {self.comment(key.help)}"
+        for one in given if isinstance(given, list) else [given] if given else []:
+            yield from ("", heading, *self.section(key.section, one, f"{at}."))
+        if given:
+            return
+        if isinstance(key.example, dict):  # a table of the user's own names
+            offered = [f"# {self._pair(name, one)}" for name, one in key.example.items()]
+        else:
+            offered = list(self.section(key.section, {}, f"{at}."))
+        if offered:
+            yield from ("", f"# {heading}", *offered)
+
+    def _line(self, at: str, name: str, key: Key, value: object) -> str:
+        words = key.help
+        if len(key.choices) > 1:
+            words = Text("{help}: {choices}", help=words, choices=key.choices)
+        return f"{self._pair(name, value)}   {self.comment(self.comments.get(at + name, words))}"
+
+    def _pair(self, name: object, value: object) -> str:
+        spelt = translate(name, self.language) if isinstance(name, str) else str(name)
+        bare = re.fullmatch(r"[\w-]+", spelt, re.ASCII)
+        return f"{spelt if bare else self._value(spelt)} = {self._value(value)}"
+
+    def _value(self, value: object) -> str:
+        if isinstance(value, dict):
+            return "{ " + ", ".join(self._pair(*pair) for pair in value.items()) + " }"
+        if isinstance(value, list):
+            return "[" + ", ".join(map(self._value, value)) + "]"
+        said = translate(value, self.language) if isinstance(value, str) else value
+        return json.dumps(said, ensure_ascii=False)  # its strings and numbers are TOML's too
+
+    def comment(self, text: str) -> str:
+        said = translate(text, self.language)
+        return "# " + "".join(char if char.isprintable() else " " for char in said)

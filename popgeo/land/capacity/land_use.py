@@ -8,7 +8,7 @@ import pandas as pd
 from popgeo.land.geometry.area import M2_PER_HA
 from popgeo.language.errors import Faults, InputError
 from popgeo.language.log import Log
-from popgeo.language.text import Text, listing
+from popgeo.language.text import Language, Text, listing
 from popgeo.model.labels import fold, label, suggestion
 
 
@@ -36,6 +36,10 @@ NUMBERS = ["density", "street_m_ha", "occupancy", "lot_m2", "far", "dwelling_m2"
 _DWELLINGS = ["lot_m2", "far", "dwelling_m2"]
 _RULES = ["preset", "full_density", "occupancy", "street_m_ha", "household_size"]
 _Row = dict[str, Any]
+
+
+def preset_names(language: Language) -> list[str]:
+    return [one.portuguese[0] if language == "pt-BR" else name for name, one in PRESETS.items()]
 
 
 def class_rules(table: pd.DataFrame | None, household_size: float | None, log: Log) -> pd.DataFrame:

@@ -28,14 +28,17 @@ __all__ += ["SectorsSection", "ZoningSection"]
 
 FORMAT = 1
 MAX_YEARS_AHEAD = 200
+_SCENARIOS = {Text("Denser ZR2"): {"densities": {"ZR2": 200}}}
 
 
 class ReportSection(Section):
-    author: str | None = key(None, Text("who signs the study"))
+    author: str | None = key(None, Text("who signs the study"), example=Text("Planning department"))
     description: str | None = key(None, Text("a paragraph for the top of the report"))
-    sources: Several[Label] = key([], Text("credits for your data"))
+    sources: Several[Label] = key(
+        [], Text("credits for your data"), example=[Text("Zoning: the town hall")]
+    )
     audience: Keyword[Literal["technical", "public"]] = key(
-        "technical", Text('"public" leaves out working notes and file names')
+        "technical", Text('"public" leaves out working notes and file names'), example="public"
     )
     base_map: bool = key(False, Text("add an online base map"))
 
@@ -48,6 +51,7 @@ class Study(Section):
         None,
         Text("the plan's first year (default: that of the last census)"),
         flag="project --first-year YEAR",
+        example=2026,
     )
     horizon: Year | None = key(None, Text("the horizon (default: 2050)"), flag="project --to YEAR")
     census: CensusSection | None = key(None, Text("Censuses"))
@@ -63,6 +67,7 @@ class Study(Section):
         Text("Scenarios"),
         label=lambda name: Text("Scenario {name}", name=name),
         shown=Scenario.changes,
+        example=_SCENARIOS,
     )
     households: HouseholdsSection | None = key(None, Text("Households"))
     ages: AgesSection | None = key(None, Text("Ages and sex"))

@@ -25,9 +25,18 @@ Occupancy = Annotated[float, Field(gt=0, le=1, strict=True)]
 
 
 class ZoningSection(LayerSource):
-    file: File = key(..., Text("the zoning polygons"), role=Text("Zoning"), flag="capacity ZONING")
+    file: File = key(
+        ...,
+        Text("the zoning polygons"),
+        role=Text("Zoning"),
+        flag="capacity ZONING",
+        example="zoneamento.shp",
+    )
     class_field: Label = key(
-        ..., Text("the zoning's field with each zone's class"), flag="capacity --class-field FIELD"
+        ...,
+        Text("the zoning's field with each zone's class"),
+        flag="capacity --class-field FIELD",
+        example="sigla",
     )
     name_field: Label | None = key(
         None, Text("the field with each class's full name"), flag="capacity --name-field FIELD"
@@ -37,6 +46,7 @@ class ZoningSection(LayerSource):
         Text("each class's density or preset"),
         role=Text("Land use"),
         flag="capacity --land-use TABLE",
+        example="land_use.csv",
     )
     place: Label | None = key(None, Text("the place that it zones, if the study has several"))
     occupancy: Occupancy = key(
@@ -88,9 +98,17 @@ class ZoningSection(LayerSource):
 
 
 class ExclusionSection(LayerSource):
-    file: File = key(..., Text("land where nobody may live"), flag="capacity --exclude LAYER...")
+    file: File = key(
+        ...,
+        Text("land where nobody may live"),
+        flag="capacity --exclude LAYER...",
+        example="rios.shp",
+    )
     buffer_m: NonNegative = key(
-        0.0, Text("a buffer around the excluded layers"), flag="capacity --buffer METRES"
+        0.0,
+        Text("a buffer around the excluded layers"),
+        flag="capacity --buffer METRES",
+        example=30,
     )
 
     def assumptions(self) -> Iterator[Assumption]:
@@ -109,15 +127,24 @@ class SectorsSection(LayerHints):
     """Polygons, or only the table of their counts."""
 
     file: File | None = key(
-        None, Text("polygons to add the capacity up by"), flag="capacity --sectors LAYER"
+        None,
+        Text("polygons to add the capacity up by"),
+        flag="capacity --sectors LAYER",
+        example="bairros.shp",
     )
     id_field: Label | None = key(
-        None, Text("the field that names each sector"), flag="capacity --sector-field FIELD"
+        None,
+        Text("the field that names each sector"),
+        flag="capacity --sector-field FIELD",
+        example="nome",
     )
     name_field: Label | None = key(None, Text("a field with a name to show"))
     kind: SectorKind = key("sector", Text("what the results call them"), example="neighbourhood")
     census: TableSource | None = key(
-        None, Text("the people of each sector"), role=Text("Population of the sectors")
+        None,
+        Text("the people of each sector"),
+        role=Text("Population of the sectors"),
+        example="bairros.csv",
     )
     tracts: TractsSection | None = key(
         None, Text("census tracts with their people"), role=Text("Population of the sectors")
@@ -139,14 +166,18 @@ class SectorsSection(LayerHints):
 class Development(Section):
     model_config = ConfigDict(serialize_by_alias=True)  # `from` is a word of Python's
 
-    name: Label = key(..., Text("what the development is called"))
-    sector: Label = key(..., Text("the sector that it is in"))
+    name: Label = key(..., Text("what the development is called"), example=Text("New subdivision"))
+    sector: Label = key(..., Text("the sector that it is in"), example="Centro")
     dwellings: Annotated[int, Field(gt=0, strict=True)] | None = key(None, Text("its dwellings"))
     people: Annotated[int, Field(gt=0, strict=True)] | None = key(
-        None, Text("its people, in place of dwellings")
+        None, Text("its people, in place of dwellings"), example=1500
     )
-    first: Annotated[Year, Field(alias="from")] = key(..., Text("the year of its first residents"))
-    last: Annotated[Year, Field(alias="to")] = key(..., Text("the year in which it is full"))
+    first: Annotated[Year, Field(alias="from")] = key(
+        ..., Text("the year of its first residents"), example=2028
+    )
+    last: Annotated[Year, Field(alias="to")] = key(
+        ..., Text("the year in which it is full"), example=2034
+    )
 
     def assumptions(self) -> Iterator[Assumption]:
         size = Text("{count:,} people", count=self.people or 0)

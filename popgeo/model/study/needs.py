@@ -16,11 +16,13 @@ Files = Annotated[keys.Several[TableSource], Field(min_length=1)]
 
 
 class HouseholdsSection(Section):
-    files: Files = key(..., Text("tables of households, by place or by sector"))
+    files: Files = key(
+        ..., Text("tables of households, by place or by sector"), example=["domicilios.csv"]
+    )
 
 
 class AgesSection(Section):
-    files: Files = key(..., Text("tables of people by age and sex"))
+    files: Files = key(..., Text("tables of people by age and sex"), example=["idades.xlsx"])
     parent: TableSource | None = key(
         None,
         Text("a state's projection by age and sex, to follow"),
@@ -98,8 +100,10 @@ def _built(works: Works) -> Text:
     return Text("{items}", items=[said[name] for name, built in works if built is not None])
 
 
-def _assumed(default: object, words: Text, shown: Callable[[float], str] = _amount) -> Any:
-    return key(default, words, label=words, shown=_by_year(shown))
+def _assumed(
+    default: object, words: Text, shown: Callable[[float], str] = _amount, example: object = None
+) -> Any:
+    return key(default, words, label=words, shown=_by_year(shown), example=example)
 
 
 class DesignSection(Section):
@@ -110,7 +114,9 @@ class DesignSection(Section):
         label=Text("Design population"),
         shown=_design_population,
     )
-    losses: ByYear[Losses] = _assumed(0.0, Text("Water losses"), _share)
+    losses: ByYear[Losses] = _assumed(
+        0.0, Text("Water losses"), _share, example={2026: 0.35, 2034: 0.25}
+    )
     per_capita: ByYear[Positive] = key(
         150.0,
         Text("litres per person per day"),
@@ -119,17 +125,27 @@ class DesignSection(Section):
         shown=_by_year(_amount),
     )
     stages: Keyword[Literal["yearly"] | keys.Several[Year]] = key(
-        [], Text("the years that works are sized for")
+        [], Text("the years that works are sized for"), example="yearly"
     )
-    coverage: ByYear[Fraction] | None = _assumed(None, Text("Water coverage"), _share)
-    sewer_coverage: ByYear[Fraction] | None = _assumed(None, Text("Sewer coverage"), _share)
-    network_km: ByYear[NonNegative] | None = _assumed(None, Text("Sewer network (km)"))
-    floating: Floating | None = _assumed(None, Text("Floating population"))
+    coverage: ByYear[Fraction] | None = _assumed(
+        None, Text("Water coverage"), _share, example={2026: 0.9, 2033: 0.99}
+    )
+    sewer_coverage: ByYear[Fraction] | None = _assumed(
+        None, Text("Sewer coverage"), _share, example={2026: 0.6, 2033: 0.9}
+    )
+    network_km: ByYear[NonNegative] | None = _assumed(
+        None, Text("Sewer network (km)"), example={2026: 80, 2046: 120}
+    )
+    floating: Floating | None = _assumed(None, Text("Floating population"), example=5000)
     rural_per_capita: ByYear[Positive] | None = _assumed(
-        None, Text("Rural water use (L per person per day)")
+        None, Text("Rural water use (L per person per day)"), example=90
     )
     capacity: Works | None = key(
-        None, Text("what is built today"), label=Text("What is built"), shown=_built
+        None,
+        Text("what is built today"),
+        label=Text("What is built"),
+        shown=_built,
+        example={"water": 120, "sewage": 60, "storage": 3000},
     )
     k1: Peak = _assumed(1.2, Text("Peak day coefficient, K1"))
     k2: Peak = _assumed(1.5, Text("Peak hour coefficient, K2"))

@@ -19,13 +19,20 @@ _RULE_WORDS = {
 
 class CensusSection(TableHints):
     files: Several[TableSource] = key(
-        [], Text("census tables"), role=Text("Censuses"), flag="read|project|backtest TABLE..."
+        [],
+        Text("census tables"),
+        role=Text("Censuses"),
+        flag="read|project|backtest TABLE...",
+        example=["censos.xlsx"],
     )
     fetch: Label | None = key(
         None, Text('a municipality ("Sobral/CE" or its code), a state, or BR')
     )
     state: Label | None = key(
-        None, Text("only this state"), flag="read|project|backtest|basins --state UF", example="CE"
+        None,
+        Text("only this state, or these: MG, BA"),
+        flag="read|project|backtest|basins --state UF",
+        example="CE",
     )
     places: Several[Label] = key([], Text("only these places"), example=["Sobral/CE"])
     groups: dict[str, Several[Label]] = key(
@@ -55,15 +62,26 @@ class CommitteesSection(LayerHints):
         Text("the official list of members"),
         role=Text("Committee members"),
         flag="basins --members TABLE",
+        example="membros.csv",
     )
     file: File | None = key(
-        None, Text("the basin polygons"), role=Text("Basins"), flag="basins BASINS"
+        None,
+        Text("the basin polygons"),
+        role=Text("Basins"),
+        flag="basins BASINS",
+        example="bacias.shp",
     )
     name_field: Label | None = key(
-        None, Text("the field that names each basin"), flag="basins --name-field FIELD"
+        None,
+        Text("the field that names each basin"),
+        flag="basins --name-field FIELD",
+        example="nome",
     )
     rule: BasinRule = key(
-        "largest", Text("what makes a member (default: largest)"), flag="basins --rule"
+        "largest",
+        Text("what makes a member (default: largest)"),
+        flag="basins --rule",
+        example="list",
     )
     seats: SeatsSource | None = key(
         None,

@@ -26,6 +26,7 @@ class ProjectionSection(Section):
         flag="project|backtest --saturation PEOPLE",
         label=Text("Saturation population"),
         shown=_saturation,
+        example="zoning",
     )
     fit: Fit | None = key(
         None,
@@ -42,12 +43,14 @@ class ProjectionSection(Section):
         Text("yearly estimates to score the methods on"),
         role=Text("Yearly estimates"),
         flag="project --estimates TABLE",
+        example="estimativas.xlsx",
     )
     parent: TableSource | None = key(
         None,
         Text("the region's own projection"),
         role=Text("Parent projection"),
         flag="project --parent TABLE",
+        example="projecao_uf.xlsx",
     )
     parent_as: Keyword[Literal["growth", "levels"]] | None = key(
         None,

@@ -80,7 +80,7 @@ def narrow(whole: pd.DataFrame, section: CensusSection, log: Log) -> Census:
         whole = _merge_groups(whole, directory.groups, log)
     table = whole
     if section.state:
-        table = whole[whole["uf"] == require_state(section.state)]
+        table = whole[whole["uf"].isin(require_states(section.state))]
         if table.empty:
             raise InputError(
                 'No place of the census table is in the state "{state}". Its states are: {found}.',
@@ -94,7 +94,12 @@ def narrow(whole: pd.DataFrame, section: CensusSection, log: Log) -> Census:
     return Census(whole, table, selected.reset_index(drop=True), directory)
 
 
-def require_state(text: str) -> str:
+def require_states(text: str) -> list[str]:
+    """One state, or several with commas between them, as a basin may need."""
+    return [_require_state(one.strip()) for one in text.split(",")]
+
+
+def _require_state(text: str) -> str:
     state = state_of(text)
     if state is None:
         raise InputError(

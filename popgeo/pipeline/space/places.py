@@ -14,7 +14,7 @@ from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
 from popgeo.model.labels import fold, label
 from popgeo.model.results import Layer
-from popgeo.pipeline.inputs.census import Census, require_state
+from popgeo.pipeline.inputs.census import Census, require_states
 from popgeo.pipeline.inputs.land import Features
 from popgeo.pipeline.inputs.naming import Directory, is_code
 from popgeo.read.places import mesh
@@ -46,10 +46,10 @@ def places_without_census(
 ) -> Layer:
     """The municipalities to join to basins when no census names them."""
     if own is not None:
-        return own_places(own, state and require_state(state), log)
+        return own_places(own, require_states(state) if state else [], log)
     features = mesh.polygons()
     if state is not None:
-        return Layer(features[features["uf"] == require_state(state)].reset_index(drop=True))
+        return Layer(features[features["uf"].isin(require_states(state))].reset_index(drop=True))
     _, drawn = valid_polygons(basins.layer, Log(), where=basins.where)
     reach = gpd.GeoSeries(drawn, crs=basins.layer.crs).to_crs(features.crs)
     touched = np.unique(features.sindex.query(reach, predicate="intersects")[1])
@@ -66,7 +66,7 @@ def surroundings(layers: Iterable[Layer]) -> gpd.GeoDataFrame | None:
     return every.assign(state=every["uf"].map(STATE_NAMES))
 
 
-def own_places(own: Features, state: str | None, log: Log) -> Layer:
+def own_places(own: Features, states: Sequence[str], log: Log) -> Layer:
     """A layer's places under their IBGE codes, or else under the layer's own ids."""
     municipalities = mesh.municipalities()
     fields = {fold(name): name for name in own.layer.columns}
@@ -74,7 +74,9 @@ def own_places(own: Features, state: str | None, log: Log) -> Layer:
     usual = [fields[name] for name in _ID_FIELDS if name in fields]
     field = own.field or _id_field(own, Directory(municipalities), usual + named_by)
     labels = [label(value) for value in own.layer[field]]
-    codes = identify(labels, [state] * len(labels) if state else None, log, where=own.where)
+    codes = identify(
+        labels, [*states] * len(labels) if len(states) == 1 else None, log, where=own.where
+    )
     if sum(code is not None for code in codes) < len(codes) / 2:  # not a layer of municipalities
         codes = [None] * len(codes)
     shapes, attributes = _merged(
@@ -83,7 +85,7 @@ def own_places(own: Features, state: str | None, log: Log) -> Layer:
     known = municipalities.set_index("id").reindex(shapes.index)
     own_names = attributes[named_by[0]].map(label) if named_by else shapes.index.to_series()
     features = shapes.assign(name=known["name"].fillna(own_names), uf=known["uf"].fillna(""))
-    kept = features["uf"].isin([state, ""]) | (state is None)
+    kept = features["uf"].isin([*states, ""]) | (not states)
     return Layer(features[kept].reset_index(), attributes[kept].reset_index(drop=True))
 
 

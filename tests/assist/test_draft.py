@@ -1,0 +1,131 @@
+"""`init` takes each file for what it is, and its draft runs. All counts are invented."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import geopandas as gpd
+import pytest
+
+from popgeo.assist.draft import start_study
+from popgeo.assist.roles import Hints
+from popgeo.land.capacity.land_use import PRESETS, preset_names
+from popgeo.language.log import Log
+from popgeo.pipeline.run import compute
+from popgeo.read.places import mesh
+from popgeo.read.study_file import read_study
+from tests.pipeline.studies import people, write_boxes, write_city
+
+TOWNS = "code,2010,2022\n2312908,10000,12000\n2304350,500,600\n2211001,70000,80000\n"
+TOWNS += "3550308,900000,950000\n"
+
+
+@pytest.fixture(autouse=True)
+def city(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_city(tmp_path)
+    Path("land_use.csv").unlink()
+    Path("towns.csv").write_text(TOWNS)
+
+
+def drafted(*names, language="en"):
+    paths = [Path(name) for name in names]
+    start_study(paths, Path(), Log(), language=language, hints=Hints(), place=None)
+    return tomllib.loads(Path("study.toml").read_text(encoding="utf-8"))
+
+
+def run():
+    return compute(read_study(Path("study.toml"), Log()), Log())
+
+
+def write_tracts(name, **fields):
+    codes = {"231290805000001": (0, 0, 1, 1), "231290805000002": (1, 0, 2, 1)}
+    write_boxes(name, "geocodigo", codes)
+    gpd.read_file(name).assign(**fields).to_file(name)
+
+
+def test_sectors_and_their_counts_need_no_zoning():
+    study = drafted("people.csv", "census.csv", "sectors.gpkg")
+    assert study["census"]["files"] == ["census.csv"]
+    assert study["sectors"]["census"] == "people.csv"
+    assert people(run(), "sector")[2010].to_dict() == {"West": 6000, "East": 4000}
+
+
+def test_a_table_of_sectors_alone_finds_its_town_by_their_sum():
+    Path("bairros.csv").write_text("bairro,2010,2022\nVila Um,6000,7000\nVila Dois,3900,5000\n")
+    study = drafted("towns.csv", "bairros.csv")
+    assert study["census"] == {"files": ["towns.csv"], "places": ["2312908"]}
+    assert study["sectors"] == {"census": "bairros.csv", "kind": "neighbourhood"}
+    assert people(run(), "sector")[2022]["Vila Dois"] == 5000
+
+
+def test_a_layer_that_says_nothing_is_of_the_sectors_that_a_table_counts():
+    Path("sectors.gpkg").rename("mapa.gpkg")
+    study = drafted("census.csv", "mapa.gpkg", "people.csv")
+    assert "zoning" not in study and study["sectors"]["id_field"] == "name"
+
+
+def test_tracts_are_known_by_their_codes():
+    write_tracts("mapa.gpkg", bairro=["West", "East"], pop_2010=[6000, 4000])
+    study = drafted("census.csv", "mapa.gpkg", "sectors.gpkg")
+    tracts = {"file": "mapa.gpkg", "population_field": "pop_2010", "year": 2010}
+    assert (study["sectors"]["file"], study["sectors"]["tracts"]) == ("sectors.gpkg", tracts)
+    assert people(run(), "sector")[2010]["West"] == pytest.approx(6000)
+
+
+def test_tracts_alone_are_the_sectors():
+    write_tracts("mapa.gpkg", moradores=[6000, 4000])
+    assert drafted("census.csv", "mapa.gpkg")["sectors"]["id_field"] == "geocodigo"
+    assert people(run(), "sector")[2010]["231290805000002"] == pytest.approx(4000)
+
+
+def test_households_and_ages_are_not_taken_for_censuses():
+    Path("homes.csv").write_text("code,year,households\n2312908,2010,2500\n2312908,2022,4000\n")
+    rows = "".join(f"2312908,2022,{age},{400 if age else 200},300\n" for age in range(0, 85, 5))
+    Path("ages.csv").write_text(f"code,year,age,male,female\n{rows}")
+    study = drafted("ages.csv", "homes.csv", "towns.csv")
+    assert [study[name]["files"] for name in ("census", "households", "ages")] == [
+        ["towns.csv"],
+        ["homes.csv"],
+        ["ages.csv"],
+    ]
+
+
+@pytest.mark.parametrize("listed", [False, True])
+def test_a_study_of_basins_keeps_to_their_states(listed):
+    towns = mesh.polygons(["2312908", "2304350", "2211001"])
+    towns.assign(nome=["Poti", "Acaraú", "Acaraú"])[["nome", "geometry"]].to_file("bacias.gpkg")
+    Path("list.csv").write_text("committee,code\nAcaraú,2312908\nPoti,2304350\nPoti,2211001\n")
+    study = drafted("towns.csv", "bacias.gpkg", *["list.csv"] * listed)
+    assert study["census"]["state"] == "CE, PI"
+    assert study["committees"]["rule"] == ("list" if listed else "largest")
+    results = run()
+    assert people(results, "committee")[2022]["Poti"] == 80_000 + 600 * listed
+    assert people(results, "study")[2022].sum() == 92_600
+
+
+def test_portuguese_excel_opens_and_saves_the_land_use_table():
+    zones = gpd.read_file("zoning.gpkg").assign(nm_zona=["Zona; de adensamento", "=Zona B"])
+    zones.to_file("zoning.gpkg")
+    assert drafted("zoning.gpkg", language="pt-BR")["zoning"]["name_field"] == "nm_zona"
+    head, a, b, end = Path("land_use.csv").read_bytes().decode("utf-8").split("\r\n")
+    assert head == "\ufeffclasse;nome;área (ha);padrão;densidade (hab/ha);ruas (m/ha)"
+    assert (a, b, end) == ('A;"Zona; de adensamento";100,00;;;', "B;'=Zona B;100,00;;;", "")
+    filled = [head[1:], a.replace(";;;", ";;87,5;120"), b.replace(";;;", ";médio;;")]
+    Path("land_use.csv").write_bytes("\r\n".join(filled).encode("cp1252"))
+    assert run().classes["saturation"].tolist() == pytest.approx([8750, 12000], rel=1e-3)
+    said = Path("study.toml").read_text(encoding="utf-8")
+    assert all(name in said for name in preset_names("pt-BR"))
+    assert not any(name in said for name in set(PRESETS) - {"popular"})
+
+
+@pytest.mark.parametrize("language", ["en", "pt-BR"])
+@pytest.mark.parametrize("files", [["census.csv"], ["zoning.gpkg", "sectors.gpkg"]])
+def test_every_line_that_the_draft_offers_is_a_setting(language, files):
+    drafted(*files, language=language)
+    first, rest = Path("study.toml").read_text(encoding="utf-8").split("\n", 1)
+    Path("all.toml").write_text(f"{first}\n{re.sub(r'(?m)^# ', '', rest)}", encoding="utf-8")
+    study = read_study(Path("all.toml"), Log())
+    wanted = "first_year zoning exclusions sectors developments scenarios households ages design"
+    assert [name for name in wanted.split() if not getattr(study, name)] == []
+    assert study.committees and study.report.author
