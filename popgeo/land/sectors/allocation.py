@@ -64,19 +64,16 @@ def allocate(
 
     `drawn_by` is another Ps for the pull of room alone, to tell that from the ceilings' effect.
     """
-    weights = outlook.drift(years)
-    if saturation is not None:
-        pull = room(outlook.people, saturation if drawn_by is None else drawn_by)
-        weights += np.outer(outlook.weights.room * pull, faded(years - outlook.year))
-    shares = as_shares(outlook.people[:, None] * np.exp(weights))
+    weights, people = outlook.drift(years), outlook.people
     if saturation is None:
-        return np.asarray(shares * city)
+        return np.asarray(as_shares(people[:, None] * np.exp(weights)) * city)
+    pull = saturation if drawn_by is None else drawn_by
+    weights += np.outer(outlook.weights.room * room(people, pull), faded(years - outlook.year))
     # An empty sector has no share to grow from, so it takes a part of the city's growth.
     growth = np.maximum(city - np.interp(outlook.year, years, city), 0) * (years > outlook.year)
-    ceiling = outlook.ceiling(saturation)
-    vacant = np.maximum(saturation - outlook.people / SETTLED, 0)
-    vacant /= max((ceiling - outlook.people).sum(), TRACE)
-    return _fit(np.outer(vacant, growth) + shares * (city - vacant.sum() * growth), ceiling, city)
+    vacant = np.maximum(pull - people / SETTLED, 0) / max(np.maximum(pull - people, 0).sum(), TRACE)
+    wanted = as_shares(people[:, None] * np.exp(weights)) * (city - vacant.sum() * growth)
+    return _fit(wanted + np.outer(vacant, growth), outlook.ceiling(saturation), city)
 
 
 def left_over(city: Floats, population: Population) -> Floats:

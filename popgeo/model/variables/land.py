@@ -26,7 +26,7 @@ VARIABLES = (
     Variable("percent_of_ps", Text("Occupancy"), Text("% of Ps"), ",.1f", mapped=_FULLNESS),
     Variable("street_m", Text("Street length"), "m", ",.1f", adds=True),
     Variable("street_m_ha", Text("Street per hectare"), "m/ha", ",.1f"),
-    people("present", Text("Present population")),
+    people("present", Text("Population at the last count")),
     people("remaining", Text("Remaining capacity")),
     Variable("over_saturation", Text("Already over saturation")),
     year("year_90", Text("Year at 90% of Ps")),
@@ -71,8 +71,12 @@ TABLES = (
         Text("Scenario differences"),
         "scenario id name saturation saturation_difference population population_difference",
     ),
-    # What each other scenario's zoning alone does to the sectors, at the horizon.
-    TableKind("zoning_effects", Text("Effects of the zoning"), "scenario moved drawn"),
+    # What each other scenario's zoning does: to the whole Ps, and to the sectors at the horizon.
+    TableKind(
+        "zoning_effects",
+        Text("Effects of the zoning"),
+        "scenario saturation saturation_difference moved drawn",
+    ),
     TableKind(
         "sector_backtest",
         Text("Backtest of the sectors"),

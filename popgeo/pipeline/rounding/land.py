@@ -48,8 +48,15 @@ def whole_capacity(results: Results) -> Results:
         sectors = sectors.assign(remaining=np.maximum(of_sector - sectors["present"], 0))
     layers["sectors"] = replace(layers["sectors"], features=sectors)
     layers["zones"] = replace(layers["zones"], features=zones.assign(saturation=of_zone))
+    if (effects := results.zoning_effects) is not None:
+        other = nearest(effects["saturation"].to_numpy())
+        effects = effects.assign(saturation=other, saturation_difference=other - of_class.sum())
     return replace(
-        results, capacity=capacity, classes=classes.assign(saturation=of_class), layers=layers
+        results,
+        capacity=capacity,
+        classes=classes.assign(saturation=of_class),
+        layers=layers,
+        zoning_effects=effects,
     )
 
 

@@ -69,16 +69,21 @@ def with_sectors(
     if layer := sector_layer(inputs, mapped, log):
         zones = {"zones": Layer(mapped.zones, mapped.zone_attributes)} if mapped else {}
         results = replace(results, layers={**results.layers, **zones, "sectors": layer})
-        results = _with_people(results, inputs, capacities, log)
+        results, plans = _with_people(results, inputs, capacities, log)
     if mapped:
         results = _with_capacity(results, mapped, log)
-        results = replace(results, differences=differences(results, capacities))
+        results = replace(
+            results,
+            differences=differences(results, capacities),
+            zoning_effects=zoning_effects(capacities, plans, results.scenario),
+        )
     return results
 
 
 def _with_people(
     results: Results, inputs: Inputs, capacities: Mapping[str, Capacity], log: Log
-) -> Results:
+) -> tuple[Results, dict[str, Plan]]:
+    plans: dict[str, Plan] = {}
     layer, city = results.layers["sectors"], results.mapped("place")
     sectors, zones = layer.features, results.layers.get("zones")
     last_census = 0 if city is None else int(city.years[0])
@@ -96,12 +101,12 @@ def _with_people(
         )
     if city is not None and _can_be_shared(results, counts, log):
         start = start_of(results, sectors, counts, site, log)
-        results = _with_plans(results, inputs, start, capacities, log)
+        results, plans = _with_plans(results, inputs, start, capacities, log)
         present = start.outlook.people
     if present is None:
-        return results
+        return results, plans
     filled = replace(layer, features=with_filling(sectors, present, results.mapped("sector")))
-    return replace(results, layers={**results.layers, "sectors": filled})
+    return replace(results, layers={**results.layers, "sectors": filled}), plans
 
 
 def _can_be_shared(results: Results, counts: Counts | None, log: Log) -> bool:
@@ -125,7 +130,7 @@ def _can_be_shared(results: Results, counts: Counts | None, log: Log) -> bool:
 
 def _with_plans(
     results: Results, inputs: Inputs, start: Start, capacities: Mapping[str, Capacity], log: Log
-) -> Results:
+) -> tuple[Results, dict[str, Plan]]:
     plans: dict[str, Plan] = {}
     shared: dict[str, Paths] = {}
     full_from, outcomes = {}, []
@@ -155,8 +160,7 @@ def _with_plans(
         sectors_share_total=start.shares_total,
         sectors_cover=start.cover,
         developments=pd.concat(outcomes, ignore_index=True) if outcomes else None,
-        zoning_effects=zoning_effects(plans, shared, results.scenario),
-    )
+    ), plans
 
 
 def _announce_part(capacity: Capacity, log: Log) -> None:

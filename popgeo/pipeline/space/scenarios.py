@@ -13,7 +13,7 @@ from popgeo.model.arrays import Floats
 from popgeo.model.method_words import method_words
 from popgeo.model.results import Results
 from popgeo.model.study import Scenario
-from popgeo.model.trajectories import BASE, Paths, by_own_methods
+from popgeo.model.trajectories import BASE, by_own_methods
 from popgeo.pipeline.space.plans import Plan
 
 _SAID_BY_THEIR_CLASSES = ("densities", "land_use", "occupancy")
@@ -89,19 +89,26 @@ def differences(results: Results, capacities: Mapping[str, Capacity]) -> pd.Data
 
 
 def zoning_effects(
-    plans: Mapping[str, Plan], shared: Mapping[str, Paths], mapped: str
+    capacities: Mapping[str, Capacity], plans: Mapping[str, Plan], mapped: str
 ) -> pd.DataFrame | None:
-    """How many of a scenario's people live elsewhere than they would under the study's zoning."""
-    base, rows = plans[mapped], []
-    for name, plan in plans.items():
-        if plan.sectors is base.sectors or len(plan.sectors) < 2:
+    """Each other zoning's Ps, and how many people live elsewhere than under the study's."""
+    base, rows = capacities[mapped], []
+    for name, held in capacities.items():
+        if held is base:
             continue
-        city, people = plan.start.city(plan.city)[1], shared[name].total[:-1, -1]
-        as_zoned = replace(plan, sectors=base.sectors).shared(city)[0][:, -1]
-        undrawn = plan.shared(city, drawn_by=base.saturation)[0][:, -1]
-        moved = _moved(people - as_zoned)
-        rows.append((name, moved, max(moved - _moved(undrawn - as_zoned), 0)))
-    return pd.DataFrame(rows, columns=["scenario", "moved", "drawn"]) if rows else None
+        before, after = (one.classes["saturation"].sum() for one in (base, held))
+        row = {"scenario": name, "saturation": after, "saturation_difference": after - before}
+        row |= {"moved": np.nan, "drawn": np.nan}
+        if (plan := plans.get(name)) and len(plan.sectors) > 1:
+            city = plan.start.city(plan.city)[1]
+            as_zoned = replace(plan, sectors=base.sectors).shared(city)[0]
+            moved, undrawn = (
+                _moved((plan.shared(city, drawn_by)[0] - as_zoned)[:, -1])
+                for drawn_by in (None, plans[mapped].saturation)
+            )
+            row |= {"moved": moved, "drawn": max(moved - undrawn, 0)}
+        rows.append(row)
+    return pd.DataFrame(rows) if rows else None
 
 
 def _moved(change: Floats) -> int:

@@ -20,7 +20,7 @@ from popgeo.write.figures.lettering import number, plain, width_pt
 from popgeo.write.figures.names import Namer
 from popgeo.write.figures.shapes import Frame, Ground, Rings
 from popgeo.write.story import palettes
-from popgeo.write.story.labels import TABLE_TITLES
+from popgeo.write.story.labels import table_title
 from popgeo.write.story.pictures import Locator, Map
 from popgeo.write.story.surroundings import BOUNDARIES_OVER, surroundings
 from popgeo.write.story.themes import by_feature, mapped_paths
@@ -145,7 +145,14 @@ class Maps:
             width = 0.8 if self.layer == "places" else 0.3
             lines = Rings.of(frame.placed(above.features.geometry)).outline()
             over.add(lines, None, palettes.INK, width)
-            keys.append(Key(plain(TABLE_TITLES[name], self.language), "line", palettes.INK, width))
+            keys.append(
+                Key(
+                    plain(table_title(self.results, name), self.language),
+                    "line",
+                    palettes.INK,
+                    width,
+                )
+            )
         namer = Namer(over)
         _furnish(namer, frame, self.language, shapes)
         keys += self._name(namer, frame, shapes)
@@ -169,7 +176,7 @@ class Maps:
         elif len(rows) > _MOST_NUMBERED:
             namer.name_points(*chosen(_MOST_DOTTED))
         elif numbered := namer.name_all(*chosen(_MOST_NUMBERED)):
-            heading = Key(plain(TABLE_TITLES[layer], self.language), "heading")
+            heading = Key(plain(table_title(self.results, layer), self.language), "heading")
             return [heading, *(Key(name, "number", tag=tag) for tag, name in numbered)]
         return []
 

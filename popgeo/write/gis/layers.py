@@ -83,7 +83,7 @@ def map_layers(results: Results) -> Iterator[GisLayer]:
 def table_layers(results: Results) -> Iterator[GisLayer]:
     language = results.language
     for name, rows in tables(results).items():
-        title = labels.TABLE_TITLES[name]
+        title = labels.table_title(results, name)
         aliases, whole = _described(rows, name, language)
         coded = {key: _in_language(words, language) for key, words in _CODED.items() if key in rows}
         yield GisLayer(
@@ -170,7 +170,7 @@ def _map_layer(results: Results, name: str, layer_themes: list[Theme], drawn: Ma
     if layer.attributes is not None:
         theirs, their_aliases = user_columns(layer.attributes, rows.columns, language)
         rows, aliases = pd.concat([rows, theirs], axis=1), aliases | their_aliases
-    title = labels.TABLE_TITLES[name]
+    title = labels.table_title(results, name)
     about: str = title
     if results.mapped(LEVELS.get(name, "")):
         about = Text("{layer}; {basis}", layer=title, basis=basis(results))

@@ -104,7 +104,7 @@ def _packed(results: Results, layer: MapLayer, layers: Layers, pack: Pack) -> Js
     over = layers.get(_OUTLINED_BY.get(layer.key, ""))
     packed: Json = {
         "key": layer.key,
-        "label": pack.say(labels.TABLE_TITLES[layer.key]),
+        "label": pack.say(labels.table_title(results, layer.key)),
         "level": LEVELS.get(layer.key),
         "count": len(features),
         "ids": pack.texts(pack.said(features["id"])),

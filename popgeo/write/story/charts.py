@@ -21,6 +21,7 @@ from popgeo.write.story.labels import (
     column,
     method_name,
     scenario_name,
+    table_title,
     value_name,
 )
 from popgeo.write.story.pictures import Bars, BarSeries, Chart, Panels, Series
@@ -139,7 +140,7 @@ def parts(results: Results, layer: str, **marks: Any) -> Bars | None:
         return None
     rows = np.argsort(-paths.total[:, -1], kind="stable")
     rows = rows[paths.total[rows].max(axis=1) > 0]
-    first, last, what = int(paths.years[0]), int(paths.years[-1]), TABLE_TITLES[layer]
+    first, last, what = int(paths.years[0]), int(paths.years[-1]), table_title(results, layer)
     title = Text("{layer}: population in {first} and {last}", layer=what, first=first, last=last)
     if len(rows) > _MOST_BARS:
         rows = rows[:_MOST_BARS]

@@ -110,7 +110,8 @@ def _of_land(results: Results) -> Iterator[KeyFigure]:
     yield KeyFigure(Text("Saturation population"), saturation, note=Text("from the zoning"))
     if sectors is None:
         yield KeyFigure(Text("Zoned area (ha)"), classes["area_ha"].sum(), ",.1f")
-        yield KeyFigure(Text("Street length (km)"), classes["street_m"].sum() / 1000, ",.1f")
+        street_m = classes["street_m"].sum(skipna=False)
+        yield KeyFigure(Text("Street length (km)"), street_m / 1000, ",.1f")
     elif unplaced := unplaced_at_horizon(sectors):
         yield KeyFigure(Text("Unplaced {when}", when=when(results, sectors.years[-1])), unplaced)
     if (stage := last_stage(results)) is not None:

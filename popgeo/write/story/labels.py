@@ -8,6 +8,8 @@ import pandas as pd
 
 from popgeo.language.text import Language, Text, format_number, translate
 from popgeo.model.method_words import FIT_WORDS, METHOD_WORDS, method_words
+from popgeo.model.results import Results
+from popgeo.model.sector_words import sector_words
 from popgeo.model.trajectories import BASE, UNPLACED
 from popgeo.model.variables import PARAMETER, TABLES, column
 
@@ -68,6 +70,21 @@ _NAMES: dict[str, Mapping[str, str]] = {
     "item": ACCOUNT_ITEMS,
     "name": _UNITS,
 }
+
+
+def table_title(results: Results, name: str) -> str:
+    """Of a table or a layer, with the sectors called as the study calls them."""
+    words = sector_words(results.study)
+    own = {
+        "sectors": words.titles,
+        "capacity": Text("Capacity by {sector} and class", sector=words.one),
+        "sector_backtest": Text("Backtest by {sector}", sector=words.one),
+    }
+    return own.get(name, TABLE_TITLES[name])
+
+
+def level_name(results: Results, level: str) -> str:
+    return sector_words(results.study).title if level == "sector" else LEVELS[level]
 
 
 def method_name(method: str) -> str:

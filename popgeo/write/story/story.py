@@ -15,7 +15,7 @@ from popgeo.write.story import charts
 from popgeo.write.story.blocks import Captioned, Gallery, Section, walk
 from popgeo.write.story.credits import credit_line
 from popgeo.write.story.findings import KeyFigure, findings, key_figures
-from popgeo.write.story.labels import TABLE_TITLES
+from popgeo.write.story.labels import table_title
 from popgeo.write.story.pictures import Map
 from popgeo.write.story.table import Table
 from popgeo.write.story.themes import Theme, themes
@@ -89,6 +89,6 @@ def maps(results: Results, *wanted: tuple[str, str], **marks: Any) -> Gallery:
             continue
         if not np.isnan(theme.last[drawn]).all():
             what = with_unit(theme.heading, theme.unit)
-            title = Text("{layer}: {theme}", layer=TABLE_TITLES[layer], theme=what)
+            title = Text("{layer}: {theme}", layer=table_title(results, layer), theme=what)
             found.append(Map(f"map_{layer}_{key}", title, layer, theme))
     return Gallery(found, **marks)

@@ -20,6 +20,8 @@ from popgeo.write.story.scales import Scale, categories, diverging, fixed, seque
 
 LEVELS = {"places": "place", "committees": "committee", "sectors": "sector"}
 _HECTARES_PER_KM2 = 100
+# A smaller change in a sector, against the usual one's people, is mapped as none.
+_NOTABLE_PART, _NOTABLE_PEOPLE = 0.005, 10
 # Declared as mapped, and given their themes below only where they say something.
 _MAPPED_BY_HAND = ("saturation", "density", "members", "population")
 _MOST_YEAR_CLASSES = 5
@@ -192,14 +194,18 @@ def _of_zones(_: Results, features: pd.DataFrame) -> Iterator[Theme]:
 
 
 def _of_sectors(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
-    yield _saturation(features)
+    is_zoned = "saturation" in features
+    if is_zoned:
+        yield _saturation(features)
     if (paths := mapped_paths(results, "sectors")) is not None:
         yield from _through_time(features, paths)
-        yield _occupancy(features, by_feature(features, paths, paths.total), paths.years)
+        if is_zoned:
+            yield _occupancy(features, by_feature(features, paths, paths.total), paths.years)
         if "year_100" in features:
             yield _year_full(features, paths.years)
-    density = _ratio(_column(features, "saturation"), _column(features, "habitable_ha"))
-    yield theme_of(column("saturation_density"), density, unit=Text("people/habitable ha"))
+    if is_zoned:
+        density = _ratio(_column(features, "saturation"), _column(features, "habitable_ha"))
+        yield theme_of(column("saturation_density"), density, unit=Text("people/habitable ha"))
     yield from _differences(results, features)
 
 
@@ -334,9 +340,17 @@ def _differences(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
         }
         for key, label in labels.items():
             values = _column(by_id, key)
-            if np.nan_to_num(values).any():
-                scale = _scale(column(key), _column(table, key))
+            usual = table[key.removesuffix("_difference")].fillna(0).median()
+            scale = _of_changes(_column(table, key), max(_NOTABLE_PART * usual, _NOTABLE_PEOPLE))
+            if np.nan_to_num(np.abs(values)).max() >= scale.breaks[len(scale.breaks) // 2]:
                 yield theme_of(column(key), values, key=f"{key}_{number}", label=label, scale=scale)
+
+
+def _of_changes(values: Floats, smallest: float) -> Scale:
+    scale = diverging(values, palettes.GROWTH, smallest=smallest)
+    names, middle = list(scale.labels), len(scale.labels) // 2
+    names[middle] = Text("no change ({range})", range=names[middle])
+    return replace(scale, labels=tuple(names))
 
 
 def _column(table: pd.DataFrame, name: str) -> Floats:

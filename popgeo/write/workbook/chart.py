@@ -126,7 +126,7 @@ def _look(curve: Curve) -> dict[str, Any]:
 def _ranking(results: Results) -> tuple[str, str, str, "pd.Series[float]"] | None:
     """A title, the columns of the names and of the values, and the values by name."""
     sectors = results.layers.get("sectors")
-    if sectors is not None and len(sectors.features) > 1:
+    if sectors is not None and len(sectors.features) > 1 and results.classes is not None:
         people = sectors.features.set_index("name")["saturation"].sort_values(ascending=False)
         return Text("Saturation population by sector"), "sector", "saturation", people
     if results.classes is not None:

@@ -1,6 +1,8 @@
 // What if a zoning class had another density? Ps changes by area × occupancy × the change.
 // People stay where the study put them.
 
+const sumOf = (values) => values.reduce((sum, value) => sum + value, 0);
+
 class Simulation {
   constructor(model, onChange) {
     Object.assign(this, { model, onChange });
@@ -80,14 +82,24 @@ class Simulation {
     return mean > 0 ? (own * wanted) / mean : wanted;
   }
 
+  // The total is rounded as a new run rounds it, and the largest class that changed makes it up.
+  wholeSaturations() {
+    const { areas, densities, saturations } = this.model;
+    const changed = (position) => this.densities.has(position);
+    const exact = areas.map((area, position) => area * (changed(position) ? this.reached(position) : densities[position]));
+    const whole = saturations.map((people, position) => (changed(position) ? Math.round(exact[position]) : people));
+    const [largest] = [...this.densities.keys()].sort((a, b) => whole[b] - whole[a]);
+    if (whole[largest] > 0) whole[largest] = Math.max(0, whole[largest] + Math.round(sumOf(exact)) - sumOf(whole));
+    return whole;
+  }
+
   update() {
     const { model } = this;
-    this.totalChange = 0;
+    const saturations = this.wholeSaturations();
+    this.totalChange = sumOf(saturations) - sumOf(model.saturations);
     this.rows.forEach((row, position) => {
       const changed = this.densities.has(position);
-      const before = model.saturations[position];
-      const now = changed ? Math.round(model.areas[position] * this.reached(position)) : before;
-      this.totalChange += now - before;
+      const [before, now] = [model.saturations[position], saturations[position]];
       row.classList.toggle("changed", changed);
       row.querySelector(".saturation").textContent = formatNumber(now);
       row.querySelector(".change").textContent = changed ? formatChange(now - before) : "";
@@ -107,7 +119,7 @@ class Simulation {
 
   summarise() {
     const { saturations, city, mostDensity } = this.model;
-    const before = saturations.reduce((sum, people) => sum + people, 0);
+    const before = sumOf(saturations);
     const now = before + this.totalChange;
     const figures = { people: formatNumber(now), change: formatChange(this.totalChange), before: formatNumber(before) };
     const sentences = [say(this.active ? "simulatedTotal" : "studyTotal", figures)];

@@ -2,14 +2,17 @@
 
 from popgeo.language.text import Text
 from popgeo.model.results import Results
-from popgeo.write.story.findings import land, needs, people
+from popgeo.write.story.findings import land, needs, people, sectors
 from popgeo.write.story.headline import KeyFigure, key_figures
 
 __all__ = ["KeyFigure", "findings", "key_figures"]
 
 TOPICS = (
     people.people_findings,
+    sectors.gains,
     land.land_findings,
+    sectors.other_zonings,
+    sectors.backtest,
     needs.needs_findings,
     people.backtest_findings,
 )

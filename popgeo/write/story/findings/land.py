@@ -6,6 +6,7 @@ import numpy as np
 
 from popgeo.language.text import Text, plural
 from popgeo.model.results import Results
+from popgeo.model.sector_words import sector_words
 from popgeo.write.story.headline import own_paths, unplaced_at_horizon, when
 
 _NEARLY_ALL = 0.99
@@ -17,43 +18,49 @@ def land_findings(results: Results) -> Iterator[Text]:
     yield from _occupancy(results)
     yield from _full_sectors(results)
     yield from _unplaced(results)
-    yield from _other_zonings(results)
 
 
 def _zoning(results: Results) -> Iterator[Text]:
     classes = results.classes
     if classes is None:
         return
-    people = classes["saturation"].sum()
-    yield Text(
-        "At saturation, the zoning holds {people:,.0f} people on {area:,.1f} ha, with "
-        "{street:,.1f} km of street.",
+    people, street = classes["saturation"].sum(), classes["street_m"]
+    holds = Text(
+        "At saturation, the zoning holds {people:,.0f} people on {area:,.1f} ha",
         people=people,
         area=classes["area_ha"].sum(),
-        street=classes["street_m"].sum() / 1000,
     )
-    layer = results.layers.get("sectors")
-    if layer is None or len(layer.features) < 2:
+    km, unknown = street.sum() / 1000, street.isna().any()
+    if unknown and not km:
+        yield Text("{holds}; its length of street is unknown.", holds=holds)
+    elif unknown:
+        yield Text(
+            "{holds}, with {km:,.1f} km of street in the classes where that is known.",
+            holds=holds,
+            km=km,
+        )
+    else:
+        yield Text("{holds}, with {km:,.1f} km of street.", holds=holds, km=km)
+    sectors, words = results.layers["sectors"].features, sector_words(results.study)
+    if len(sectors) < 2:
         return
-    sectors = layer.features
     largest, inside = sectors.loc[sectors["saturation"].idxmax()], sectors["saturation"].sum()
+    values = {"count": len(sectors), "sectors": words.many, "name": largest["name"]}
     # With an allocation, what fills matters more than what is largest.
     is_allocated = results.mapped("sector") is not None
     if round(inside) < round(people) * (_NEARLY_ALL if is_allocated else 1):
         yield Text(
-            "The {count:,} sectors hold {inside:,.0f} of them; {name} has room for the most, "
+            "The {count:,} {sectors} hold {inside:,.0f} of them; {name} has room for the most, "
             "{people:,.0f}.",
-            count=len(sectors),
             inside=inside,
-            name=largest["name"],
             people=largest["saturation"],
+            **values,
         )
     elif not is_allocated:
         yield Text(
-            "Of the {count:,} sectors, {name} has room for the most people: {people:,.0f}.",
-            count=len(sectors),
-            name=largest["name"],
+            "Of the {count:,} {sectors}, {name} has room for the most people: {people:,.0f}.",
             people=largest["saturation"],
+            **values,
         )
 
 
@@ -96,12 +103,14 @@ def _full_sectors(results: Results) -> Iterator[Text]:
     layer, paths = results.layers.get("sectors"), results.mapped("sector")
     if layer is None or len(layer.features) < 2:
         return
-    sectors = layer.features
+    sectors, words = layer.features, sector_words(results.study)
+    named = {"sector": words.one, "sectors": words.many}
     if "over_saturation" in sectors and (over := int(sectors["over_saturation"].sum())):
         yield plural(
-            "{count:,} sector already has more people than its zoning allows for.",
-            "{count:,} sectors already have more people than their zoning allows for.",
+            "{count:,} {sector} already has more people than its zoning allows for.",
+            "{count:,} {sectors} already have more people than their zoning allows for.",
             over,
+            **named,
         )
     if paths is None or "year_100" not in sectors:
         return
@@ -109,17 +118,20 @@ def _full_sectors(results: Results) -> Iterator[Text]:
     year = sectors["year_100"].astype(float).where(sectors["saturation"] > 0)
     filling, end = year[year > paths.years[0]], when(results, paths.years[-1])
     if year.isna().all():
-        yield Text("No sector is full {when}.", when=end)
+        yield Text("No {sector} is full {when}.", when=end, **named)
         return
     full = plural(
-        "{count:,} of the {sectors:,} sectors is full {when}",
-        "{count:,} of the {sectors:,} sectors are full {when}",
+        "{count:,} of the {every:,} {sectors} is full {when}",
+        "{count:,} of the {every:,} {sectors} are full {when}",
         int(year.notna().sum()),
-        sectors=len(sectors),
+        every=len(sectors),
         when=end,
+        **named,
     )
     if year.notna().all():
-        full = Text("All {sectors:,} sectors are full {when}", sectors=len(sectors), when=end)
+        full = Text(
+            "All {every:,} {sectors} are full {when}", every=len(sectors), when=end, **named
+        )
     if filling.empty:
         yield Text("{sentence}.", sentence=full)
     else:
@@ -139,8 +151,9 @@ def _unplaced(results: Results) -> Iterator[Text]:
         if start is None:
             continue
         sentence = Text(
-            "The sectors run out of room {start}; the people who fit in none number "
+            "The {sectors} run out of room {start}; the people who fit in none number "
             "{people:,.0f} {end}.",
+            sectors=sector_words(results.study).many,
             start=when(results, start),
             people=unplaced_at_horizon(sectors),
             end=when(results, sectors.years[-1])
@@ -150,19 +163,3 @@ def _unplaced(results: Results) -> Iterator[Text]:
         if sectors.scenario != results.scenario or results.census is None:
             sentence = Text('Scenario "{name}": {finding}', name=sectors.scenario, finding=sentence)
         yield sentence
-
-
-def _other_zonings(results: Results) -> Iterator[Text]:
-    if results.differences is None:
-        return
-    columns = ["saturation", "saturation_difference"]
-    sums = results.differences.groupby("scenario", sort=False)[columns].sum()
-    for name, people, change in sums.itertuples():
-        if round(change):
-            yield Text(
-                'In the scenario "{name}", the sectors hold {people:,.0f} people at saturation '
-                "({change:+,.0f}).",
-                name=name,
-                people=people,
-                change=change,
-            )

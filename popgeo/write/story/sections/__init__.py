@@ -12,6 +12,8 @@ from popgeo.write.story.sections import (
     land,
     methods,
     people,
+    scenarios,
+    sectors,
 )
 
 SECTIONS = (
@@ -20,9 +22,9 @@ SECTIONS = (
     methods.choice,
     people.projection,
     committees.committees,
-    land.allocation,
+    sectors.allocation,
     land.capacity,
-    people.scenarios,
+    scenarios.scenarios,
     homes.homes,
     ages.ages,
     demand.demand,

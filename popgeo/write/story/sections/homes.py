@@ -32,7 +32,10 @@ def parts_of(
     for layer in ("committees", "places", "sectors"):
         rows = of_level(results, table, LEVELS[layer])
         if len(rows) and rows["id"][rows["id"] != UNPLACED].nunique() > 1:
-            one, many = labels.LEVELS[LEVELS[layer]], labels.TABLE_TITLES[layer]
+            one, many = (
+                labels.level_name(results, LEVELS[layer]),
+                labels.table_title(results, layer),
+            )
             if layer == "sectors":
                 words = sector_words(results.study)
                 one, many = words.title, words.titles

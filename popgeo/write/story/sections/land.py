@@ -1,4 +1,4 @@
-"""The sections on what the zoning holds, who lives in which sector, and what they need."""
+"""The section on what the zoning holds."""
 
 from collections.abc import Iterator
 
@@ -6,24 +6,18 @@ import pandas as pd
 
 from popgeo.language.text import Text
 from popgeo.model.results import Results
-from popgeo.model.trajectories import UNPLACED, WHOLE_ZONING, Paths
+from popgeo.model.sector_words import sector_words
+from popgeo.model.trajectories import WHOLE_ZONING
 from popgeo.write.story import labels
-from popgeo.write.story.blocks import Block, Heading, Paragraph, Section
-from popgeo.write.story.headline import when, year_name
-from popgeo.write.story.labels import scenario_name
-from popgeo.write.story.sections.people import years_across
-from popgeo.write.story.story import maps, story_of
-from popgeo.write.story.table import Field, Table, field, fields, named
+from popgeo.write.story.blocks import Block, Paragraph, Section
+from popgeo.write.story.story import maps
+from popgeo.write.story.table import Table, field, fields, named
+
+_MOST_BESIDE_A_FORECAST = 20
 
 
 def capacity(results: Results) -> Section:
     return Section.of("capacity", Text("Zoning capacity"), _capacity(results))
-
-
-def allocation(results: Results) -> Section:
-    paths = results.mapped("sector")
-    blocks = [] if paths is None else _allocation(results, paths)
-    return Section.of("allocation", Text("Population by sector"), blocks)
 
 
 def _sectors(results: Results) -> pd.DataFrame:
@@ -38,7 +32,8 @@ def _capacity(results: Results) -> Iterator[Block | None]:
         Text(
             "The saturation population, Ps, is how many people the zoning can hold: the area of "
             "each class times its density. It is a ceiling, not a forecast."
-        )
+        ),
+        see=["classes"],
     )
     several = list(_sectors(results)["id"]) != [WHOLE_ZONING]
     second = ("sectors", "saturation_density") if several else ("zones", "class")
@@ -48,7 +43,7 @@ def _capacity(results: Results) -> Iterator[Block | None]:
         "classes",
         labels.TABLE_TITLES["classes"],
         [
-            *fields(classes, "class", "preset"),
+            *fields(classes, "class", "class_name" if "class_name" in classes else "preset"),
             field(classes, "area_ha", summed=True),
             *fields(classes, *partly, "density"),
             field(classes, "saturation", summed=True, bar=True),
@@ -57,35 +52,46 @@ def _capacity(results: Results) -> Iterator[Block | None]:
     )
     if (account := results.land_account) is not None:
         columns = [field(account, "item"), field(account, "area_ha", bar=True)]
-        yield Table("land-account", labels.TABLE_TITLES["land_account"], columns)
+        yield Table("land-account", labels.TABLE_TITLES["land_account"], columns, appendix=True)
     if several:
         yield from _capacity_by_sector(results)
     yield _coherence(results, several=several)
 
 
 def _capacity_by_sector(results: Results) -> Iterator[Block]:
-    sectors, label = _sectors(results), labels.LEVELS["sector"]
-    yield Heading(Text("Sector by sector"))
+    assert results.classes is not None
+    sectors, words = _sectors(results), sector_words(results.study)
+    present = Text("Population in {year}", year=results.present_year or 0)
+    outside = results.classes["saturation"].sum() - sectors["saturation"].sum()
+    note = Text(
+        "Zoned land outside {the_sectors} is left out: it holds {people:,.0f} people at "
+        "saturation.",
+        the_sectors=words.the_many,
+        people=outside,
+    )
     yield Table(
         "sectors",
-        Text("Capacity by sector"),
+        Text("Capacity by {sector}", sector=words.one),
         [
-            *named(sectors, label),
+            *named(sectors, words.title),
             *fields(sectors, "area_ha", "habitable_ha", summed=True),
             field(sectors, "saturation", summed=True, bar=True),
-            *fields(sectors, "present", "remaining", "street_m", summed=True),
+            *fields(sectors, "present", summed=True, label=present),
+            *fields(sectors, "remaining", "street_m", summed=True),
             *fields(sectors, "over_saturation"),
         ],
+        note=note if outside else "",
         link=("sectors", sectors["id"]),
-    )
+        appendix=results.mapped("sector") is not None and len(sectors) > _MOST_BESIDE_A_FORECAST,
+    ).by_name()
     if (pieces := results.capacity) is not None:
         names = sectors.set_index("id")["name"].reindex(pieces["sector"]).to_numpy()
         pieces = pieces.assign(id=pieces["sector"], name=names)
         yield Table(
             "capacity",
-            labels.TABLE_TITLES["capacity"],
+            labels.table_title(results, "capacity"),
             [
-                *named(pieces, label),
+                *named(pieces, words.title),
                 *fields(pieces, "class", "area_ha", "density"),
                 *fields(pieces, "saturation", "street_m", summed=True),
             ],
@@ -103,7 +109,7 @@ def _coherence(results: Results, *, several: bool) -> Table | None:
         "coherence",
         labels.TABLE_TITLES["coherence"],
         [
-            *(named(checked, labels.LEVELS["sector"]) if several else []),
+            *(named(checked, sector_words(results.study).title) if several else []),
             *fields(checked, *densities, "typical", "finding"),
         ],
         note=Text(
@@ -111,57 +117,6 @@ def _coherence(results: Results, *, several: bool) -> Table | None:
             "Okun (1973) and Qasim (1985), and are not Brazilian."
         ),
         link=("sectors", checked["id"]) if several else None,
+        appendix=True,
+        working=True,
     )
-
-
-def _allocation(results: Results, paths: Paths) -> Iterator[Block | None]:
-    yield Paragraph(
-        Text(
-            "Each year's urban population is shared among the sectors, from their present size "
-            "and trend, up to each one's Ps. People who fit nowhere are counted as unplaced."
-        )
-    )
-    yield from _unplaced(results)
-    yield maps(results, ("sectors", "occupancy"), ("sectors", "year_full"))
-    frame = pd.DataFrame({"id": paths.ids, "name": paths.names})
-    known = _sectors(results).set_index("id").filter(["saturation", "year_90", "year_100"])
-    frame = frame.join(known, on="id")
-    columns = [
-        *named(frame, labels.LEVELS["sector"]),
-        *years_across(results, paths, summed=True),
-        *fields(frame, "saturation"),
-        *_occupancy(results, paths),
-        *fields(frame, "year_90", "year_100"),
-    ]
-    note = Text("A sector with no year does not get there by the horizon.")
-    title = Text("Population by sector")
-    dated = bool(fields(frame, "year_90"))
-    yield Table(
-        "allocation", title, columns, note=note if dated else "", link=("sectors", paths.ids)
-    )
-
-
-def _occupancy(results: Results, paths: Paths) -> list[Field]:
-    ids, theme = _sectors(results)["id"], story_of(results).theme("sectors", "occupancy")
-    if theme is None or list(ids) == [WHOLE_ZONING]:
-        return []
-    label = Text("{title}, {year}", title=theme.title, year=year_name(results, paths.years[-1]))
-    return [Field(label, pd.Series(theme.last, ids).reindex(paths.ids), theme.number_format)]
-
-
-def _unplaced(results: Results) -> Iterator[Block]:
-    every = [paths for paths in results.paths if paths.level == "sector"]
-    for paths in every:
-        if (year := results.unplaced_from.get(paths.scenario)) is None:
-            continue
-        unplaced = paths.total[paths.ids == UNPLACED][0]
-        text = Text(
-            "The sectors first run out of room {start}; {people:,.0f} people are unplaced {end}.",
-            start=when(results, year),
-            people=unplaced[-1],
-            end=when(results, paths.years[-1]),
-        )
-        if len(every) > 1:
-            name = scenario_name(paths.scenario)
-            text = Text('Scenario "{name}": {finding}', name=name, finding=text)
-        yield Paragraph(text, alert=True)

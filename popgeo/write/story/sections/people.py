@@ -1,6 +1,6 @@
-"""The sections on the projection and on its scenarios."""
+"""The section on the projection."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,9 +15,8 @@ from popgeo.model.variables import PEOPLE, YEAR
 from popgeo.write.story import charts, labels
 from popgeo.write.story.blocks import Block, Heading, Paragraph, Section
 from popgeo.write.story.headline import is_one_town, own_paths, year_name
-from popgeo.write.story.labels import scenario_name
-from popgeo.write.story.story import maps, story_of
-from popgeo.write.story.table import Field, Table, fields, named, varying
+from popgeo.write.story.story import maps
+from popgeo.write.story.table import Field, Table, fields, named
 
 _YEARS_ACROSS = 5
 _YEARS_DOWN = 10
@@ -29,10 +28,6 @@ _LARGEST = 15
 def projection(results: Results) -> Section:
     blocks = [*_of_whole(results), *_of_places(results)]
     return Section.of("projection", Text("Adopted projection"), blocks)
-
-
-def scenarios(results: Results) -> Section:
-    return Section.of("scenarios", Text("Scenarios"), _scenarios(results))
 
 
 def milestones(paths: Paths, most: int) -> Integers:
@@ -155,46 +150,3 @@ def _of_places(results: Results) -> Iterator[Block | None]:
     zoned = paths.ids == results.zoned_place
     for row in np.flatnonzero(zoned | (len(paths.ids) <= charts.MOST_OWN_CHARTS)):
         yield charts.population(results, paths, int(row), appendix=True)
-
-
-def _scenarios(results: Results) -> Iterator[Block | None]:
-    own, differences = own_paths(results), results.differences
-    if len(own) > 1:
-        yield charts.scenarios(results)
-        yield _side_by_side(results, own)
-    if differences is None:
-        return
-    every = story_of(results).themes.get("sectors", [])
-    mapped = [theme.key for theme in every if "_difference" in theme.key]
-    yield maps(results, *(("sectors", key) for key in mapped))
-    changes = ("saturation", "saturation_difference", "population", "population_difference")
-    for number, (name, rows) in enumerate(differences.groupby("scenario", sort=False), start=1):
-        yield Table(
-            f"differences-{number}",
-            Text(
-                'Scenario "{name}" against "{base}"',
-                name=name,
-                base=scenario_name(results.scenario),
-            ),
-            [*named(rows, labels.LEVELS["sector"]), *fields(rows, *changes, summed=True)],
-            note=Text("Population is at the horizon.") if fields(rows, "population") else "",
-            link=("sectors", rows["id"]),
-        )
-
-
-def _side_by_side(results: Results, own: Sequence[Paths]) -> Table:
-    """Every scenario by its own method, then any others that it was compared with."""
-    others = [p for p in results.paths if p.level == "study" and all(p is not one for one in own)]
-    every = [*own, *(others if results.census is None else [])]
-    longest = max(every, key=lambda paths: len(paths.years))
-    years = longest.years[milestones(longest, _YEARS_DOWN)]
-    several_methods = bool(varying(pd.DataFrame({"method": [p.method for p in every]}), "method"))
-
-    def people(paths: Paths) -> Field:
-        label = scenario_name(paths.scenario)
-        if several_methods:
-            label = Text("{label} ({unit})", label=label, unit=labels.method_name(paths.method))
-        return Field(label, pd.Series(paths.total[0], paths.years).reindex(years), PEOPLE)
-
-    year = Field(labels.column("year").label, years, YEAR)
-    return Table("scenarios", Text("Population by scenario"), [year, *map(people, every)])
