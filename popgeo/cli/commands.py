@@ -116,7 +116,7 @@ def _short(
 ) -> None:
     if out is None:
         results = pipeline.compute(study, console.log, goal=goal, language=console.language)
-        console.show(printer(whole_people(results)))
+        console.show(printer(whole_people(results).from_first_year()))
     else:
         pipeline.run(
             study, out, console.log, goal=goal, main_table=table, language=console.language
