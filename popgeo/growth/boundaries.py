@@ -1,4 +1,4 @@
-"""Places founded between censuses, and the false falls of those they were cut from."""
+"""Places founded between censuses, and those they were cut from."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -19,6 +19,17 @@ _STEEP_SHORTFALL = 0.25
 # those of the one that misses the most.
 _LARGE_PART = 0.5
 _SMALL_PART = 0.2
+_EXPLAINED = 0.8  # of a new place: once other neighbours miss this much, no more are suspected
+# The municipalities installed in 2013, by IBGE's codes, and those that each was cut from.
+_INSTALLED = 2013
+_RECORDED = {
+    ("1504752", "Mojuí dos Campos"): ("1506807",),
+    ("4212650", "Pescaria Brava"): ("4209409",),
+    ("4220000", "Balneário Rincão"): ("4207007",),
+    ("4314548", "Pinto Bandeira"): ("4302105",),
+    ("5006275", "Paraíso das Águas"): ("5000203", "5002951", "5003256"),
+}
+_LOST_TO = {old: name for (_, name), olds in _RECORDED.items() for old in olds}
 
 
 @dataclass(frozen=True)
@@ -40,8 +51,13 @@ class Changes:
         state = pd.factorize(panel.states)[0]
         nearby = adjacency.where(state[adjacency.place] == state[adjacency.neighbour])
         unmapped = adjacency.sum(np.ones(len(panel))) == 0
+        recorded = pd.Index(panel.ids).isin([code for code, _ in _RECORDED])
+        if 0 < (after := int(np.searchsorted(panel.years, _INSTALLED))) < len(panel.years):
+            cut = pd.Index(panel.ids).isin(_LOST_TO) & exists[:, after - 1]
+            false_fall[:, after] = cut & counted[:, after]
         for census in np.flatnonzero(founded.any(axis=0)).tolist():
             new, now = founded[:, census], panel.total[:, census]
+            new = new & ~recorded
             pairs = _older_neighbours(nearby, new, exists[:, census])
             exposed[pairs.neighbour, census] = True
             expected = _expected(panel, census, state, exposed[:, census])
@@ -73,15 +89,15 @@ def boundary_flags(panel: Panel, neighbours: pd.DataFrame | None) -> Objects:
                 year=year,
                 before=before,
             )
-        elif names := takers.get((place, census)):
-            flag = Text(
-                "Probable false fall in {year}: it seems to have lost territory to {names}.",
-                year=year,
-                names=listing(names, most=4),
-            )
+        elif before < _INSTALLED <= year and (name := _LOST_TO.get(panel.ids[place])):
+            flag = Text("It lost territory to {name} in {year}.", name=name, year=_INSTALLED)
         else:
+            names = takers.get((place, census))
             flag = Text(
-                "Probable false fall in {year}, when new places were first counted.", year=year
+                "It seems to have lost territory to {names} between {before} and {year}.",
+                names=listing(names, most=4) if names else Text("a new place"),
+                before=before,
+                year=year,
             )
         flags[place] = followed_by(flags[place], flag)
     return flags
@@ -110,15 +126,18 @@ def _expected(panel: Panel, census: int, state: Integers, exposed: Mask) -> Floa
 
 
 def _explains_new_place(pairs: Adjacency, expected: Floats, now: Floats) -> Mask:
-    missing = np.nan_to_num(expected - now)[pairs.neighbour]
-    most = np.zeros(pairs.size)
-    np.maximum.at(most, pairs.place, missing)
-    part = np.where(missing == most[pairs.place], _SMALL_PART, _LARGE_PART)
+    missing = np.nan_to_num(expected - now)[pairs.neighbour].clip(min=0)
+    ranked = pd.Series(missing).sort_values(ascending=False, kind="stable")
+    explained = (
+        (ranked.groupby(pairs.place[ranked.index]).cumsum() - ranked).sort_index().to_numpy()
+    )
+    part = np.where(explained == 0, _SMALL_PART, _LARGE_PART)
+    matches = (missing >= part * now[pairs.place]) & (explained < _EXPLAINED * now[pairs.place])
     slight, steep = (
         (now < expected * np.exp(-shortfall))[pairs.neighbour]
         for shortfall in (_SLIGHT_SHORTFALL, _STEEP_SHORTFALL)
     )
-    return np.asarray(steep | (slight & (missing >= part * now[pairs.place])))
+    return np.asarray(steep | (slight & matches))
 
 
 def _fell_blindly(
