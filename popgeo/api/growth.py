@@ -10,20 +10,23 @@ import pandas as pd
 
 from popgeo.api.calls import StrPath, given, warning_log
 from popgeo.growth.forecast import Settings
-from popgeo.growth.methods import check_method
 from popgeo.growth.uncertainty import backtest as backtesting
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
+from popgeo.model.method_words import EVERY_METHOD, method_id
 from popgeo.model.study import CensusSection, ProjectionSection, TableSource
 from popgeo.model.trajectories import Paths, long_table
 from popgeo.pipeline.inputs.census import Census, load_census, narrow
 from popgeo.pipeline.inputs.consistency import horizon_after
 from popgeo.pipeline.inputs.settings import growth_settings
-from popgeo.pipeline.people.projecting import project_census
+from popgeo.pipeline.people.choice import project_each
+from popgeo.pipeline.people.projecting import Projected, project_census
 from popgeo.read.census.reader import census_from_frame
 from popgeo.read.census.series import (
+    estimates_from_frame,
     indicator_from_frame,
     parent_from_frame,
+    read_estimates,
     read_indicator,
     read_parent,
 )
@@ -85,6 +88,8 @@ def project(
     similar: Sequence[str] = (),
     indicator: Table | None = None,
     places: Sequence[str] = (),
+    start: str | None = None,
+    estimates: Table | None = None,
 ) -> Projection:
     """Project every place of a census table, year by year, up to the year `to`.
 
@@ -96,6 +101,7 @@ def project(
     options = given(
         fit=fit,
         urban=urban,
+        start=start,
         parent_as=parent_as,
         similar=list(similar),
         saturation=None if by_place else saturation,
@@ -103,10 +109,14 @@ def project(
     with warning_log() as log:
         counted = _census(census, places, log)
         study = build_study(given(horizon=to, projection=options), "project")
-        settings = _settings(study.projection, counted, region, parent, indicator, log)
+        settings = _settings(study.projection, counted, region, log, parent, indicator, estimates)
         settings = replace(settings, saturation=_saturation(saturation, counted))
         horizon = horizon_after(int(counted.panel.years[-1]), study.horizon)
-        runs = [project_census(counted, settings, horizon, name, log) for name in _methods(method)]
+
+        def one(method: str, settings: Settings, log: Log) -> Projected:
+            return project_census(counted, settings, horizon, method, log)
+
+        runs = project_each(_methods(method), one, settings, log, alone=len(counted.around) == 1)
         fits = pd.concat([run.fits for run in runs], ignore_index=True)
         paths = [run.places for run in runs]
         return Projection(long_table(paths), fits, tuple(log.warnings), (counted, paths[0]))
@@ -124,8 +134,8 @@ def backtest(
     section = build_study({"projection": given(fit=fit, backtest_year=year)}, "backtest").projection
     with warning_log() as log:
         counted = _census(census, (), log)
-        settings = _settings(section, counted, region, None, None, log)
-        names = None if methods is None else _methods(methods)
+        settings = _settings(section, counted, region, log)
+        names = None if methods is None or EVERY_METHOD in _methods(methods) else _methods(methods)
         return backtesting.backtest(
             counted.panel, settings, log, methods=names, year=section.backtest_year
         ).summary
@@ -133,7 +143,7 @@ def backtest(
 
 def _methods(method: str | Sequence[str]) -> list[str]:
     names = [method] if isinstance(method, str) else method or [""]
-    return list(dict.fromkeys(map(check_method, names)))
+    return [method_id(name) for name in names]
 
 
 def _census(census: Table, places: Sequence[str], log: Log) -> Census:
@@ -151,10 +161,13 @@ def _settings(
     section: ProjectionSection,
     census: Census,
     region: "str | Mapping[Any, str] | pd.Series[str] | None",
-    parent: Table | None,
-    indicator: Table | None,
     log: Log,
+    parent: Table | None = None,
+    indicator: Table | None = None,
+    estimates: Table | None = None,
 ) -> Settings:
+    if (census.panel.states != "").any():  # a program's table may be of anywhere
+        census.warn_of_years(log)
     lookup = None
     if isinstance(region, str):
         section = section.model_copy(update={"region": region})
@@ -172,7 +185,17 @@ def _settings(
             if isinstance(indicator, pd.DataFrame)
             else read_indicator(_source(indicator), log)
         )
-    return growth_settings(section, census, log, lookup=lookup, parent=parent, indicator=indicator)
+    if estimates is not None:
+        if section.start != "estimate":
+            log.warn('Here estimates has no effect without start = "estimate".')
+        estimates = (
+            estimates_from_frame(estimates, log)
+            if isinstance(estimates, pd.DataFrame)
+            else read_estimates(_source(estimates), log)
+        )
+    return growth_settings(
+        section, census, log, lookup=lookup, parent=parent, indicator=indicator, estimates=estimates
+    )
 
 
 def _saturation(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from popgeo.growth.notes import announce, sentences
+from popgeo.growth.notes import WORDS, Note, announce, sentences
 from popgeo.growth.panel import Panel
 from popgeo.language.log import Log
 from popgeo.language.text import followed_by
@@ -40,6 +40,14 @@ def report_fits(
         for name in FIT_COLUMNS
     }
     return pd.DataFrame(table, copy=False)
+
+
+def saturates(fits: pd.DataFrame) -> "pd.Series[bool]":
+    """Where a Ps was given or shown by the censuses, and is not a rule of thumb or a bound."""
+    nominal = (Note.HIGHEST_SATURATION, Note.TWO_CENSUSES, Note.NOT_SLOWING)
+    kind, notes = pd.factorize(fits["note"].to_numpy(object))
+    is_nominal = np.array([any(WORDS[one] in said for one in nominal) for said in notes])
+    return fits["saturation"].notna() & ~is_nominal[kind]
 
 
 def with_notes(fits: pd.DataFrame, panel: Panel, notes: Integers, log: Log) -> pd.DataFrame:

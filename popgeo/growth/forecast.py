@@ -20,6 +20,8 @@ class Settings:
     # Bounds the urban population, or the total where there is no split.
     saturation: "float | pd.Series[float] | None" = None
     urban: str | None = None  # separate or un; None is the method's own way
+    start: str = "curve"  # or census, or estimate: what every path passes through
+    estimates: pd.DataFrame | None = None  # id, year, population
     regions: "pd.Series[str] | None" = None  # None: the whole table is one region
     parent: pd.DataFrame | None = None  # region, year, population; region "" is the whole table
     parent_as: str | None = None  # growth or levels; None is growth where the parent allows it
@@ -43,6 +45,7 @@ class Forecast:
     fits: pd.DataFrame  # the columns of `Results.fits`, but for scenario
     past_years: Years | None = None
     past: Population | None = None  # the fitted total before the last census
+    lift: Population | None = None  # the factors that took the paths to their estimates
     diagnostics: pd.DataFrame | None = None
     comparison: pd.DataFrame | None = None
     assumptions: Mapping[Text, str] = field(default_factory=dict)  # label → value, for the report

@@ -21,6 +21,7 @@ from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import listing, plural
 from popgeo.model.labels import suggestion
+from popgeo.model.method_words import method_id, method_words
 
 
 def _curve(form: Form) -> Method:
@@ -50,10 +51,11 @@ METHODS = {
     "indicator": Method(indicator, ("indicator", "fit"), project_rest=_IN_A_LINE),
 }
 TEXTBOOK = ("arithmetic", "geometric", "decreasing", "logistic")
+CURVES = (*TEXTBOOK, "multiplicative")
 
 
 def check_method(name: str) -> str:
-    if name not in METHODS:
+    if (name := method_id(name)) not in METHODS:
         raise InputError(
             'There is no method "{name}".{hint} Use one of: {known}.',
             name=name,
@@ -89,6 +91,7 @@ def forecast_within(
         population={name: people[rows] for name, people in whole.population.items()},
         fits=kept(whole.fits),
         past=None if whole.past is None else whole.past[rows],
+        lift=None if whole.lift is None else whole.lift[rows],
         comparison=None if whole.comparison is None else kept(whole.comparison),
     )
 
@@ -125,8 +128,8 @@ def _warn_of_unused(settings: Settings, method: str, panel: Panel, log: Log) -> 
     unused = [name for name, is_given in given.items() if is_given and name not in uses]
     if unused:
         log.warn(
-            "{method} cannot use these settings, and was run without them: {settings}.",
-            method=method,
+            "These settings were left out of {method}, which cannot use them: {settings}.",
+            method=method_words(method).phrase,
             settings=['urban = "separate"' if name == "separate" else name for name in unused],
         )
     if settings.urban and not split_censuses(panel).any():

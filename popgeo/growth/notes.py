@@ -42,14 +42,18 @@ class Note(IntFlag):
     )
     LOWEST_SATURATION = _note("The fitted Ps ended on its lower bound, the largest census.")
     HIGHEST_SATURATION = _note(
-        "The fitted Ps ended on its upper bound, ten times the largest census."
+        "The censuses show no saturation. The Ps in the equation is only the upper bound of the "
+        "fit, ten times the largest census."
     )
     STEEPEST = _note("The fit ended on a bound of its steepness: the censuses look like a step.")
     NO_EXPONENT = _note(
         "No exponent between 0.01 and 5 fits the censuses, so the arithmetic curve was used."
     )
     POOR_FIT = _note("The curve explains less than half of the variation between censuses.")
-    MISSES_LAST = _note("The curve misses the last census by more than 10%.")
+    MISSES_LAST = _note("The curve misses the last census by more than 1%.")
+    MOVED = _note("The fitted curve was moved to pass through the last census.")
+    MEETS_ESTIMATE = _note("The result was then scaled to pass through the latest estimate.")
+    NO_ESTIMATE = _note("It has no estimate after the last census, so it starts from the count.")
     OVER_SATURATION = _note(
         "The given Ps is below the last census, so the population declines towards it."
     )
@@ -97,7 +101,8 @@ class Note(IntFlag):
 
 # These hold for a place's urban and rural series alike, and are told once.
 _OF_BOTH = Note.SPLIT_IS_SHORTER | Note.TWO_CENSUSES
-_UNWARNED = Note.NOBODY | Note.SLOWED | Note.MEETS_PARENT
+_UNWARNED = Note.NOBODY | Note.SLOWED | Note.MEETS_PARENT | Note.MEETS_ESTIMATE | Note.MOVED
+_UNWARNED |= Note.MISSES_LAST  # told of each place as a whole, with its figures
 _PARTS = {"urban": Text("urban"), "rural": Text("rural")}
 
 

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
-from popgeo.language.text import Text
+from popgeo.language.text import Text, translate
+from popgeo.model.labels import fold
+
+EVERY_METHOD = "all"
 
 
 @dataclass(frozen=True)
@@ -117,6 +120,31 @@ METHOD_WORDS = {
     ),
     "census": MethodWords(Text("Census"), Text("the census")),
 }
+
+
+_ALSO_CALLED = {
+    EVERY_METHOD: ("todos", "todas"),
+    "decreasing": ("decrescente", "taxa decrescente de crescimento"),
+    "ratio": ("razão",),
+    "comparison": ("comparação",),
+}
+
+
+def method_id(typed: str) -> str:
+    """The method that was meant, in either language; an unknown name stays as it is.
+
+    >>> method_id("Logística"), method_id("taxa_decrescente"), method_id("CSP VSG")
+    ('logistic', 'decreasing', 'csp-vsg')
+    """
+    if typed in METHOD_WORDS:
+        return typed
+    for method in (*METHOD_WORDS, EVERY_METHOD):
+        name = method_words(method).name
+        names = (method, name, translate(name, "pt-BR"), *_ALSO_CALLED.get(method, ()))
+        # O método is logístico, and a curva logística.
+        if fold(typed).rstrip("ao") in {fold(one).rstrip("ao") for one in names}:
+            return method
+    return typed
 
 
 def method_words(method: str) -> MethodWords:

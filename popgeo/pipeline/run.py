@@ -88,6 +88,7 @@ def compute(
 def _start(study: Study, inputs: Inputs, language: Language, log: Log) -> Results:
     title = study.title or translate(Text("Population study"), language)
     if inputs.census:
+        inputs.census.warn_of_years(log)
         inputs.census.warn_of_boundary_changes(log)
     assumed_area = (
         title if has_assumed_populations(study) and (study.zoning or study.sectors) else None

@@ -13,6 +13,7 @@ from popgeo.growth.notes import Note, noted
 from popgeo.model.arrays import Floats, Integers, Mask, Objects, Population, Years
 
 _REGRESSION_FROM = 4  # censuses
+NOTABLE_MISS = 0.01  # of the last census
 
 
 class Fit(IntEnum):
@@ -73,7 +74,7 @@ def fit_curves(form: Form, history: History, saturation: Floats, asked: str | No
         curves.noting(Note.TOO_FEW, wanted & ~enough & varies)
         .noting(Note.NOT_LINEARISED, by_squares & ~straight & (asked == "linearised"))
         .noting(Note.POOR_FIT, by_squares & (r2 < 0.5))
-        .noting(Note.MISSES_LAST, (miss > 0.1 * last.people) & (last.people > 0))
+        .noting(Note.MISSES_LAST, (miss > NOTABLE_MISS * last.people) & (last.people > 0))
         .noting(Note.NOBODY, history.largest == 0)
         .noting(Note.EMPTIED, (last.people == 0) & (history.largest > 0))
     )
@@ -103,9 +104,12 @@ def _errors(curves: Curves, history: History) -> tuple[Floats, Floats, Floats]:
     return sse, np.sqrt(sse / count), np.where(spread > 0, 1 - sse / spread, np.nan)
 
 
-def arithmetic_fallback(history: History, years: Years) -> tuple[Population, Objects, Integers]:
+def arithmetic_fallback(
+    history: History, years: Years, start: str
+) -> tuple[Population, Objects, Integers]:
     """For places that an indirect method cannot serve: their paths, what was used, and notes."""
     curves = fit_curves(Form.ARITHMETIC, history, np.full(len(history), np.nan), None).curves
+    curves = curves if start == "curve" else curves.through(history.last)
     people, notes = follow(curves, history.last, years)
     used = np.where(curves.form == Form.CONSTANT, "constant", "arithmetic").astype(object)
     return people, used, notes | curves.notes | noted(history.count == 1, Note.STAYS)

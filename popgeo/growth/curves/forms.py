@@ -91,6 +91,20 @@ class Curves:
                 return p0 + k * np.maximum(elapsed, 0) ** s
         return p0 + k * elapsed
 
+    def through(self, point: Point) -> Self:
+        """The same curves, with their pace and their Ps, moved to pass through these points."""
+        ps, value = self.saturation, self.at(point.year[:, None])[:, 0]
+        logistic, growth = self.form == Form.LOGISTIC, np.exp(self.k * (point.year - self.t0))
+        c = growth * np.where(logistic, ps / point.people - 1, ps - point.people)
+        p0 = np.select(
+            [logistic, self.form == Form.DECREASING, self.form == Form.GEOMETRIC],
+            [ps / (1 + c), ps - c, point.people / growth],
+            self.p0 + point.people - value,
+        )
+        moved = replace(self, p0=p0, c=c, notes=self.notes & ~Note.MISSES_LAST.value)
+        misses = (point.people > 0) & ~np.isclose(value, point.people, rtol=1e-9)
+        return self.unless(misses, moved.noting(Note.MOVED))
+
     def passing(self, people: Floats) -> tuple[Floats, Floats]:
         """The year in which each curve has these people, and its slope then."""
         p0, k, ps, c, s = self.p0, self.k, self.saturation, self.c, self.s

@@ -28,7 +28,7 @@ def by_curve(form: Form, panel: Panel, years: Years, settings: Settings, log: Lo
     """Places that are not projected apart are left with no split, for the UN method to add."""
     method = form.name.lower()
     if form == Form.MULTIPLICATIVE and settings.fit == "points":
-        log.warn("multiplicative has no fit from points, so it was fitted by regression.")
+        log.warn("The multiplicative curve has no fit from points, so it was fitted by regression.")
     apart, split_notes = _projected_apart(panel, settings)
     split, given = split_censuses(panel), given_saturation(panel, settings)
     if form not in (Form.DECREASING, Form.LOGISTIC):
@@ -45,7 +45,9 @@ def by_curve(form: Form, panel: Panel, years: Years, settings: Settings, log: Lo
     bounded = (situation == _URBAN) | ~split[places].any(axis=1)
     saturation = np.where(bounded, given[places], np.nan)
 
-    fitted = fit_curves(form, history, saturation, settings.fit)
+    fitted = unmoved = fit_curves(form, history, saturation, settings.fit)
+    if settings.start != "curve":
+        fitted = replace(fitted, curves=fitted.curves.through(history.last))
     past_years = np.arange(panel.years[0], years[0])
     people, notes = follow(fitted.curves, history.last, np.concatenate([past_years, years]))
     past, people = people[:, : len(past_years)], people[:, len(past_years) :]
@@ -73,7 +75,7 @@ def by_curve(form: Form, panel: Panel, years: Years, settings: Settings, log: Lo
     result = Forecast(method, years, population, fits, past_years=past_years, past=whole_past)
     if len(panel) > 1:
         return result
-    return replace(result, diagnostics=_diagnostics(fitted, history, saturation, fits))
+    return replace(result, diagnostics=_diagnostics(unmoved, history, saturation, fits))
 
 
 def _projected_apart(panel: Panel, settings: Settings) -> tuple[Mask, Integers]:

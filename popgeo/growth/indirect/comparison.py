@@ -63,7 +63,7 @@ def comparison(panel: Panel, years: Years, settings: Settings, log: Log) -> Fore
     notes = noted(own.last.people < own.previous.people, Note.UNLIKE_TOWNS)
     extended = noted(town_years[:, -1] > history.last.year, Note.TOWNS_EXTENDED)
     np.bitwise_or.at(notes, pairs.place, extended | noted(pairs.scale < 1, Note.TOWN_SCALED))
-    fallback, used, fallback_notes = arithmetic_fallback(own, years)
+    fallback, used, fallback_notes = arithmetic_fallback(own, years, settings.start)
     served = count > 0
     fits = report_fits(
         panel,

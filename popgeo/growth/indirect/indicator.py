@@ -44,7 +44,7 @@ def indicator(panel: Panel, years: Years, settings: Settings, log: Log) -> Forec
         | noted(ratios.count == 1, Note.ONE_RATIO)
         | soaring(people, census.last.people)
     )
-    fallback, used, fallback_notes = arithmetic_fallback(census, years)
+    fallback, used, fallback_notes = arithmetic_fallback(census, years, settings.start)
     equation = formulas("P = I(t)/({p0:.6g} {k:+.5g}·(t − {t0:.0f}))", p0=ratio, k=slope, t0=t0)
     fits = report_fits(
         panel,

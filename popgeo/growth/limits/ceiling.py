@@ -13,6 +13,7 @@ from popgeo.growth.panel import Panel
 from popgeo.growth.shares.regions import Regions, quotient
 from popgeo.model.arrays import Floats, Population, Years
 
+Hold = Callable[[Population], Population]
 _GREATEST_STRETCH = 12.0  # in logarithms
 _BISECTIONS = 50
 
@@ -44,7 +45,7 @@ def approach(people: Population, ceiling: Population, start: Floats) -> Populati
 
 def shared_out(
     people: Population,
-    hold: Callable[[Population], Population],
+    hold: Hold,
     regions: Regions,
     wanted: Population,
 ) -> Population:

@@ -1,17 +1,19 @@
 """The one step from any method's free paths and bounds to those that are reported.
 
-The order is the urban split, the parent, and last the Ps, which nothing may then undo.
+The order is the urban split, the parent, the latest estimate and, so that nothing undoes it, Ps.
 """
 
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from popgeo.growth.curves.points import SLOWEST_DECLINE
 from popgeo.growth.fits import with_notes
 from popgeo.growth.forecast import Forecast, Method, Settings
-from popgeo.growth.limits.ceiling import approach, ceiling_of, given_saturation, shared_out
+from popgeo.growth.limits.ceiling import Hold, approach, ceiling_of, given_saturation, shared_out
+from popgeo.growth.limits.estimates import at_own_year, latest_estimates, ramp
 from popgeo.growth.limits.parent import Parent, named, parent_totals
 from popgeo.growth.limits.urban import split_by_un
 from popgeo.growth.notes import Note, noted
@@ -19,7 +21,7 @@ from popgeo.growth.panel import Panel
 from popgeo.growth.shares.regions import quotient
 from popgeo.growth.uncertainty.intervals import Bounds, place_bounds
 from popgeo.language.log import Log
-from popgeo.model.arrays import Population, Years
+from popgeo.model.arrays import Floats, Integers, Mask, Population, Years
 from popgeo.model.method_words import method_words
 from popgeo.model.trajectories import is_split, served, with_served
 
@@ -30,20 +32,36 @@ _EASED_DECLINE = 0.045  # a year: an excess over Ps fades about as fast as a lea
 def limited(method: Method, panel: Panel, years: Years, settings: Settings, log: Log) -> Forecast:
     free = split_by_un(panel, method.project(panel, years, settings, log), settings, log)
     parent = parent_totals(panel, years, settings, log, free.method, free.population["total"])
+    if settings.start != "curve" and settings.parent_as == "levels":
+        log.warn('With parent_as = "levels", the projection starts from the parent, not the count.')
     met = free if parent is None else _meeting(parent, method, panel, free, settings, log)
+    elapsed, estimates = latest_estimates(panel, years, settings)
+    if settings.start == "estimate":
+        met = _lifted(panel, met, elapsed, estimates, log)
     if settings.saturation is None:
         return met
-    if parent is not None and method.saturation == "fitted":
-        # The parent would make up in the countryside for the growth that the Ps took from a curve.
+    town = served(met.population)
+    if method.saturation == "fitted" and (parent is not None or elapsed.any()):
+        # Scaling would make up in the countryside for the growth that the Ps took from a curve.
         unbounded = limited(method, panel, years, replace(settings, saturation=None), Log())
-        met = replace(met, population=with_served(unbounded.population, served(met.population)))
-    return _under_saturation(parent, method, panel, served(free.population), met, settings, log)
+        met = replace(met, population=unbounded.population)
+        town = town * ramp(town, elapsed, at_own_year(served(met.population), elapsed))
+    hold = _holding(method, panel, free, at_own_year(town, elapsed), settings)
+    if parent is not None:
+        town = _shared_among_towns(parent, town, served(met.population), hold, log)
+    over = served(free.population)[:, 0] > given_saturation(panel, settings)
+    held = replace(met, population=with_served(met.population, hold(town)))
+    return replace(held, fits=_saturation_noted(method, panel, held, town, over, settings, log))
 
 
 def limited_bounds(panel: Panel, forecast: Forecast, settings: Settings) -> Bounds:
-    """Each place's interval, under its Ps."""
+    """Each place's interval, which takes in a count that its curve missed, under its Ps."""
     low, high = place_bounds(panel, forecast, settings)
     people = forecast.population
+    for name in low:
+        first, counted = people[name][:, :1], getattr(panel, name)[:, -1:]
+        low[name] = low[name] * np.fmin(quotient(counted, first, 1), 1)
+        high[name] = high[name] + np.fmax(counted - first, 0)
     if high and settings.saturation is not None:
         saturation = np.nan_to_num(given_saturation(panel, settings), nan=np.inf)
         ceiling = np.maximum(saturation[:, None], served(people))
@@ -51,6 +69,9 @@ def limited_bounds(panel: Panel, forecast: Forecast, settings: Settings) -> Boun
             high["urban"] = np.minimum(high["urban"], ceiling)
             ceiling = ceiling + np.nan_to_num(high["rural"])
         high["total"] = np.minimum(high["total"], ceiling)
+    for side in (low, high):
+        for name in side.keys() - {"total"}:
+            side[name] = np.minimum(side[name], side["total"])
     return low, high
 
 
@@ -76,52 +97,75 @@ def _meeting(
     )
 
 
-def _under_saturation(
-    parent: Parent | None,
+def _lifted(
+    panel: Panel, forecast: Forecast, elapsed: Integers, estimates: Floats, log: Log
+) -> Forecast:
+    lift = ramp(forecast.population["total"], elapsed, estimates)
+    notes = np.where(elapsed > 0, Note.MEETS_ESTIMATE.value, Note.NO_ESTIMATE.value)
+    fits = with_notes(forecast.fits, panel, notes, log)
+    return replace(
+        forecast,
+        population={name: lift * people for name, people in forecast.population.items()},
+        fits=fits.assign(saturation=fits["saturation"] * lift[panel.rows(fits["id"]), -1]),
+        lift=lift,
+    )
+
+
+def _holding(
+    method: Method, panel: Panel, free: Forecast, known: Floats, settings: Settings
+) -> Hold:
+    """What keeps served people under their Ps. Up to those `known` today, nothing is slowed."""
+    saturation, own = given_saturation(panel, settings), served(free.population)
+    if method.saturation == "eased":
+        ceiling = ceiling_of(own[:, 0], free.years, saturation, _EASED_DECLINE)
+        return partial(approach, ceiling=ceiling, start=known)
+    ceiling = ceiling_of(own[:, 0], free.years, saturation, SLOWEST_DECLINE)
+    own_way_down = _is_fitted(method, panel) & (own[:, 0] > saturation)
+    ceiling[own_way_down] = np.maximum(own, saturation[:, None])[own_way_down]
+    return partial(np.minimum, ceiling)
+
+
+def _is_fitted(method: Method, panel: Panel) -> Mask:
+    return np.asarray((np.isfinite(panel.total).sum(axis=1) > 1) & (method.saturation == "fitted"))
+
+
+def _shared_among_towns(
+    parent: Parent, town: Population, unbounded: Population, hold: Hold, log: Log
+) -> Population:
+    """People with no room go to the region's other towns, or leave. None becomes rural."""
+    open_ended = parent.partial[:, None] | np.isnan(parent.totals)
+    wanted = np.where(open_ended, np.nan, parent.regions.sum(unbounded))
+    town = shared_out(town, hold, parent.regions, wanted)
+    if (short := (parent.regions.sum(hold(town)) < wanted * (1 - 1e-9)).any(axis=1)).any():
+        log.warn(
+            "The places of {regions} have no room for all of the parent projection, so they add "
+            "up to less than it.",
+            regions=named(parent.regions.names[short]),
+        )
+    return town
+
+
+def _saturation_noted(
     method: Method,
     panel: Panel,
-    own: Population,
-    met: Forecast,
+    held: Forecast,
+    town: Population,
+    over: Mask,
     settings: Settings,
     log: Log,
-) -> Forecast:
-    """People with no room go to the region's other towns, or leave. None becomes rural.
-
-    `own` is each place's served people before the parent.
-    """
-    saturation, town = given_saturation(panel, settings), served(met.population)
-    eased = method.saturation == "eased"
-    fitted = (np.isfinite(panel.total).sum(axis=1) > 1) & (method.saturation == "fitted")
-    over = own[:, 0] > saturation
-    rate = _EASED_DECLINE if eased else SLOWEST_DECLINE
-    ceiling = ceiling_of(own[:, 0], met.years, saturation, rate)
-    # A fitted curve has its own way down.
-    ceiling = np.where((fitted & over)[:, None], np.maximum(own, saturation[:, None]), ceiling)
-    hold = partial(np.minimum, ceiling)
-    hold = partial(approach, ceiling=ceiling, start=town[:, 0]) if eased else hold
-    if parent is not None:
-        country = parent.regions.sum(met.population["total"] - town)
-        wanted = np.where(parent.partial[:, None], np.nan, parent.totals - country)
-        town = shared_out(town, hold, parent.regions, wanted)
-        if (short := (parent.regions.sum(hold(town)) < wanted * (1 - 1e-9)).any(axis=1)).any():
-            log.warn(
-                "The places of {regions} have no room for all of the parent projection, so they "
-                "add up to less than it.",
-                regions=named(parent.regions.names[short]),
-            )
-    held = hold(town)
-    lost = (held < town * (1 - (_NOTICEABLE if eased else 1e-9))).any(axis=1)
+) -> pd.DataFrame:
+    """The fits, with each given Ps and what it did to the served people, `town`."""
+    saturation, eased = given_saturation(panel, settings), method.saturation == "eased"
+    lost = (served(held.population) < town * (1 - (_NOTICEABLE if eased else 1e-9))).any(axis=1)
     notes = noted(lost & ~over, Note.SLOWED if eased else Note.FULL)
-    notes |= noted(over & ~fitted, Note.OVER_SATURATION)
+    notes |= noted(over & ~_is_fitted(method, panel), Note.OVER_SATURATION)
     if method.saturation == "held" and not notes.any():
         log.warn(
             "By {method}, the given saturation is never reached, so it changes no projection.",
-            method=method_words(met.method).phrase,
+            method=method_words(held.method).phrase,
         )
-    fits = with_notes(met.fits, panel, notes, log)
+    fits = with_notes(held.fits, panel, notes, log)
     place = panel.rows(fits["id"])
-    bounded = fits["situation"] == np.where(is_split(met.population), "urban", "total")[place]
+    bounded = fits["situation"] == np.where(is_split(held.population), "urban", "total")[place]
     given = fits["saturation"].mask(bounded & np.isfinite(saturation[place]), saturation[place])
-    return replace(
-        met, population=with_served(met.population, held), fits=fits.assign(saturation=given)
-    )
+    return fits.assign(saturation=given)

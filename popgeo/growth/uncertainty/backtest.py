@@ -17,6 +17,7 @@ from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Floats, Integers, Mask, Years
+from popgeo.model.method_words import method_words
 
 NO_CHANGE = "no-change"
 SIZE_LIMITS = (5_000, 10_000, 20_000, 50_000, 100_000)
@@ -116,17 +117,22 @@ def _target_year(panel: Panel, year: int | None) -> int:
 def _trials(
     past: Panel, target: int, asked: Sequence[str] | None, settings: Settings, log: Log
 ) -> Iterator[tuple[str, Floats]]:
-    """Of all the methods, those that the table cannot feed are skipped; one asked for is not."""
+    """Methods that the table cannot feed are skipped, unless that leaves none."""
     methods = [m for m in METHODS if m != "indicator" or settings.indicator is not None]
     if asked is not None:
         methods = [check_method(method) for method in asked if method != NO_CHANGE]
-    for method in [*dict.fromkeys(methods), NO_CHANGE]:
+    errors = []
+    for method in dict.fromkeys(methods):
         try:
             yield method, _trial(past, target, method, settings)
         except InputError as error:
-            if asked is not None:
-                raise
-            log.remark("The backtest skipped {method}. {why}", method=method, why=error.faults[0])
+            errors.append(error)
+            if len(errors) == len(set(methods)):
+                raise errors[0] from None
+            phrase, why = method_words(method).phrase, error.faults[0]
+            tell = log.remark if asked is None else log.warn
+            tell(Text("The backtest skipped {method}. {why}", method=phrase, why=why))
+    yield NO_CHANGE, _trial(past, target, NO_CHANGE, settings)
 
 
 def _known_before(target: int, settings: Settings, log: Log) -> Settings:
@@ -139,7 +145,10 @@ def _known_before(target: int, settings: Settings, log: Log) -> Settings:
     context = settings.context
     if context is not None:
         context = context.at(context.years < target)
-    return replace(settings, context=context, parent=None, parent_as=None, with_equations=False)
+    start = "curve" if settings.start == "curve" else "census"  # later estimates would tell
+    return replace(
+        settings, start=start, context=context, parent=None, parent_as=None, with_equations=False
+    )
 
 
 def _observed(panel: Panel, past: Panel, target: int, settings: Settings, log: Log) -> Floats:

@@ -1,12 +1,20 @@
 """[projection]: how the censuses are carried forward."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator
 
 from popgeo.language.text import Text
-from popgeo.model.method_words import FIT_WORDS
+from popgeo.model.method_words import FIT_WORDS, method_id
 from popgeo.model.study.keys import Keyword, Label, Positive, Section, Several, Year, key
 from popgeo.model.study.sources import TableSource
 
+Method = Annotated[Keyword[str], AfterValidator(method_id)]
+_STARTS = {
+    "curve": Text("each curve as it was fitted"),
+    "census": Text("the last census"),
+    "estimate": Text("the latest estimate"),
+}
 Fit = Keyword[Literal["points", "regression", "linearised"]]
 Saturation = Keyword[Positive | Literal["zoning"]]
 
@@ -16,9 +24,17 @@ def _saturation(people: float | str) -> Text:
 
 
 class ProjectionSection(Section):
-    method: Keyword[str] = key("auto", Text("the method that is mapped"))
-    compare: Several[Keyword[str]] = key(
-        [], Text("more methods for the tables"), example=["arithmetic", "logistic"]
+    method: Method = key("auto", Text("the method that is mapped"))
+    compare: Several[Method] = key(
+        [], Text('more methods for the tables, or "all"'), example=["arithmetic", "logistic"]
+    )
+    start: Keyword[Literal["curve", "census", "estimate"]] = key(
+        "curve",
+        Text("what the projection passes through: its own curve, the last census or estimate"),
+        flag="project|backtest --start",
+        example="census",
+        label=Text("Starting point"),
+        shown=_STARTS.get,
     )
     saturation: Saturation | None = key(
         None,

@@ -6,9 +6,9 @@ from pydantic import model_validator
 
 from popgeo.language.text import Text
 from popgeo.model.method_words import FIT_WORDS, method_words
-from popgeo.model.study.keys import Keyword, Label, NonNegative, Section, Year, key, plain
+from popgeo.model.study.keys import Label, NonNegative, Section, Year, key, plain
 from popgeo.model.study.land import Occupancy
-from popgeo.model.study.projection import Fit, Saturation
+from popgeo.model.study.projection import Fit, Method, Saturation
 from popgeo.model.study.sources import LayerSource, TableSource
 
 _OWN = Text("in place of the study's")
@@ -32,7 +32,7 @@ class Scenario(Section):
     """Each key's `shown` says the change in full, as it has no label of its own."""
 
     populations: dict[Year, NonNegative] = key({}, Text("people by year"), shown=_populations)
-    method: Keyword[str] | None = key(None, _OWN, shown=lambda name: method_words(name).phrase)
+    method: Method | None = key(None, _OWN, shown=lambda name: method_words(name).phrase)
     fit: Fit | None = key(None, _OWN, shown=FIT_WORDS.get)
     saturation: Saturation | None = key(None, _OWN, shown=_saturation)
     zoning: LayerSource | None = key(

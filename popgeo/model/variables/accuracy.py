@@ -6,6 +6,7 @@ from popgeo.model.variables.kinds import PEOPLE, Mapped, TableKind, Variable, pe
 VARIABLES = (
     percent("emp", Text("Mean error, EMP")),
     percent("empm", Text("Mean absolute error, EMPM")),
+    percent("gap", Text("Gap in level allowed for")),
     Variable("chosen", Text("Recommended")),
     Variable("recommended", Text("Recommended method")),
     year("base_year", Text("Base year")),
@@ -21,7 +22,7 @@ VARIABLES = (
 )
 
 TABLES = (
-    TableKind("scores", Text("Methods against estimates"), "level id method emp empm chosen"),
+    TableKind("scores", Text("Methods against estimates"), "level id method emp empm chosen gap"),
     TableKind(
         "backtest",
         Text("Backtest"),

@@ -36,6 +36,7 @@ VARIABLES = (
     year("t0", "t₀"),
     Variable("p0", "P₀", "", PARAMETER),
     *(Variable(name, name, "", PARAMETER) for name in "kcs"),
+    Variable("saturates", Text("Ps given, or shown by the censuses")),
     Variable("note", Text("Note")),
     people("observed", Text("Counted")),
     Variable("fitted", Text("Fitted"), "", PARAMETER),
@@ -60,7 +61,7 @@ TABLES = (
         "fits",
         Text("Fitted curves"),
         "id situation method used saturation sse rmse note r2 inflection_year equation fit "
-        "t0 p0 k c s scenario",
+        "t0 p0 k c s scenario saturates",
     ),
     # Of a single place's regression.
     TableKind(

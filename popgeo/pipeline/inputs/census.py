@@ -13,12 +13,15 @@ from popgeo.language.log import Log
 from popgeo.language.text import listing
 from popgeo.model.arrays import Objects
 from popgeo.model.study import CensusSection, TableHints, TableSource
+from popgeo.pipeline.inputs.consistency import is_generic
 from popgeo.pipeline.inputs.naming import Directory
 from popgeo.read.census.reader import read_census
 from popgeo.read.places import mesh
 from popgeo.read.places.municipalities import state_of
 
+LATEST_CENSUS = 2022
 _COUNTS = ["total", "urban", "rural"]
+_HEAD_COUNTS = (1996, 2007)  # IBGE's contagens, between censuses
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,25 @@ class Census:
         )
         rows = pd.Index(whole.ids).get_indexer(pd.Index(self.panel.ids))
         return boundary_flags(whole, self.neighbours)[rows]
+
+    def warn_of_years(self, log: Log) -> None:
+        years = self.panel.years.tolist()
+        if not is_generic(years[-1]) and years[-1] < LATEST_CENSUS:
+            log.warn(
+                "The table ends in {year}, and Brazil has a newer census, of {latest}. Add it: "
+                'download it with popgeo fetch "NAME/UF", or give SIDRA\'s table 9923 as one more '
+                "census file.",
+                year=years[-1],
+                latest=LATEST_CENSUS,
+            )
+        # Between its neighbours in a yearly series, such a year is one more estimate.
+        if counts := [year for year in _HEAD_COUNTS if year in years and year + 1 not in years]:
+            log.warn(
+                "The table has {years}, when IBGE made only a count (contagem), which missed more "
+                "people than a census. It can bend the curves and the last rate of growth: "
+                "consider removing it.",
+                years=counts,
+            )
 
     def warn_of_boundary_changes(self, log: Log) -> None:
         if len(flagged := self.panel.names[self.flags != ""]):

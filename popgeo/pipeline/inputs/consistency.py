@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from popgeo.growth.methods import check_method
 from popgeo.language.errors import Faults, InputError
 from popgeo.language.text import Text
+from popgeo.model.method_words import EVERY_METHOD
 from popgeo.model.study import MAX_YEARS_AHEAD, CommitteesSection, Scenario, Study
 from popgeo.model.trajectories import BASE
 
@@ -30,7 +31,8 @@ def method_faults(study: Study) -> Faults:
     named = [projection.method, *projection.compare]
     for method in named + [s.method for s in study.scenarios.values() if s.method]:
         with faults.gathering():
-            check_method(method)
+            if method != EVERY_METHOD:
+                check_method(method)
     return faults
 
 
@@ -83,6 +85,7 @@ def _missing_sections(study: Study) -> Iterator[Text]:
         ("[places]", study.places, "[census] files", census or study.committees),
         ("[census]", study.census, "[census] files", census or study.committees),
         ("estimates", projection.estimates, "[census] files", census),
+        ('start = "estimate"', projection.start == "estimate", "estimates", projection.estimates),
         ("parent", projection.parent, "[census] files", census),
         ("parent_as", projection.parent_as, "parent", projection.parent),
     ]

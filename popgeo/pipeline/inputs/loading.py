@@ -112,10 +112,16 @@ def _load_projection(inputs: Inputs, study: Study, log: Log, faults: Faults) -> 
         parent = read_parent(section.parent, log) if section.parent else None
     with faults.gathering():
         indicator = read_indicator(section.indicator, log) if section.indicator else None
+    with faults.gathering():
+        inputs.estimates = read_estimates(section.estimates, log) if section.estimates else None
     if inputs.census and len(faults) == before:
         with faults.gathering():
             inputs.settings = growth_settings(
-                section, inputs.census, log, lookup=lookup, parent=parent, indicator=indicator
+                section,
+                inputs.census,
+                log,
+                lookup=lookup,
+                parent=parent,
+                indicator=indicator,
+                estimates=inputs.estimates,
             )
-    with faults.gathering():
-        inputs.estimates = read_estimates(section.estimates, log) if section.estimates else None

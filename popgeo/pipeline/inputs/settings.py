@@ -26,6 +26,7 @@ def growth_settings(
     lookup: "pd.Series[str] | None" = None,
     parent: pd.DataFrame | None = None,
     indicator: pd.DataFrame | None = None,
+    estimates: pd.DataFrame | None = None,
 ) -> Settings:
     """Everything but the saturation, which may have to wait for the zoning."""
     regions = _regions(section.region, lookup, parent, census)
@@ -35,6 +36,8 @@ def growth_settings(
     return Settings(
         fit=section.fit,
         urban=section.urban,
+        start=section.start,
+        estimates=_to_start_from(estimates, census, log) if section.start == "estimate" else None,
         regions=regions,
         parent=parent,
         parent_as=section.parent_as,
@@ -44,6 +47,19 @@ def growth_settings(
             census.directory.require(section.similar, "similar") if section.similar else ()
         ),
         indicator=None if indicator is None else by_place(indicator, census, "indicator", log),
+    )
+
+
+def _to_start_from(estimates: pd.DataFrame | None, census: Census, log: Log) -> pd.DataFrame:
+    year = int(census.panel.years[-1])
+    if estimates is not None and (estimates["level"] == "place").all():
+        own = by_place(estimates, census, "estimates", log)
+        if (own["id"].isin(list(census.panel.ids)) & (own["year"] > year)).any():
+            return own
+    raise InputError(
+        'start = "estimate" needs estimates of the places themselves, for a year after {year}. Add '
+        'them to estimates, or set start = "census".',
+        year=year,
     )
 
 

@@ -9,9 +9,10 @@ from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import listing
 from popgeo.model.labels import match_labels
-from popgeo.model.trajectories import BASE, Paths
-from popgeo.pipeline.inputs.census import Census
+from popgeo.model.trajectories import BASE
+from popgeo.pipeline.inputs.census import LATEST_CENSUS, Census
 from popgeo.pipeline.inputs.settings import by_place
+from popgeo.pipeline.people.projecting import Projected, observed
 from popgeo.pipeline.people.sums import STUDY, Sums, weighted_sum
 
 _COLUMNS = ["level", "id", "year", "population"]
@@ -56,14 +57,33 @@ def estimates_by_level(
     return every[_COLUMNS].astype({"year": "int64"})
 
 
-def score_methods(paths: Sequence[Paths], estimates: pd.DataFrame, where: str) -> pd.DataFrame:
+def score_methods(
+    runs: Sequence[Projected], sums: Sequence[Sums], estimates: pd.DataFrame, where: str
+) -> pd.DataFrame:
+    """Each method as it was before any `start` took it to the estimates."""
+    places = [run.unlifted for run in runs if run.scenario == BASE]
+    paths = [*places, *(level.of(one) for one in places for level in sums)]
+    counts = {}
+    if _is_below_estimates(runs[0]):
+        counts = {
+            counted.level: counted.total[:, -1] for counted in observed(runs[0].panel, BASE, sums)
+        }
     tables = [
-        scores([p for p in paths if p.level == level and p.scenario == BASE], rows)
+        scores([p for p in paths if p.level == level], rows, counts.get(str(level)))
         for level, rows in estimates.groupby("level", sort=False)
     ]
     if not any(len(table) for table in tables):
         raise nothing_to_score(where, int(paths[0].years[1]), int(paths[0].years[-1]))
     return pd.concat(tables, ignore_index=True)
+
+
+def _is_below_estimates(run: Projected) -> bool:
+    """Since 2022 the gap dwarfs the growth. Earlier censuses are scored as IPECE scored them."""
+    parent, census = run.settings.parent, run.panel.years[-1]
+    at_parents_level = parent is not None and (
+        run.settings.parent_as == "levels" or parent["year"].min() > census
+    )
+    return bool(census >= LATEST_CENSUS and not at_parents_level)
 
 
 def nothing_to_score(where: str, first: int, last: int) -> InputError:

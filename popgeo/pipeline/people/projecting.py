@@ -7,18 +7,22 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from popgeo.growth.curves.fitting import NOTABLE_MISS
+from popgeo.growth.fits import saturates
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.limits.step import limited_bounds
 from popgeo.growth.methods import forecast, forecast_within
 from popgeo.growth.panel import Panel
+from popgeo.growth.shares.regions import quotient
 from popgeo.growth.uncertainty.intervals import sum_bounds
 from popgeo.language.log import Log
+from popgeo.language.text import plural
 from popgeo.model.method_words import method_words
 from popgeo.model.trajectories import BASE, Paths
 from popgeo.pipeline.inputs.census import Census
 from popgeo.pipeline.people.sums import Sums
 
-_NOTABLE_MISS = 0.1
+_MISS_OF_ASSUMED = 0.1
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,13 @@ class Projected:
         )
         return _from_first_year(paths, self.panel) if self.assumed else paths
 
+    @property
+    def unlifted(self) -> Paths:
+        lift = 1 if self.forecast.lift is None else self.forecast.lift
+        return replace(
+            self.central, population={n: p / lift for n, p in self.central.population.items()}
+        )
+
     @cached_property
     def places(self) -> Paths:
         if self.assumed:  # past errors say nothing of a planner's assumptions
@@ -59,7 +70,9 @@ class Projected:
 
     @property
     def fits(self) -> pd.DataFrame:
-        return self.forecast.fits.assign(scenario=self.scenario)
+        return self.forecast.fits.assign(
+            scenario=self.scenario, saturates=saturates(self.forecast.fits)
+        )
 
 
 def project_census(
@@ -74,7 +87,32 @@ def project_census(
             count=len(panel),
         )
     panel, result = forecast_within(panel, census.around, horizon, method, settings, log)
+    if settings.parent_as != "levels":
+        _warn_of_misses(panel, result, log)
     return Projected(scenario, panel, settings, result)
+
+
+def _warn_of_misses(panel: Panel, result: Forecast, log: Log) -> None:
+    counted, first = panel.total[:, -1], result.population["total"][:, 0]
+    miss = np.nan_to_num(quotient(first, counted, 1) - 1)
+    worst = int(np.abs(miss).argmax())
+    if count := int((np.abs(miss) > NOTABLE_MISS).sum()):
+        log.warn(
+            plural(
+                "By {method}, {name} has {people:,.0f} people in {year}, where the census counted "
+                '{counted:,.0f} ({miss:+.1%}). To start from the count, set start = "census".',
+                "By {method}, {count:,} places miss the census of {year} by over 1%; {name} has "
+                "{people:,.0f} people where it counted {counted:,.0f} ({miss:+.1%}). To start from "
+                'the counts, set start = "census".',
+                count,
+                method=method_words(result.method).phrase,
+                name=panel.names[worst],
+                people=first[worst],
+                year=int(panel.years[-1]),
+                counted=counted[worst],
+                miss=miss[worst],
+            )
+        )
 
 
 def project_assumed(
@@ -92,7 +130,7 @@ def project_assumed(
     run = Projected(scenario, panel, settings, projected, assumed=True)
     on_curve = run.central.total[0, panel.years - panel.years[0]]
     for year, assumed, people in zip(panel.years.tolist(), panel.total[0], on_curve, strict=True):
-        if abs(people - assumed) > max(_NOTABLE_MISS * assumed, 1):
+        if abs(people - assumed) > max(_MISS_OF_ASSUMED * assumed, 1):
             log.warn(
                 'Scenario "{name}": {method} gives {people:,.0f} in year {year}, where '
                 "{assumed:,.0f} was assumed. Try another fit, or leave the saturation free.",

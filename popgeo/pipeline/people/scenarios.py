@@ -2,23 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
 from popgeo.growth.explanations import explain
 from popgeo.growth.forecast import Settings
-from popgeo.growth.methods import TEXTBOOK, check_method
+from popgeo.growth.methods import CURVES, TEXTBOOK
 from popgeo.growth.uncertainty.backtest import backtest
 from popgeo.land.capacity.saturation import Capacity
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text
+from popgeo.model.method_words import EVERY_METHOD
 from popgeo.model.results import Layer, Results
 from popgeo.model.study import Scenario, Study
 from popgeo.model.trajectories import BASE, Paths
 from popgeo.pipeline.inputs.consistency import has_assumed_populations, is_generic
 from popgeo.pipeline.inputs.loading import Inputs
 from popgeo.pipeline.people.accuracy import estimates_by_level, score_methods
+from popgeo.pipeline.people.choice import project_each
 from popgeo.pipeline.people.projecting import Projected, observed, project_assumed, project_census
 from popgeo.pipeline.people.sums import Sums
 
@@ -41,12 +44,7 @@ def project_study(
     runs = _runs(results, inputs, capacities, log)
     main = runs[0]
     sums = sums_of(results, main)
-    counted = [
-        run
-        for run in runs
-        if run.assumed
-        and run.forecast.method == _method(results.study, results.study.scenarios[run.scenario])
-    ] or [main]
+    counted = list({run.scenario: run for run in runs if run.assumed}.values()) or [main]
     of_methods = dict.fromkeys(pair for run in runs for pair in run.forecast.assumptions.items())
     results = replace(
         results,
@@ -61,7 +59,7 @@ def project_study(
         parent_regions=_parent_regions(main),
         assumptions=[*of_methods, *results.assumptions],
     )
-    return _scored(results, inputs, sums, log), runs
+    return _scored(results, inputs, runs, sums, log), runs
 
 
 def sums_of(results: Results, run: Projected) -> list[Sums]:
@@ -77,7 +75,8 @@ def with_explanations(results: Results, inputs: Inputs, main: Projected) -> Resu
         return results
     layer = results.layers["places"]
     # Where the total and the urban people both have a Ps, the latter's is the one that was given.
-    saturation = main.fits[main.fits["situation"] != "rural"].groupby("id")["saturation"].last()
+    fits = main.fits.query("saturates and situation != 'rural'")
+    saturation = fits.groupby("id")["saturation"].last()
     features = layer.features.assign(
         saturation=saturation.reindex(main.panel.ids).to_numpy(),
         why=pd.Series(explain(main.panel, main.forecast), dtype=object),
@@ -98,7 +97,7 @@ def with_backtest(results: Results, inputs: Inputs, log: Log, *, required: bool)
         return results
     named = [section.method, *section.compare] if "method" in section.model_fields_set else None
     # A study asks for every method; the backtest command may name its own.
-    methods = named if results.method is None else None
+    methods = named if results.method is None and EVERY_METHOD not in (named or ()) else None
     settings = _settings(results, inputs, Scenario(), results.classes)
     try:
         tested = backtest(census.panel, settings, log, methods=methods, year=section.backtest_year)
@@ -112,42 +111,41 @@ def with_backtest(results: Results, inputs: Inputs, log: Log, *, required: bool)
     )
 
 
-def _method(study: Study, scenario: Scenario) -> str:
-    if scenario.populations and "method" not in study.projection.model_fields_set:
-        return check_method(scenario.method or "logistic")  # auto knows municipalities, not plans
-    return check_method(scenario.method or study.projection.method)
+def _methods(study: Study, name: str, scenario: Scenario) -> list[str]:
+    """The scenario's own method, then those that it is compared with."""
+    section = study.projection
+    own = scenario.method or section.method
+    if scenario.populations and not scenario.method and "method" not in section.model_fields_set:
+        own = "logistic"  # auto knows municipalities, not plans
+    if name != BASE and not scenario.populations:
+        return ["auto" if own == EVERY_METHOD else own]
+    # A recommendation needs rivals.
+    asked = [own, *(section.compare or (TEXTBOOK if section.estimates else ()))]
+    if scenario.populations and EVERY_METHOD in asked:
+        return [*(one for one in asked if one != EVERY_METHOD), "logistic", *CURVES]
+    return ["auto", *asked] if own == EVERY_METHOD else asked
 
 
 def _runs(
     results: Results, inputs: Inputs, capacities: Mapping[str, Capacity], log: Log
 ) -> list[Projected]:
-    study = results.study
-    section = study.projection
-    # A recommendation needs rivals.
-    compared = [
-        check_method(name) for name in section.compare or (TEXTBOOK if section.estimates else ())
-    ]
-    wanted = [
-        (name, scenario, method)
-        for name, scenario in scenarios_of(study).items()
-        for method in dict.fromkeys(
-            [_method(study, scenario), *(compared if name == BASE or scenario.populations else ())]
-        )
-    ]
-    runs = []
-    for done, (name, scenario, method) in enumerate(wanted):
-        log.progress(Text("Projecting"), done, len(wanted))
+    def project(name: str, method: str, settings: Settings, log: Log) -> Projected:
+        if inputs.census:
+            return project_census(inputs.census, settings, inputs.horizon, method, log, name)
+        assumed = scenarios[name].populations
+        return project_assumed(assumed, results.title, settings, inputs.horizon, method, log, name)
+
+    scenarios, runs = scenarios_of(results.study), []
+    alone = inputs.census is None or len(inputs.census.around) == 1
+    for done, (name, scenario) in enumerate(scenarios.items()):
+        log.progress(Text("Projecting"), done, len(scenarios))
         classes = capacities[name].classes if name in capacities else None
         settings = _settings(results, inputs, scenario, classes)
-        if inputs.census:
-            runs.append(project_census(inputs.census, settings, inputs.horizon, method, log, name))
-        else:
-            runs.append(
-                project_assumed(
-                    scenario.populations, results.title, settings, inputs.horizon, method, log, name
-                )
-            )
-    log.progress(Text("Projecting"), len(wanted), len(wanted))
+        methods = _methods(results.study, name, scenario)
+        if runs and inputs.census and not scenario.method:
+            methods = [runs[0].forecast.method]  # which may stand in for one that could not run
+        runs += project_each(methods, partial(project, name), settings, log, alone=alone)
+    log.progress(Text("Projecting"), len(scenarios), len(scenarios))
     return runs
 
 
@@ -156,7 +154,7 @@ def _settings(
 ) -> Settings:
     section = results.study.projection
     saturation = scenario.saturation or section.saturation
-    settings = replace(inputs.settings, fit=scenario.fit or section.fit)
+    settings = replace(inputs.settings, fit=scenario.fit or section.fit, start=section.start)
     if saturation != "zoning":
         return replace(settings, saturation=saturation)
     assert classes is not None
@@ -171,9 +169,7 @@ def _settings(
 def _references(results: Results, inputs: Inputs, main: Projected) -> list[Paths]:
     assert inputs.census is not None
     asked = {paths.method for paths in results.paths if paths.scenario == BASE}
-    settings = Settings(
-        fit=main.settings.fit, saturation=main.settings.saturation, with_equations=False
-    )
+    settings = replace(main.settings, parent=None, parent_as=None, urban=None, with_equations=False)
     sums = sums_of(results, main)
     references: list[Paths] = []
     for method in TEXTBOOK:
@@ -183,12 +179,14 @@ def _references(results: Results, inputs: Inputs, main: Projected) -> list[Paths
     return references
 
 
-def _scored(results: Results, inputs: Inputs, sums: Sequence[Sums], log: Log) -> Results:
+def _scored(
+    results: Results, inputs: Inputs, runs: Sequence[Projected], sums: Sequence[Sums], log: Log
+) -> Results:
     source = results.study.projection.estimates
     if source is None or inputs.estimates is None or inputs.census is None:
         return results
     estimates = estimates_by_level(inputs.estimates, inputs.census, sums, source.file.name, log)
-    scores = score_methods(results.paths, estimates, source.file.name)
+    scores = score_methods(runs, sums, estimates, source.file.name)
     layers = dict(results.layers)
     if committees := layers.get("committees"):
         chosen = scores[scores["chosen"] & (scores["level"] == "committee")].set_index("id")

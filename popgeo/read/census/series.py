@@ -18,7 +18,15 @@ from popgeo.read.tables.table import Table
 
 def read_estimates(source: TableSource, log: Log) -> pd.DataFrame:
     """Yearly estimates: level ("place" or "committee"), id, name, year and population."""
-    found = _read(source_tables(source, log), "estimates", log)
+    return _estimates(source_tables(source, log), log)
+
+
+def estimates_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
+    return _estimates([Table.from_frame(frame, Text("the table of estimates"))], log)
+
+
+def _estimates(tables: Sequence[Table], log: Log) -> pd.DataFrame:
+    found = _read(tables, "estimates", log)
     by_committee = found.places["by_committee"].to_numpy(bool)[found.place]
     return pd.DataFrame(
         {
