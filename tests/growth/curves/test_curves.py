@@ -117,7 +117,7 @@ def test_a_start_at_zero_rises(method, ps, people):
     years = [0, 10, 20, 30][: len(people)]
     run = Run(panel(years, district=people), method, 40, saturation=ps)
     path = run.total[0]
-    assert (path[0] == approx(people[-1], rel=0.1)) != run.warned("misses the last census")
+    assert (path[0] == approx(people[-1], rel=0.01)) != ("misses the last" in run.fit["note"])
     assert ((np.diff(path) > 0) | (path[1:] == ps)).all()
     assert path[-1] <= (ps or 15 * people[-1])
     assert (path[-2] == ps) == run.warned("held there")

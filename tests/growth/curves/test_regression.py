@@ -73,7 +73,8 @@ def test_a_doubtful_fit_says_so(people, ps, words):
 
 
 def test_a_curve_far_from_the_last_census_says_so():
-    assert Run(panel(FIVE, town=[100, 120, 200, 400, 1000]), "arithmetic").warned("misses the last")
+    run = Run(panel(FIVE, town=[100, 120, 200, 400, 1000]), "arithmetic")
+    assert "misses the last" in run.fit["note"]
 
 
 def test_a_fit_does_not_depend_on_the_other_places():
