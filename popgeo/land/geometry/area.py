@@ -16,6 +16,7 @@ M2_PER_HA = 10_000.0
 SMALL_SPAN_M = 2_000.0
 # Across this one the scale changes linearly, so its mean is its value at the centroid.
 _MEDIUM_SPAN_M = 20_000.0
+_FEW_TO_REPROJECT = 2000  # quicker than importing the interpolation
 _SCALE_GRID_M = 10_000.0
 _SCALE_STEP_M = 10.0
 _LONGEST_MOVED_EDGE_M = 500.0
@@ -63,7 +64,7 @@ class Ground:
         origin = np.array([centres[:, 0].min(), centres[:, 1].min()])
         x, y = ((centres - origin) / step).T
         columns, rows = int(x.max()) + 2, int(y.max()) + 2
-        if columns * rows >= len(centres):
+        if len(centres) <= max(columns * rows, _FEW_TO_REPROJECT):
             return self._scale_at(centres)
         from scipy.ndimage import map_coordinates
 

@@ -12,7 +12,7 @@ from docx.text.paragraph import Paragraph as WordParagraph
 from popgeo.language.text import Text, translate
 from popgeo.model.results import Results
 from popgeo.version import __version__
-from popgeo.write.chapter.markup import add_field, element, writable
+from popgeo.write.chapter.markup import add_field, element, styled, writable
 from popgeo.write.chapter.styles import SMALL_PT, blank_chapter
 from popgeo.write.chapter.tables import add_table
 from popgeo.write.figures.gallery import png_of
@@ -64,7 +64,7 @@ class _Chapter:
         return writable(translate(text, self.results.language))
 
     def add(self, text: str, style: str = "Body Text") -> WordParagraph:
-        return self.document.add_paragraph(self.say(text), style)
+        return styled(self.document.add_paragraph(self.say(text)), style)
 
     def opening(self) -> None:
         about, properties = self.results.study.report, self.document.core_properties

@@ -21,6 +21,12 @@ def writable(text: str) -> str:
     return _NOT_IN_XML.sub(" ", text)
 
 
+def styled(paragraph: Paragraph, style: str) -> Paragraph:
+    """By the style's id: given its name, python-docx reads every style, for each paragraph."""
+    paragraph._p.style = style.replace(" ", "")
+    return paragraph
+
+
 def add_field(paragraph: Paragraph, instruction: str, shown: str) -> None:
     """A number that Word works out again once the chapter is pasted into a plan."""
     code = element("instrText")

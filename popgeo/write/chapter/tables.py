@@ -10,7 +10,7 @@ from docx.oxml.ns import qn
 from docx.shared import Pt
 
 from popgeo.language.text import Language, Text, translate
-from popgeo.write.chapter.markup import element, writable
+from popgeo.write.chapter.markup import element, styled, writable
 from popgeo.write.chapter.styles import TABLE
 from popgeo.write.story.table import Table
 
@@ -38,8 +38,8 @@ def add_table(document: Document, table: Table, language: Language) -> None:
     # Rows are copied from a pattern: python-docx takes seconds to add a few hundred.
     pattern = grid.add_row()
     for position, (cell, column) in enumerate(zip(pattern.cells, columns, strict=True)):
-        cell.paragraphs[0].style = "Table Number" if column.spec and position else "Table Text"
-        cell.paragraphs[0].add_run()
+        style = "Table Number" if column.spec and position else "Table Text"
+        styled(cell.paragraphs[0], style).add_run()
     grid._tbl.remove(pattern._tr)
     marked = set() if table.marked is None else set(np.flatnonzero(table.marked) + 1)
     for number, cells in enumerate(rows):
@@ -61,5 +61,5 @@ def _row(pattern: Any, cells: Sequence[str], *, bold: bool, with_next: bool) -> 
         if bold:
             run.get_or_add_rPr().append(element("b"))
         if with_next:
-            run.getparent().pPr.keepNext_val = True
+            run.getprevious().append(element("keepNext"))
     return row
