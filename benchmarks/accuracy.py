@@ -1,10 +1,11 @@
-"""How well `auto` and the other methods forecast Brazil's municipalities, up to 2010.
+"""How well `auto` and the other methods forecast Brazil's municipalities.
 
 Run it from the project's root, with the census tables under POPGEO_DATA:
 
-    python -m benchmarks.accuracy [PART...]
+    python -m benchmarks.accuracy [PART...] [TABLE.csv...]
 
 The parts are named in `PARTS`; by default all run. docs/accuracy.md quotes the figures.
+`other-tables` also tries each TABLE, which has a row per place and a column per year.
 """
 
 import sys
@@ -15,37 +16,65 @@ import pandas as pd
 
 from popgeo.growth.auto.coefficients import ERRORS, MODEL
 from popgeo.growth.auto.method import auto
+from popgeo.growth.auto.model import COUNTRY
 from popgeo.growth.boundaries import false_falls
 from popgeo.growth.forecast import Settings
-from popgeo.growth.methods import TEXTBOOK
-from popgeo.growth.uncertainty.backtest import NO_CHANGE, backtest, score, size_class, size_label
+from popgeo.growth.methods import TEXTBOOK, forecast
+from popgeo.growth.panel import Panel
+from popgeo.growth.uncertainty.backtest import NO_CHANGE, score
 from popgeo.growth.uncertainty.intervals import place_bounds, sum_bounds
 from popgeo.language.log import Log
 from scripts.calibration.censuses import Censuses, data_folder
-from scripts.calibration.errors import at_years, derive_errors, membership, project
-from scripts.calibration.model import derive_model
+from scripts.calibration.errors import at_years, project, sums_of
+from scripts.calibration.shared import country_misses, undercount_changes
+from scripts.derive_coefficients import SCORED, derive
 
 COMPARED = ("auto", *TEXTBOOK, "csp-vsg", NO_CHANGE)
+OWN_TABLES = [name for name in sys.argv[1:] if name.endswith(".csv")]
+SIZES = (5_000, 10_000, 20_000, 50_000, 100_000, 500_000)
 
 
 def show(title, rows):
     print(f"\n{title}\n{pd.DataFrame(rows).round(2).to_string(index=False)}", flush=True)
 
 
-def bounded(trial, result, settings, errors, situation="total"):
+def foreseen(trial, method, settings, model=MODEL, errors=ERRORS):
+    """As a user would get it: `auto` also learns from the table how wide its intervals are."""
+    if method != "auto":
+        return at_years(project(trial, method, settings, model), trial.later.years)
+    years = np.concatenate([trial.past.years[-1:], trial.later.years])
+    return auto(trial.past, years, settings, Log(), model=model, errors=errors)
+
+
+def bounded(trial, result, settings, errors=ERRORS, situation="total"):
     """Projection, low and high × scored places × later censuses."""
-    result = at_years(result, trial.later.years)
     sides = (result.population, *place_bounds(trial.past, result, settings, errors))
     return np.stack([side[situation][trial.scored, 1:] for side in sides])
 
 
-def by_size(trial, projected):
-    size, observed = size_class(trial.past.total[:, -1]), trial.observed()[:, 0]
-    rows = [
-        {"size": size_label(one)} | score(projected[:, size == one], observed[size == one])
-        for one in np.unique(size)
-    ]
-    return [*rows, {"size": "all"} | score(projected, observed)]
+def summed(trial, result, settings, regions, errors=ERRORS):
+    """Projection, low, high and the count × regions, at the next census."""
+    weights, observed = sums_of(trial, regions)
+    low, high = sum_bounds(trial.past, result, settings, weights, errors=errors)
+    sides = (weights @ result.population["total"], low["total"], high["total"])
+    return np.stack([*(side[:, 1] for side in sides), observed])
+
+
+def levels(censuses):
+    country = pd.Series(COUNTRY, censuses.microregions.index)
+    return {"microregions": censuses.microregions, "states": None, "Brazil": country}
+
+
+def size_classes(trial):
+    size = np.searchsorted(SIZES, trial.past.total[trial.scored, -1], side="right")
+    return {f"from {least:,}": size == one for one, least in enumerate((0, *SIZES))}
+
+
+def by_size(trial, projected, sums):
+    observed = trial.observed()[:, 0]
+    classes = size_classes(trial) | {"all": slice(None)}
+    rows = [{"": name} | score(projected[:, own], observed[own]) for name, own in classes.items()]
+    return rows + [{"": name} | score(four[:3], four[3]) for name, four in sums.items()]
 
 
 def urban_error(trial, population):
@@ -54,156 +83,181 @@ def urban_error(trial, population):
     return 100 * np.abs(share - (trial.observed("urban") / trial.observed())[:, -1]).mean()
 
 
-def states_left_out(censuses):
-    """Each state is forecast with coefficients and intervals derived without it."""
-    trials = [censuses.latest_trials()[0], *censuses.unchanged_trials()[:-1]]
-    projected = [np.empty((3, *trial.observed().shape)) for trial in trials]
-    latest = trials[0]
-    last = {name: np.empty((len(latest.past), 1)) for name in ("total", "urban")}
-    for state in np.unique(latest.past.states):
-        others = censuses.without(state)
-        # The country's curve needs the whole country: São Paulo alone is a fifth of it.
-        others = replace(others, country=censuses.country)
-        model = derive_model(others)
-        errors = derive_errors(others, model, [], ["total"])
-        for trial, into in zip(trials, projected, strict=True):
-            result = project(trial, "auto", censuses.settings, model)
-            own = trial.past.states[trial.scored] == state
-            into[:, own] = bounded(trial, result, censuses.settings, errors)[:, own]
-            if trial is latest:
-                for name, people in last.items():
-                    people[own] = result.population[name][own, -1:]
-    show("2000 to 2010, each state left out in turn", by_size(latest, projected[0][..., 0]))
-    print(f"Urban share: {urban_error(latest, last):.2f} points")
-    rows = [
-        row
-        for trial, of_auto in zip(trials[1:], projected[1:], strict=True)
-        for row in _horizons(trial, of_auto, censuses.settings)
-    ]
-    show("Unchanged since 1970 (auto with each state left out)", rows)
-
-
-def _horizons(trial, of_auto, settings):
-    projected = {"auto": of_auto} | {
-        method: bounded(trial, project(trial, method, settings, MODEL), settings, ERRORS)
-        for method in COMPARED[1:]
+def of_auto(censuses, trial, model, errors, title):
+    result = foreseen(trial, "auto", censuses.settings, model, errors)
+    totals = replace(result, population={"total": result.population["total"]})
+    sums = {
+        name: summed(trial, totals, censuses.settings, regions, errors)
+        for name, regions in levels(censuses).items()
     }
-    return [
-        {"from": trial.past.years[-1], "to": year, "method": method}
-        | score(trio[..., column], trial.observed()[:, column])
-        for column, year in enumerate(trial.later.years)
-        for method, trio in projected.items()
-    ]
-
-
-def decade_left_out(censuses):
-    """The hardest test: nothing of 2010 is known to any coefficient."""
-    earlier, trial = censuses.until(2000), censuses.latest_trials()[0]
-    model = derive_model(earlier)
-    errors = derive_errors(earlier, model, [], ["total"])
-    result = project(trial, "auto", censuses.settings, model)
-    projected = bounded(trial, result, censuses.settings, errors)[..., 0]
-    show("2000 to 2010, everything derived from 1970 to 2000", by_size(trial, projected))
+    show(title, by_size(trial, bounded(trial, totals, censuses.settings, errors)[..., 0], sums))
     print(f"Urban share: {urban_error(trial, result.population):.2f} points")
+    print("Brazil's projection, low, high and count:", sums["Brazil"][:, 0].round(-4))
 
 
-def every_method(censuses):
-    panel = censuses.constant
-    settings = replace(censuses.settings, regions=pd.Series(panel.states, index=panel.ids))
-    show("2000 to 2010, as shipped", backtest(panel, settings, Log()).summary)
-    trial = censuses.latest_trials()[0]
-    rows = []
-    for method in ("auto", *TEXTBOOK):
-        result = project(trial, method, settings, MODEL)
-        row = {"method": method, "urban share error": urban_error(trial, result.population)}
-        for part in ("urban", "rural"):
+def of_every_method(censuses, trial, model, errors, title):
+    settings, observed, rows = censuses.settings, trial.observed()[:, 0], []
+    for method in SCORED:
+        result = foreseen(trial, method, settings, model, errors)
+        projected = bounded(trial, result, settings, errors)[..., 0]
+        _, low, high, counted = summed(trial, result, settings, None, errors)
+        held = [score(projected[:, own], observed[own]) for own in size_classes(trial).values()]
+        row = {"method": method} | score(projected, observed)
+        row["coverage by size"] = [round(one["coverage"]) for one in held]
+        row["states held"] = ((low <= counted) & (counted <= high)).sum()
+        for part in {"urban", "rural"} & result.population.keys() & errors.bands[method].keys():
             some = trial.observed(part)[:, 0] > 0
-            projected = bounded(trial, result, settings, ERRORS, part)[:, some, 0]
-            row[f"{part} coverage"] = score(projected, trial.observed(part)[some, 0])["coverage"]
+            of_part = bounded(trial, result, settings, errors, part)[:, some, 0]
+            row[part] = score(of_part, trial.observed(part)[some, 0])["coverage"]
         rows.append(row)
-    show("Urban and rural, as shipped", rows)
+    show(title, sorted(rows, key=lambda row: row["mape"]))
 
 
-def sums(censuses):
-    trial, settings = censuses.latest_trials()[0], censuses.settings
-    rows = []
-    for method in ("auto", *TEXTBOOK):
-        result = at_years(project(trial, method, settings, MODEL), trial.later.years)
-        for level, regions in (("microregions", censuses.microregions), ("states", None)):
-            weights = membership(trial.past, regions)
-            low, high = sum_bounds(trial.past, result, settings, weights)
-            projected = np.stack(
-                [weights @ result.population["total"], low["total"], high["total"]]
-            )
-            observed = weights @ trial.observed()[:, 0]
-            rows.append({"method": method, "level": level} | score(projected[..., -1], observed))
-    show("Sums, 2000 to 2010, as shipped", rows)
+def blind(censuses):
+    """The hardest test: no coefficient knows the last census, or IBGE's projection."""
+    trial = censuses.constant_trials()[0]
+    base = int(trial.past.years[-1])
+    model, errors = derive(censuses.until(base))
+    of_auto(censuses, trial, model, errors, f"Auto, with everything derived up to {base}")
+    of_every_method(censuses, trial, model, errors, "Every method, likewise")
 
 
-def small_tables(censuses):
-    """What a table learns by itself, when its last census is newer than the weights."""
-    model = replace(
-        derive_model(censuses.until(2000)), growth=derive_model(censuses.until(1991)).growth
-    )
-    trial = censuses.unchanged_trials()[-1]
-    past, years = trial.past, np.array([2000, 2010])
-    scored = (
-        np.isfinite(past.total[:, -2])
-        & ~false_falls(censuses.enumerated, censuses.settings.neighbours)[
-            np.isin(censuses.enumerated.ids, past.ids), -1
+def states_left_out(censuses):
+    """Each state is forecast with coefficients and intervals derived from the other states.
+
+    No state's path is used, as IBGE drew them knowing the last census.
+    """
+    trial, settings = censuses.constant_trials()[0], censuses.settings
+    states = trial.past.states[trial.scored]
+    projected, sums = np.empty((3, len(states))), {"microregions": [], "states": []}
+    for state in np.unique(states):
+        model, errors = derive(censuses.without(state), quick=True)
+        result = foreseen(trial, "auto", settings, replace(model, outlook=None), errors)
+        own = states == state
+        projected[:, own] = bounded(trial, result, settings, errors)[:, own, 0]
+        only = replace(trial, scored=trial.scored & (trial.past.states == state))
+        for name, found in sums.items():
+            found.append(summed(only, result, settings, levels(censuses)[name], errors))
+    sums = {name: np.hstack(found) for name, found in sums.items()}
+    show("Auto, each state left out in turn", by_size(trial, projected, sums))
+    _, low, high, counted = sums["states"]
+    print("States missed:", *np.unique(states)[(counted < low) | (counted > high)])
+
+
+def as_shipped(censuses):
+    """Everything here has seen the census that it is tried on."""
+    trial = censuses.constant_trials()[0]
+    of_auto(censuses, trial, MODEL, ERRORS, "Auto, as shipped")
+    of_every_method(censuses, trial, MODEL, ERRORS, "Every method, as shipped")
+
+
+def longer(censuses):
+    for title, trials in (
+        ("Every municipality, as shipped", censuses.constant_trials()[1:]),
+        ("Unchanged since 1970, as shipped", censuses.unchanged_trials()[:2]),
+    ):
+        rows = []
+        for trial, method in ((trial, method) for trial in trials for method in COMPARED):
+            result = foreseen(trial, method, censuses.settings)
+            projected = bounded(trial, result, censuses.settings)[..., -1]
+            span = {"from": trial.past.years[-1], "to": trial.later.years[-1], "method": method}
+            rows.append(span | score(projected, trial.observed()[:, -1]))
+        show(title, rows)
+
+
+def long_run(censuses):
+    """Growth since the last census, against that in IBGE's projection."""
+    panel, settings = censuses.constant, censuses.settings
+    years, shown = np.arange(panel.years[-1], 2071), [2030, 2041, 2050, 2070]
+    ibge = censuses.projection[years].copy()
+    ibge.loc[COUNTRY] = ibge.sum()
+    together = auto(panel, years, settings, Log())
+    low, high = sum_bounds(panel, together, settings, np.ones((1, len(panel))))
+    bounds = {"low": low["total"][0], "high": high["total"][0]}
+    print(f"\nBrazil's interval\n{pd.DataFrame(bounds, years).loc[shown].round(-5)}")
+    for title, result in (
+        ("In one table", together),
+        ("Each alone", _alone(panel, years, settings)),
+    ):
+        ours = pd.DataFrame(result.population["total"], columns=years).groupby(panel.states).sum()
+        ours.loc[COUNTRY] = ours.sum()
+        ratio = (ours / ibge).div((ours / ibge)[years[0]], axis=0)
+        gap = 100 * (ratio.drop(COUNTRY) - 1).abs()
+        rows = [
+            {
+                "year": year,
+                "auto, %": 100 * (ours[year] / ours[years[0]] - 1)[COUNTRY],
+                "IBGE, %": 100 * (ibge[year] / ibge[years[0]] - 1)[COUNTRY],
+                "states within 5%": (gap[year] <= 5).sum(),
+                "worst": gap[year].idxmax(),
+                "by, %": gap[year].max(),
+            }
+            for year in shown
         ]
-    )
-    observed = trial.later.total[:, 0]
-    shuffled = np.random.default_rng(0).permutation(len(past))
-    tables = {
-        "one state": pd.factorize(past.states)[0],
-        "400 places at random": shuffled // 400,
-        "the country": np.zeros(len(past), dtype=int),
-    }
-    rows = []
-    for kind, table_of in tables.items():
-        errors = np.empty((2, len(past)))
-        for table in np.unique(table_of):
-            own = table_of == table
-            for row, learns in enumerate((False, True)):
-                result = auto(
-                    past.take(own),
-                    years,
-                    censuses.settings,
-                    Log(),
-                    model=model,
-                    errors=None,
-                    learns=learns,
-                )
-                errors[row, own] = 100 * np.abs(
-                    result.population["total"][:, -1] / observed[own] - 1
-                )
-        each = pd.DataFrame(errors.T[scored]).groupby(table_of[scored]).mean()
-        shipped, learnt = errors[:, scored].mean(axis=1)
-        worst = (each[1] - each[0]).max()
-        rows.append({"table": kind, "shipped": shipped, "learnt": learnt, "worst loss": worst})
-    show("MAPE, 2000 to 2010, with weights derived up to 1991", rows)
+        show(f"{title}: Brazil's growth since {years[0]}", rows)
+
+
+def _alone(panel, years, settings):
+    """Each municipality as if the table had no other, but not made to add up to its state."""
+    apart = replace(settings, neighbours=None, regions=pd.Series(panel.ids, index=panel.ids))
+    states = {name: replace(one, people=10**12) for name, one in MODEL.outlook.states.items()}
+    model = replace(MODEL, outlook=replace(MODEL.outlook, states=states))
+    return auto(panel, years, apart, Log(), model=model, learns=False)
+
+
+def shared_errors(censuses):
+    years = censuses.enumerated.years
+    missed = np.concatenate([[np.nan] * 2, country_misses(censuses)])
+    columns = {"count over curve, %": missed, "change in undercount": undercount_changes(censuses)}
+    show("The country", {"census": years[1:]} | {name: 100 * v for name, v in columns.items()})
 
 
 def less_to_go_by(censuses):
-    trial = censuses.latest_trials()[0]
-    past, years, ids = trial.past, np.array([2000, 2010]), trial.past.ids
+    trial, settings = censuses.constant_trials()[0], censuses.settings
+    past = trial.past
     unsplit = replace(past, urban=np.nan * past.urban, rural=np.nan * past.rural)
-    alone = Settings(regions=pd.Series(ids, index=ids))
+    alone = replace(settings, neighbours=None, regions=pd.Series(past.ids, index=past.ids))
     rows = []
-    for known, panel, settings in (
-        ("neighbours and state", past, censuses.settings),
-        ("state", past, Settings()),
+    for known, panel, given in (
+        ("neighbours and state", past, settings),
         ("the town alone", past, alone),
         ("the town alone, no urban split", unsplit, alone),
     ):
-        projected = bounded(trial, _yearly(panel, years, settings), settings, ERRORS)[..., 0]
+        result = auto(panel, np.array([2010, 2022]), given, Log(), learns=False)
+        projected = bounded(replace(trial, past=panel), result, given)[..., 0]
         rows.append({"known": known} | score(projected, trial.observed()[:, 0]))
-    show("2000 to 2010, as shipped", rows)
+    show("2010 to 2022, as shipped", rows)
 
 
-def _yearly(panel, ends, settings):
-    return auto(panel, np.arange(ends[0], ends[1] + 1), settings, Log())
+def other_tables(censuses):
+    """Tables that are not of municipalities, each forecast to its last census."""
+    constant, cities = censuses.constant, data_folder() / "cities"
+    micro = pd.DataFrame(constant.total, columns=constant.years)
+    micro = micro.groupby(censuses.microregions[constant.ids].to_numpy()).sum()
+    districts, bairros = (
+        pd.read_csv(cities / name).filter(like="pop_").rename(columns=lambda c: int(c[4:]))
+        for name in ("sao_paulo_districts.csv", "curitiba_bairros.csv")
+    )
+    tables = [
+        *(("microregions", micro.loc[:, :year]) for year in (2010, 2022)),
+        *(("São Paulo's districts", districts.loc[:, :year]) for year in (2000, 2010)),
+        ("Curitiba's bairros", bairros),
+    ]
+    tables += [(path, pd.read_csv(path, index_col=0).rename(columns=int)) for path in OWN_TABLES]
+    show("MAPE", [{"table": name} | _against_shares(table.dropna()) for name, table in tables])
+
+
+def _against_shares(table):
+    ids, people = np.arange(len(table)).astype(str).astype(object), table.to_numpy(float)[:, :-1]
+    years, blank = table.columns.to_numpy(int), np.nan * people
+    past = Panel(ids, ids, np.full(len(ids), "", object), years[:-1], people, blank, blank)
+    row = {"from": years[-2], "to": years[-1], "places": len(ids)}
+    for method in ("csp-vsg", "auto"):
+        result = forecast(past, years[-1], method, Settings(), Log())
+        sides = (result.population, *place_bounds(past, result, Settings()))
+        found = score([side["total"][:, -1] for side in sides], table.to_numpy(float)[:, -1])
+        row[method] = found["mape"]
+    return row | {"auto's coverage": found["coverage"]}
 
 
 def boundary_flags(censuses):
@@ -228,19 +282,22 @@ def boundary_flags(censuses):
 PARTS = {
     part.__name__.replace("_", "-"): part
     for part in (
-        every_method,
+        blind,
         states_left_out,
-        decade_left_out,
-        sums,
+        as_shipped,
+        longer,
+        long_run,
+        shared_errors,
         less_to_go_by,
-        small_tables,
+        other_tables,
         boundary_flags,
     )
 }
 
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(PARTS):
+    asked = [name for name in sys.argv[1:] if name not in OWN_TABLES]
+    if unknown := set(asked) - set(PARTS):
         sys.exit(f"Unknown parts: {', '.join(sorted(unknown))}. Choose from {', '.join(PARTS)}.")
     data = Censuses.read(data_folder())
-    for name in sys.argv[1:] or PARTS:
+    for name in asked or PARTS:
         PARTS[name](data)

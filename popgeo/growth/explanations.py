@@ -1,10 +1,12 @@
 """One plain sentence per place on why it got its number."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from popgeo.growth.auto.model import DECADE
-from popgeo.growth.forecast import Forecast
+from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.notes import WORDS, Note
 from popgeo.growth.panel import Panel
 from popgeo.language.text import Text
@@ -22,8 +24,9 @@ _LIMITS = {
 }
 
 
-def explain(panel: Panel, forecast: Forecast) -> Objects:
-    sentences = _of_auto if forecast.method == "auto" else _of_other_methods
+def explain(panel: Panel, forecast: Forecast, settings: Settings) -> Objects:
+    of_auto = partial(_of_auto, municipal=settings.municipalities is not None)
+    sentences = of_auto if forecast.method == "auto" else _of_other_methods
     return np.fromiter(sentences(panel, forecast), dtype=object, count=len(panel))
 
 
@@ -32,7 +35,7 @@ def _fits_of(panel: Panel, forecast: Forecast, situation: str) -> pd.DataFrame:
     return fits[fits["situation"] == situation].set_index("id").reindex(panel.ids)
 
 
-def _of_auto(panel: Panel, forecast: Forecast) -> list[Text]:
+def _of_auto(panel: Panel, forecast: Forecast, municipal: bool) -> list[Text]:
     """The rate ahead is read from the final path, so it holds whatever limited that."""
     fits, total = _fits_of(panel, forecast, "total"), forecast.population["total"]
     span = min(DECADE, len(forecast.years) - 1)
@@ -41,38 +44,48 @@ def _of_auto(panel: Panel, forecast: Forecast) -> list[Text]:
     own, around = (100 * np.expm1(fits[name].to_numpy(np.float64)) for name in ("k", "c"))
     year = int(forecast.years[span])
     rates = zip(own.tolist(), around.tolist(), ahead.tolist(), fits["note"], strict=True)
-    return [_auto_sentence(*place, year) for place in rates]
+    return [_auto_sentence(*place, year, municipal) for place in rates]
 
 
-def _auto_sentence(own: float, around: float, ahead: float, note: str, year: int) -> Text:
+def _auto_sentence(
+    own: float, around: float, ahead: float, note: str, year: int, municipal: bool
+) -> Text:
     if np.isnan(ahead):
         return Text("Nobody lived there at the last census, so it stays empty.")
     limits = next((words for limit, words in _LIMITS.items() if limit in note), "")
     result = Text("{rate:+.1f}% a year to {year}{limits}", rate=ahead, year=year, limits=limits)
+    guide = Text("its state") if municipal else Text("the table's total")
     if np.isnan(own) and np.isnan(around):
         return Text(
-            "With no past rate to go by, it follows the typical municipality: {result}.",
-            result=result,
+            "With no past rate to go by, it follows {guide}: {result}.", guide=guide, result=result
         )
     if np.isnan(own):
         return Text(
             "With no comparable past of its own, it follows the places around it, which changed "
-            "{around:+.1f}% a year, and the country's slowing: {result}.",
+            "{around:+.1f}% a year, and {guide}: {result}.",
             around=around,
+            guide=guide,
+            result=result,
+        )
+    if np.isnan(around) and not municipal:
+        return Text(
+            "It changed {own:+.1f}% a year, and goes on so, ever more slowly: {result}.",
+            own=own,
             result=result,
         )
     if np.isnan(around):
         return Text(
-            "It changed {own:+.1f}% a year; places keep only part of their pace, and the country "
-            "is slowing, which gives {result}.",
+            "It changed {own:+.1f}% a year; it keeps part of that pace and otherwise follows its "
+            "state, which gives {result}.",
             own=own,
             result=result,
         )
     return Text(
         "It changed {own:+.1f}% a year and the places around it {around:+.1f}%; it keeps part of "
-        "each as the country slows, which gives {result}.",
+        "each and otherwise follows {guide}, which gives {result}.",
         own=own,
         around=around,
+        guide=guide,
         result=result,
     )
 

@@ -26,6 +26,8 @@ class Settings:
     parent: pd.DataFrame | None = None  # region, year, population; region "" is the whole table
     parent_as: str | None = None  # growth or levels; None is growth where the parent allows it
     neighbours: pd.DataFrame | None = None  # id, neighbour: each pair both ways
+    # The area in ha of Brazil's municipalities, by id; None where the places are something else.
+    municipalities: "pd.Series[float] | None" = None
     # The whole table, when only some of its places are projected: `comparison` picks its towns
     # there, and `auto` learns from it.
     context: Panel | None = None

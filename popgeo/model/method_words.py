@@ -25,10 +25,11 @@ METHOD_WORDS = {
     "auto": MethodWords(
         Text("Automatic"),
         Text("the automatic method"),
-        "P(t+1) = P(t)·e^r(t)",
+        "P = P₀·e^(T(t) + a·F(t − t₀))",
         Text(
-            "Each place keeps part of its past rate, pulled towards that of its neighbours and "
-            "region, and the rate r fades with time as Brazil's has."
+            "Each municipality follows its state's growth T, as IBGE projects it; other tables "
+            "follow their own total. A place keeps a lead a, from its own past pace and its "
+            "neighbours', which fades: F is the years for which it counts."
         ),
     ),
     "arithmetic": MethodWords(

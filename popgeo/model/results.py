@@ -34,6 +34,15 @@ class Source:
 
 
 @dataclass(frozen=True)
+class Calibration:
+    """What the shipped coefficients of `auto` and of the intervals were derived from."""
+
+    censuses: Sequence[int]
+    ibge_revision: int | None
+    of_intervals: Text | None  # in words; None where the study has no interval
+
+
+@dataclass(frozen=True)
 class Results:
     """A study's results. A table is None where the study does not give rise to it.
 
@@ -97,6 +106,7 @@ class Results:
     parent_regions: "pd.Series[str] | None" = None  # by place, where they must sum to a parent
     unplaced_from: Mapping[str, int] = field(default_factory=dict)  # by scenario
     assumptions: Sequence[tuple[Text, str]] = ()  # label, value
+    calibration: Calibration | None = None  # None where nothing was projected
     sources: Sequence[Source] = ()
     credits: Sequence[str] = ()
     warnings: Sequence[Text] = ()

@@ -1,4 +1,4 @@
-"""The censuses that everything is derived from and measured on. None is later than 2010."""
+"""The censuses that everything is derived from and measured on, and IBGE's projection."""
 
 import os
 import sys
@@ -16,7 +16,10 @@ from popgeo.growth.panel import Panel
 from popgeo.model.arrays import Floats, Mask
 from popgeo.read.places import mesh
 
-LAST_CENSUS = 2010
+REVISION = 2024  # of IBGE's projections
+_REVISED_AFTER = 2022  # the last census that it had seen
+# They gave territory to the five municipalities of 2013, so their counts of 2022 are not scored.
+_LOST_TERRITORY = ("1506807", "4207007", "4209409", "4302105", "5000203", "5002951", "5003256")
 _SAME_COUNT = 0.005  # two sources this close describe the same territory
 
 
@@ -36,44 +39,44 @@ class Trial:
 @dataclass(frozen=True)
 class Censuses:
     enumerated: Panel  # each census on its own boundaries, from 1970
-    constant: Panel  # on the boundaries of 2010, from 1991
+    constant: Panel  # on the boundaries of 2010, from 1991; the census of 2022 on its own
     microregions: "pd.Series[str]"
     settings: Settings
-    country: Floats  # Brazil's people at each census
+    projection: pd.DataFrame | None  # states × years; None where it would give away the future
 
     @classmethod
     def read(cls, folder: Path) -> Self:
-        def panel(name: str) -> Panel:
-            table = pd.read_csv(folder / "census" / name, dtype={"code": str})
-            return Panel.from_table(table[table["year"] <= LAST_CENSUS].assign(id=table["code"]))
+        def table(name: str) -> pd.DataFrame:
+            return pd.read_csv(folder / "census" / name, dtype={"code": str, "micro_code": str})
 
-        enumerated = panel("brazil_as_enumerated_1970_2010.csv")
-        regions = pd.read_csv(folder / "census" / "regions.csv", dtype=str, index_col="code")
+        constant = table("brazil_1991_2022.csv")
+        enumerated = table("brazil_as_enumerated_1970_2010.csv")
+        later = constant[constant["year"] > enumerated["year"].max()]
+        areas = mesh.municipalities().set_index("id")["area_ha"]
+        projection = table(f"state_projections_{REVISION}.csv")
         return cls(
-            enumerated,
-            panel("brazil_1991_2010.csv"),
-            regions["micro_code"],
-            Settings(neighbours=mesh.neighbours()),
-            np.nansum(enumerated.total, axis=0),
+            Panel.from_table(pd.concat([enumerated, later]).rename(columns={"code": "id"})),
+            Panel.from_table(constant.rename(columns={"code": "id"})),
+            table("regions.csv").set_index("code")["micro_code"],
+            Settings(neighbours=mesh.neighbours(), municipalities=areas, with_equations=False),
+            projection.pivot_table("population", "uf", "year"),
         )
+
+    @property
+    def country(self) -> Floats:
+        """The people at each census."""
+        return np.asarray(np.nansum(self.enumerated.total, axis=0))
 
     def until(self, year: int) -> Self:
-        kept = self.enumerated.years <= year
-        return replace(
-            self,
-            enumerated=self.enumerated.at(kept),
-            constant=self.constant.at(self.constant.years <= year),
-            country=self.country[kept],
-        )
+        """What was known at that census."""
+        enumerated, constant = (p.at(p.years <= year) for p in (self.enumerated, self.constant))
+        projection = self.projection if year >= _REVISED_AFTER else None
+        return replace(self, enumerated=enumerated, constant=constant, projection=projection)
 
     def without(self, state: str) -> Self:
         enumerated, constant = (p.take(p.states != state) for p in (self.enumerated, self.constant))
-        return replace(
-            self,
-            enumerated=enumerated,
-            constant=constant,
-            country=np.nansum(enumerated.total, axis=0),
-        )
+        projection = None if self.projection is None else self.projection.drop(state)
+        return replace(self, enumerated=enumerated, constant=constant, projection=projection)
 
     def changes(self) -> Changes:
         panel = self.enumerated
@@ -94,14 +97,24 @@ class Censuses:
         bases = self.enumerated.years[1:-1]
         return [_trial(self.enumerated, int(base), unchanged, True) for base in bases]
 
-    def latest_trials(self) -> list[Trial]:
-        """The last decade: on constant boundaries, then as enumerated, new places included."""
-        base, exposed = int(self.enumerated.years[-2]), self.changes().exposed
-        others = ~exposed[:, -2:].any(axis=1) & ~self.unchanged()
-        enumerated = _trial(self.enumerated, base, others, False)
-        if len(self.constant.years) < 3:
-            return [enumerated]
-        return [_trial(self.constant, base, np.ones(len(self.constant), bool), False), enumerated]
+    def constant_trials(self) -> list[Trial]:
+        """Every municipality, from each census that has one before it and after; the last first."""
+        panel = self.constant
+        kept = ~np.isin(panel.ids, _LOST_TERRITORY) | (panel.years[-1] < _REVISED_AFTER)
+        return [_trial(panel, int(base), kept, False) for base in panel.years[-2:0:-1]]
+
+    def enumerated_trial(self) -> Trial:
+        """The places that are in no other trial, on their own boundaries: some have no past.
+
+        It starts in 2000 if it can, as hardly any municipality has been founded since.
+        """
+        years = self.enumerated.years
+        base = min(int(years[-2]), 2000)
+        exposed = self.changes().exposed[:, years >= base].any(axis=1)
+        return _trial(self.enumerated, base, ~exposed & ~self.unchanged(), False)
+
+    def trials(self) -> list[Trial]:
+        return [*self.constant_trials(), self.enumerated_trial(), *self.unchanged_trials()]
 
 
 def data_folder() -> Path:

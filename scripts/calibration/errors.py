@@ -9,7 +9,7 @@ from scipy.optimize import bisect, minimize
 
 from popgeo.growth.auto.adjacency import Adjacency
 from popgeo.growth.auto.method import auto
-from popgeo.growth.auto.model import DECADE, Band, Calendar, Correlations, Errors, Model
+from popgeo.growth.auto.model import DECADE, Band, Calendar, Correlations, Errors, Model, Shared
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.methods import forecast, needs_region
 from popgeo.growth.panel import Panel
@@ -19,11 +19,10 @@ from popgeo.growth.uncertainty.intervals import lean_of, projected_change, reach
 from popgeo.language.log import Log
 from popgeo.model.arrays import Floats, Mask, Years
 from scripts.calibration.censuses import Censuses, Trial
-from scripts.calibration.model import country_rates, slowing
+from scripts.calibration.shared import derive_shared
 
 SITUATIONS = ("total", "urban", "rural")
 _TAIL = 0.1
-_NORMAL_TAIL = 1.2816  # standard deviations to either end of an 80% interval
 _ROUNDING = 1e-3  # of the loss's corner, so that it has a gradient everywhere
 _START = (0.1, 0.1, 0.0, 0.0, 1.0)  # where the search for a band begins
 _EXPONENTS = (0.5, 1.5)  # from errors that add up at random, to ones that feed on themselves
@@ -40,6 +39,7 @@ class Record:
     target: Years
     traits: Mapping[str, Floats]
     calendar: Calendar
+    shared: Floats  # the reach of the error that all places share
 
     def exposure(self, calming: float) -> Floats:
         years = np.array(self.calendar.censuses)
@@ -65,12 +65,17 @@ def derive_errors(
     methods: Iterable[str],
     situations: Sequence[str] = SITUATIONS,
 ) -> Errors:
-    """The scales come from `auto`'s errors and serve every method; each has its own band."""
-    trials = [*censuses.latest_trials(), *censuses.unchanged_trials()]
+    """The scales come from `auto`'s errors and serve every method; each has its own band.
+
+    The calendar knows how each past decade went, so `auto`'s record lacks the error that all
+    places share, which is added to its band. The other methods' records have it already.
+    """
+    trials = censuses.trials()
+    shared = derive_shared(censuses)
     of_auto = [project(trial, "auto", censuses.settings, model) for trial in trials]
     scales, calming = {}, None
     for situation in situations:  # the total comes first, and settles the calming
-        record = _record(trials, of_auto, situation, model)
+        record = _record(trials, of_auto, situation, model, None)
         scales[situation], calming = _fit_scale(record, calming)
     assert calming is not None
     bands: dict[str, dict[str, Band]] = {}
@@ -80,7 +85,7 @@ def derive_errors(
             forecasts = [project(trial, method, censuses.settings, model) for trial in trials]
         bands[method] = {
             situation: _fit_band(
-                _record(trials, forecasts, situation, model),
+                _record(trials, forecasts, situation, model, None if method == "auto" else shared),
                 scales[situation],
                 calming,
                 bands["auto"][situation] if method != "auto" else None,
@@ -90,47 +95,38 @@ def derive_errors(
         }
     for scale in scales.values():
         del scale[_UNCHANGED]
-    return Errors(model.calendar, calming, scales, bands, Correlations(0, 0, 0, 0))
+    return Errors(model.calendar, calming, scales, bands, Correlations(0, 0, 0), shared)
 
 
 def derive_correlations(censuses: Censuses, model: Model, errors: Errors) -> Correlations:
-    """From the last decade's sums of microregions and states, and the country's past surprises."""
-    trial, settings = censuses.latest_trials()[0], censuses.settings
-    past = trial.past
-    result = at_years(project(trial, "auto", settings, model), trial.later.years)
-    result = replace(result, population={"total": result.population["total"]})
-    levels = [membership(past, censuses.microregions), membership(past, None)]
+    """From the sums of microregions and of states, in every decade on constant boundaries."""
+    settings, cases = censuses.settings, []
+    for trial in censuses.constant_trials() or [censuses.enumerated_trial()]:
+        result = at_years(project(trial, "auto", settings, model), trial.later.years[:1])
+        result = replace(result, population={"total": result.population["total"]})
+        for regions in (censuses.microregions, None):
+            cases.append((trial.past, result, *sums_of(trial, regions)))
+    past = cases[0][0]
     degree = len(Adjacency.among(past.ids, settings.neighbours).place) / len(past)
+    unshared = replace(errors, shared=Shared(0, 0, 0, 0, 0))
 
     def loss(values: Floats) -> float:
-        trying = replace(errors, correlations=Correlations(0, values[0], values[1], degree))
+        trying = replace(unshared, correlations=Correlations(values[0], values[1], degree))
         total = 0.0
-        for weights in levels:
-            low, high = sum_bounds(past, result, settings, weights, errors=trying)
-            observed = weights @ trial.observed()[:, 0]
-            total += _loss(
-                *(np.log(side["total"][:, -1] / observed) for side in (low, high))
-            ).mean()
+        for past, result, weights, observed in cases:
+            bounds = sum_bounds(past, result, settings, weights, errors=trying)
+            total += _loss(*(np.log(side["total"][:, -1] / observed) for side in bounds)).mean()
         return total
 
-    fitted = minimize(loss, [0.1, 0.1], method="Nelder-Mead", bounds=[(0, 0.5)] * 2, tol=1e-3)
-    # Within one decade the country's own error cannot be seen: it shows between decades.
-    band, people = errors.bands["auto"]["total"], past.total[:, -1]
-    scale = error_scale(with_size(traits(past, model.calendar), people), errors.scales["total"])
-    deviation = np.average(scale, weights=people) * (band.below + band.above) / 2 / _NORMAL_TAIL
-    country = np.mean(country_surprises(censuses) ** 2) / deviation**2
-    return Correlations(float(country), float(fitted.x[0]), float(fitted.x[1]), degree)
+    fitted = minimize(loss, [0.1, 0.1], method="Nelder-Mead", bounds=[(0, 0.5)] * 2, tol=5e-3)
+    return Correlations(float(fitted.x[0]), float(fitted.x[1]), degree)
 
 
-def country_surprises(censuses: Censuses) -> Floats:
-    """The country's curve's error over a decade, each time fitted on the censuses before it."""
-    years, people = censuses.enumerated.years, censuses.country
-    mid_years, rates = (years[1:] + years[:-1]) / 2, country_rates(people, years)
-    foreseen = [
-        slowing(people[: known + 1], years[: known + 1])(mid_years[known])
-        for known in range(2, len(rates))
-    ]
-    return np.asarray((np.array(foreseen) - rates[2:]) * DECADE / 100)
+def sums_of(trial: Trial, regions: "pd.Series[str] | None") -> tuple[Floats, Floats]:
+    """The scored members of each region, and what they counted at the next census."""
+    weights = membership(trial.past, regions) * trial.scored
+    weights = weights[weights.any(axis=1)]
+    return weights, weights[:, trial.scored] @ trial.observed()[:, 0]
 
 
 def membership(panel: Panel, regions: "pd.Series[str] | None") -> Floats:
@@ -147,7 +143,11 @@ def at_years(result: Forecast, years: Years) -> Forecast:
 
 
 def _record(
-    trials: Sequence[Trial], forecasts: Sequence[Forecast], situation: str, model: Model
+    trials: Sequence[Trial],
+    forecasts: Sequence[Forecast],
+    situation: str,
+    model: Model,
+    shared: Shared | None,
 ) -> Record:
     parts = []
     for trial, result in zip(trials, forecasts, strict=True):
@@ -166,7 +166,8 @@ def _record(
         parts.append(pd.DataFrame(columns | {name: v[place] for name, v in of_places.items()}))
     every = {str(name): column.to_numpy() for name, column in pd.concat(parts).items()}
     error, change, base, target = map(every.pop, ("error", "change", "base", "target"))
-    return Record(error, change, base, target, every, model.calendar)
+    of_all = 0 * error if shared is None else shared.reach((target - base) / DECADE)
+    return Record(error, change, base, target, every, model.calendar, of_all)
 
 
 def _fit_scale(record: Record, calming: float | None) -> tuple[dict[str, float], float]:
@@ -200,7 +201,7 @@ def _fit_band(
         return replace(band, below=factor * band.below, above=factor * band.above)
 
     def excess_coverage(factor: float) -> float:
-        low, high = reach(narrowed(factor), scatter, lean)
+        low, high = reach(narrowed(factor), scatter, record.shared, lean)
         return float(np.mean((low <= record.error) & (record.error <= high)) - (1 - 2 * _TAIL))
 
     return narrowed(float(bisect(excess_coverage, 0.01, 2, xtol=1e-4)))
@@ -218,7 +219,8 @@ def _bounds(of_auto: Band | None) -> list[tuple[float, float]]:
 
 def _band_loss(record: Record, band: Band, scatter: Floats) -> float:
     missed = lean_of(record.change, band) - record.error
-    loss = _loss(missed - band.below * scatter, missed + band.above * scatter)
+    down, up = (np.sqrt((k * scatter) ** 2 + record.shared**2) for k in (band.below, band.above))
+    loss = _loss(missed - down, missed + up)
     return float(np.mean(loss * DECADE / (record.target - record.base)))
 
 

@@ -1,4 +1,4 @@
-"""Derive `auto`: the typical municipality's calendar, the weights, and how fast a lead fades."""
+"""Derive `auto`: the weight of each term, and how fast a lead fades."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -7,12 +7,15 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from popgeo.growth.auto.learning import Lesson, fit_weights, lessons
-from popgeo.growth.auto.model import Calendar, Fading, Model, Rule, Slowing, Term, carried
+from popgeo.growth.auto.model import Model, Rule, Term, carried
 from popgeo.growth.auto.terms import Evidence, Territory, growth_evidence, urban_evidence
-from popgeo.model.arrays import Floats, Years
+from popgeo.model.arrays import Floats
+from scripts.calibration.calendar import derive_calendar
 from scripts.calibration.censuses import Censuses
+from scripts.calibration.outlook import derive_outlook
 
 _ROUNDS = 2  # the weights, their stand-ins and the decay each depend a little on the others
+_FIRST_DECAY = 0.04  # it stays where three censuses show no later decade
 _DECAYS = (0.001, 0.2)
 
 
@@ -22,7 +25,7 @@ def derive_model(censuses: Censuses) -> Model:
         Territory.of(panel, censuses.settings, calendar)
         for panel in (censuses.enumerated, censuses.constant)
     )
-    model = Model(calendar, Rule(0, {}), Rule(0, {}), calendar.lag.decay)
+    model = Model(calendar, Rule(0, {}), Rule(0, {}), _FIRST_DECAY)
     for _ in range(_ROUNDS):
         growth, urban = (
             _rule(_lessons(enumerated, constant, model, gather))
@@ -30,57 +33,7 @@ def derive_model(censuses: Censuses) -> Model:
         )
         model = replace(model, growth=growth, urban=urban)
         model = replace(model, decay=_decay(enumerated, censuses, model))
-    return model
-
-
-def derive_calendar(censuses: Censuses) -> Calendar:
-    years = censuses.enumerated.years
-    mid_years = (years[1:] + years[:-1]) / 2
-    growth, urbanisation = typical_rates(censuses)
-    lag = country_rates(censuses.country, years) - growth
-    return Calendar(
-        censuses=tuple(years.tolist()),
-        municipalities=len(censuses.enumerated),
-        country=slowing(censuses.country, years),
-        lag=_fading(lag, mid_years),
-        urbanising=_fading(urbanisation, mid_years),
-    )
-
-
-def country_rates(people: Floats, years: Years) -> Floats:
-    return np.asarray(100 * np.diff(np.log(people)) / np.diff(years))
-
-
-def slowing(people: Floats, years: Years) -> Slowing:
-    """A logistic's rate falls in a straight line with its population. It meets the last rate."""
-    rates = country_rates(people, years)
-    _, first_rate = np.polyfit(np.sqrt(people[1:] * people[:-1]), rates, 1)
-    years_past_inflection = 100 * np.log(first_rate / rates[-1] - 1) / first_rate
-    return Slowing(float(first_rate), float(years[-2:].mean() - years_past_inflection))
-
-
-def typical_rates(censuses: Censuses) -> tuple[Floats, Floats]:
-    """The median growth and urbanisation of each decade, on unchanged boundaries."""
-    flat = Fading(0, 0, 0)
-    blank = Calendar((0, 0), 0, Slowing(0, 0), flat, flat)
-    enumerated, constant = (
-        Territory.of(panel, censuses.settings, blank)
-        for panel in (censuses.enumerated, censuses.constant)
-    )
-
-    def medians(name: str) -> Floats:
-        rates = 100 * np.diff(getattr(enumerated, name)) / np.diff(enumerated.years)
-        typical = np.nanmedian(np.where(enumerated.changes.exposed[:, 1:], np.nan, rates), axis=0)
-        # Where every municipality is known on constant boundaries, nothing need be left out.
-        complete = np.median(100 * np.diff(getattr(constant, name)) / np.diff(constant.years), 0)
-        return np.concatenate([typical[: len(typical) - len(complete)], complete])
-
-    return medians("log_total"), medians("logit")
-
-
-def _fading(rates: Floats, mid_years: Floats) -> Fading:
-    slope, level = np.polyfit(mid_years - mid_years[-1], np.log(rates), 1)
-    return Fading(float(np.exp(level)), float(mid_years[-1]), float(-slope))
+    return replace(model, outlook=derive_outlook(censuses, constant, model))
 
 
 def _lessons(
@@ -89,14 +42,15 @@ def _lessons(
     model: Model,
     gather: Callable[[Territory, int, Model], Evidence],
 ) -> list[Lesson]:
-    taught = lessons(enumerated, model, gather)
+    taught = {one.base_year: one for one in lessons(enumerated, model, gather)}
     for complete in lessons(constant, model, gather):
         # Constant boundaries begin in 1991, so the decade before comes from the other table.
         terms = dict(complete.evidence.terms)
-        if "earlier" in terms:
-            terms["earlier"] = taught[0].evidence.terms["earlier"]
-        taught[0] = replace(complete, evidence=replace(complete.evidence, terms=terms))
-    return taught
+        if "earlier" in terms and np.isnan(terms["earlier"]).all():
+            terms["earlier"] = taught[complete.base_year].evidence.terms["earlier"]
+        evidence = replace(complete.evidence, terms=terms)
+        taught[complete.base_year] = replace(complete, evidence=evidence)
+    return list(taught.values())
 
 
 def _rule(taught: Sequence[Lesson]) -> Rule:
@@ -132,7 +86,7 @@ def _decay(territory: Territory, censuses: Censuses, model: Model) -> float:
         change, lead = change - np.median(change, axis=0), lead - np.median(lead)
         cases.append((lead, change, (years[base:] - years[base]).astype(np.float64)))
 
-    if not cases:  # three censuses show no later decade
+    if not cases:
         return model.decay
 
     def error(decay: float) -> float:

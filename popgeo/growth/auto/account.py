@@ -8,9 +8,10 @@ import pandas as pd
 
 from popgeo.growth.auto.adjacency import sum_by
 from popgeo.growth.auto.learning import Lesson
-from popgeo.growth.auto.model import DECADE, Model, Rule
+from popgeo.growth.auto.model import COUNTRY, DECADE, Model, Outlook, Rule, accumulated, carried
 from popgeo.growth.auto.pace import pick
 from popgeo.growth.auto.terms import Evidence, Territory
+from popgeo.growth.auto.totals import own_rate
 from popgeo.growth.curves.equations import formulas
 from popgeo.growth.fits import report_fits
 from popgeo.growth.notes import warn_of
@@ -19,8 +20,14 @@ from popgeo.language.log import Log
 from popgeo.language.text import Text, followed_by
 from popgeo.model.arrays import Floats, Integers, Mask, Objects, Population, Years
 
+_STATES_LISTED = 3
 _FAST = 3.0  # % a year: a place doubles within a generation
 _FLATTENED = 0.75  # the part of its past rate below which a fast place's forecast is pointed out
+
+FOLLOWS_OWN_TOTAL = Text(
+    "The table is not of Brazilian municipalities, so the automatic method follows its own total, "
+    "and not IBGE's projection of a state. If the places are municipalities, add their IBGE codes."
+)
 
 
 @dataclass(frozen=True)
@@ -31,8 +38,9 @@ class Account:
     rows: Integers
     growth: Evidence
     rule: Rule
+    lead: Floats  # over the total that each place follows
     urban: Evidence
-    urban_rule: Rule
+    urban_lead: Floats
     error_scale: float
 
 
@@ -63,7 +71,7 @@ def fits(
         equation=formulas(
             "P = {p0:,.0f}·e^(T(t) {lead:+.5f}·F(t − {t0}))",
             p0=p0,
-            lead=growth.lead(account.rule)[rows] / 100,
+            lead=account.lead[rows] / 100,
             t0=t0,
         ),
         t0=t0.astype(np.float64),
@@ -82,7 +90,7 @@ def fits(
         situation="urban",
         equation=formulas(
             "U/R = (U₀/R₀)·e^(V(t) {lead:+.5f}·F(t − {t0}))",
-            lead=urban.lead(account.urban_rule)[rows][split] / 100,
+            lead=account.urban_lead[rows][split] / 100,
             t0=panel.years[counted][split],
         ),
         t0=panel.years[counted][split].astype(np.float64),
@@ -94,8 +102,7 @@ def fits(
 def assumptions(
     account: Account, taught: Sequence[Lesson], model: Model, years: Years
 ) -> dict[Text, str]:
-    panel, censuses = account.territory.panel, model.calendar.censuses
-    offset = model.calendar.offset(panel.years)
+    territory, censuses = account.territory, model.calendar.censuses
     source = Text(
         "derived from Brazil's municipalities in the censuses of {first} to {last}",
         first=censuses[0],
@@ -106,25 +113,84 @@ def assumptions(
             "{shipped}, then refitted on {count:,} places of the table, up to {year}",
             shipped=source,
             count=len(taught[0].rows),
-            year=taught[0].target_year - offset,
+            year=taught[0].target_year - model.calendar.offset(territory.panel.years),
         )
-    first, last = model.calendar.growth((years[[0, -1]] + offset).astype(np.float64))
+    weight = {name: term.weight for name, term in account.rule.terms.items()}
+    lead = Text(
+        "a place keeps {gain:.0%} of its last decade's lead over the typical place ({loss:.0%} of "
+        "a lag), {earlier:.0%} of that of the decade before, and {surroundings:.0%} of that of "
+        "the places around it",
+        **weight,
+    )
+    if territory.is_municipal:
+        lead = Text(
+            "{lead}; urban places do better and keep more of their own, and crowded ones do worse",
+            lead=lead,
+        )
     return {
         Text("Weights of auto"): source,
-        Text("T(t) and V(t), in auto"): Text(
-            "the typical municipality's growth and urbanisation since the last census; it grows "
-            "{first:.2f}% a year in {first_year} and {last:.2f}% in {last_year}",
-            first=first,
-            first_year=int(years[0]),
-            last=last,
-            last_year=int(years[-1]),
-        ),
+        **_of_total(account, model.outlook, years),
+        Text("Lead, in auto"): lead,
         Text("F(t), in auto"): Text(
-            "the years for which a place's lead over the typical one counts; the lead loses "
-            "{lost:.0%} each decade",
+            "the years for which a place's lead counts: {first:.1f} after ten years and "
+            "{third:.1f} after thirty, as it loses {lost:.0%} each decade",
+            first=DECADE,
+            third=float(carried(np.array(3.0 * DECADE), model.decay)),
             lost=-np.expm1(-model.decay * DECADE),
         ),
+        **_of_urbanisation(account),
     }
+
+
+def _of_total(account: Account, outlook: Outlook | None, years: Years) -> dict[str, str]:
+    territory, label = account.territory, Text("T(t), in auto")
+    if not territory.is_municipal:
+        return {
+            label: Text(
+                "the growth of the table's own total, which goes on as in its last decade: "
+                "{rate:+.2f}% in the first year, and ever more slowly. The pace of a few "
+                "places counts for less",
+                rate=own_rate(territory),
+            )
+        }
+    if outlook is None or years[-1] <= outlook.year:
+        return {label: Text("the growth of Brazil's typical municipality since the last census")}
+    said = Text(
+        "the growth of the place's state, fitted to IBGE's projection (revision of {revision})",
+        revision=outlook.revision,
+    )
+    if years[0] < outlook.year:
+        said = Text(
+            "up to {year}, the growth of Brazil's typical municipality; then {said}",
+            year=outlook.year,
+            said=said,
+        )
+    states = sorted(set(territory.panel.states[account.rows]) & set(outlook.states))
+    ahead = years[years >= outlook.year]
+    return {label: said} | {
+        Text("Path of {state}, in auto", state=Text("Brazil") if name == COUNTRY else name): _path(
+            accumulated(outlook.states[name].path, ahead[:1], ahead)[0], ahead
+        )
+        for name in (states if 0 < len(states) <= _STATES_LISTED else [COUNTRY])
+    }
+
+
+def _path(change: Floats, years: Years) -> Text:
+    first, peak, last = years[[0, int(change.argmax()), -1]].tolist()
+    said = Text(
+        "{change:+.1%} from {first} to {last}",
+        change=np.expm1(change[-1] / 100),
+        first=first,
+        last=last,
+    )
+    return Text("{said}, with its peak in {year}", said=said, year=peak) if peak < last else said
+
+
+def _of_urbanisation(account: Account) -> dict[str, str]:
+    if np.isnan(account.urban.signal[account.rows]).all():
+        return {}
+    said = Text("the typical place's urbanisation since the last census, which slows down")
+    return {Text("V(t), in auto"): said}
 
 
 def _rate_around(territory: Territory, growth: Evidence) -> Floats:
@@ -163,9 +229,11 @@ def _cautions(
         (
             no_past & np.isnan(around),
             Text(
-                "It has no past rate and no other place to follow, so it follows Brazil's typical "
-                "municipality. Add an earlier census."
-            ),
+                "It has no past rate and no other place to follow, so it follows its state's "
+                "typical municipality. Add an earlier census."
+            )
+            if territory.is_municipal
+            else Text("It has no past rate and nothing to follow. Add an earlier census."),
         ),
         (
             (rate >= _FAST) & ~(earlier < _FAST) & flattened,

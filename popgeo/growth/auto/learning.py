@@ -13,8 +13,9 @@ ENOUGH_PLACES = 100
 # What drives growth drifts, so each decade back counts for this part of the one after it.
 _RECENCY = 0.25
 _DECADES_REMEMBERED = 3
+_SHORTEST_LESSON = 15  # years, with those that show the pace: less teaches the business cycle
 # How far a table's true weight may be from the shipped one, as the effect on the rate (% a year)
-# of one standard deviation of the term. benchmarks/accuracy.py shows what states learn with it.
+# of one standard deviation of the term. benchmarks/accuracy.py shows what tables learn with it.
 _DOUBT = 0.02
 _SMALL_ERROR = 0.02  # % a year: below it, absolute errors are rounded off into squared ones
 _ITERATIONS = 25
@@ -125,7 +126,7 @@ def _decades(years: Years) -> Iterator[tuple[int, int]]:
     """Pairs of censuses about a decade apart, each with an earlier one to show a pace."""
     target = len(years) - 1
     for _ in range(_DECADES_REMEMBERED):
-        if target < 2:
+        if target < 2 or years[target] - years[0] < _SHORTEST_LESSON:
             return
         base = 1 + int(np.abs(years[target] - years[1:target] - DECADE).argmin())
         yield base, target

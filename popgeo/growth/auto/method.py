@@ -1,16 +1,17 @@
-"""The default method: each place keeps part of its lead over the typical one, and growth fades."""
+"""The default method: each place keeps part of its lead over its state, or over its table."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from popgeo.growth.auto.account import Account, assumptions, fits
+from popgeo.growth.auto.account import FOLLOWS_OWN_TOTAL, Account, assumptions, fits
 from popgeo.growth.auto.coefficients import ERRORS, MODEL
 from popgeo.growth.auto.learning import Lesson, learn, lessons
-from popgeo.growth.auto.model import Errors, Model, Rule, accumulated, carried
+from popgeo.growth.auto.model import Errors, Model, Rule
 from popgeo.growth.auto.pace import pick
-from popgeo.growth.auto.terms import Evidence, Territory, growth_evidence, urban_evidence
+from popgeo.growth.auto.terms import Territory, growth_evidence, urban_evidence
+from popgeo.growth.auto.totals import following, free_change
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.panel import Panel
 from popgeo.growth.uncertainty.error_scale import error_scale, traits, with_size
@@ -36,20 +37,28 @@ def auto(
     territory = Territory.of(table, settings, model.calendar)
     on_calendar = years + model.calendar.offset(table.years)
     last = len(table.years) - 1
+    # What the shipped weights were fitted to must not count twice.
+    seen = model.calendar.censuses[-1] if territory.is_municipal else 0
 
     growth = growth_evidence(territory, last, model)
-    taught = lessons(territory, model, growth_evidence) if learns else []
+    past = lessons(territory, model, growth_evidence) if learns else []
+    taught = [one for one in past if one.target_year > seen]
     rule = learn(model.growth, taught)
-    change = _change(territory, growth, rule, rows, on_calendar, model)
-    total = pick(table.total, growth.pace.end)[rows, None] * np.exp(change)
+    lead = growth.lead(rule)
+    change, of_total = following(territory, growth, lead, on_calendar, model)
+    total = pick(table.total, growth.pace.end)[rows, None] * np.exp(change[rows])
 
-    urban = urban_evidence(territory, last, model)
-    urban_rule = learn(model.urban, lessons(territory, model, urban_evidence) if learns else [])
-    odds = np.exp(_change(territory, urban, urban_rule, rows, on_calendar, model))
+    urban, urban_rule = urban_evidence(territory, last, model), model.urban
+    if learns and territory.years[-1] > seen:
+        urban_rule = learn(model.urban, lessons(territory, model, urban_evidence))
+    urban_lead = urban.lead(urban_rule)
+    odds = np.exp(free_change(territory, urban, urban_lead, on_calendar, model.decay)[rows])
     free = _split(total, pick(territory.share, urban.pace.end)[rows], odds, panel)
 
-    scale = 1.0 if errors is None else _scale_of_errors(territory, taught, rule, errors)
-    account = Account(territory, rows, growth, rule, urban, urban_rule, scale)
+    scale = 1.0 if errors is None else _scale_of_errors(territory, past, rule, errors)
+    account = Account(territory, rows, growth, rule, lead - of_total, urban, urban_lead, scale)
+    if not territory.is_municipal and settings.parent is None:
+        log.warn(FOLLOWS_OWN_TOTAL)
     return Forecast(
         "auto",
         years,
@@ -80,16 +89,6 @@ def _with_context(panel: Panel, context: Panel | None) -> tuple[Panel, Integers]
     )
     table = Panel(ids, names, states, years, stacked("total"), stacked("urban"), stacked("rural"))
     return table, np.argsort(order)[: len(panel)]
-
-
-def _change(
-    territory: Territory, evidence: Evidence, rule: Rule, rows: Integers, years: Years, model: Model
-) -> Floats:
-    """Places × years: the change in the logarithm since each place's own last count."""
-    since, row = np.unique(territory.years[evidence.pace.end[rows]], return_inverse=True)
-    fading = carried((years - since[:, None]).astype(np.float64), model.decay)
-    lead = evidence.lead(rule)[rows, None]
-    return np.asarray((accumulated(evidence.typical, since, years)[row] + lead * fading[row]) / 100)
 
 
 def _split(total: Population, share: Floats, odds: Floats, panel: Panel) -> dict[str, Population]:

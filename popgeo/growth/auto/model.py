@@ -8,6 +8,7 @@ import numpy as np
 from popgeo.model.arrays import Floats, Years
 
 DECADE = 10
+COUNTRY = "BR"
 _FIRST_CALENDAR_YEAR = 1800
 
 
@@ -24,15 +25,14 @@ class Fading:
 
 
 @dataclass(frozen=True)
-class Slowing:
-    """The growth rate of a population that follows a logistic curve."""
+class Rates:
+    """A rate at a few dates: straight lines between them, and level outside them."""
 
-    first_rate: float
-    inflection_year: float
+    years: tuple[float, ...]
+    rates: tuple[float, ...]
 
     def __call__(self, years: Floats) -> Floats:
-        turned = np.tanh(self.first_rate / 200 * (years - self.inflection_year))
-        return np.asarray(self.first_rate / 2 * (1 - turned))
+        return np.asarray(np.interp(years, self.years, self.rates))
 
 
 @dataclass(frozen=True)
@@ -40,16 +40,8 @@ class Calendar:
     """How the typical (median) municipality changes, year by year."""
 
     censuses: tuple[int, ...]  # those that every shipped number was derived from
-    municipalities: int
-    country: Slowing
-    lag: Fading  # how much more slowly the typical municipality grows than the country
-    urbanising: Fading  # its yearly change in the logit of the urban share, × 100
-
-    def growth(self, years: Floats) -> Floats:
-        return self.country(self._observed(years)) - self.lag(self._observed(years))
-
-    def urbanisation(self, years: Floats) -> Floats:
-        return self.urbanising(self._observed(years))
+    growth: Rates
+    urbanisation: Rates  # its yearly change in the logit of the urban share, × 100
 
     def exposure(self, since: Years, years: Years, calming: float) -> Floats:
         """`since` × `years`: the decades between, each weighed by how much its places diverged.
@@ -64,10 +56,6 @@ class Calendar:
     def offset(self, years: Years) -> int:
         """What to add to generic years (0, 10, 20) to end them at the last known census."""
         return self.censuses[-1] - int(years[-1]) if years[-1] < _FIRST_CALENDAR_YEAR else 0
-
-    def _observed(self, years: Floats) -> Floats:
-        # The curves say nothing of the years before the first rate that they were fitted to.
-        return np.maximum(years, sum(self.censuses[:2]) / 2)
 
 
 @dataclass(frozen=True)
@@ -85,11 +73,26 @@ class Rule:
     offset: float
     terms: Mapping[str, Term]
 
-    @property
-    def shared(self) -> float:
-        """The part that lasts of a lead which a place shares with all around it."""
-        own = [term.weight for name, term in self.terms.items() if name in ("own", "gain", "loss")]
-        return sum(own) / len(own) + self.terms["surroundings"].weight
+
+@dataclass(frozen=True)
+class State:
+    """A state, or the country, as of the last census."""
+
+    path: Rates  # fitted to IBGE's projection
+    people: int
+    undercount: float  # how far IBGE puts its people above the count
+    past: float  # the mean lead of its municipalities' surroundings in the last decade
+    lead: float  # that of their sum in the decades ahead
+
+
+@dataclass(frozen=True)
+class Outlook:
+    revision: int  # of IBGE's projections
+    year: int  # the census from which they are followed
+    states: Mapping[str, State]
+
+    def of(self, state: str) -> State:
+        return self.states.get(state, self.states[COUNTRY])
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,7 @@ class Model:
     growth: Rule
     urban: Rule
     decay: float  # the yearly rate at which a lead fades
+    outlook: Outlook | None = None  # with none, places follow the calendar for ever
 
 
 @dataclass(frozen=True)
@@ -113,12 +117,27 @@ class Band:
 
 @dataclass(frozen=True)
 class Correlations:
-    """Between the errors of two places. They add up: neighbours share the country too."""
+    """Between the errors of two places. They add up: neighbours share their state too."""
 
-    country: float
     state: float
     neighbours: float
     neighbours_per_place: float
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What befalls every place at once, as half the width of an 80% interval, in logarithms."""
+
+    surprise: float  # of the country's growth, in each decade ahead
+    decades: int  # on which that was measured
+    undercount: float  # its change from one census to a later one
+    undercount_decades: int
+    own_total: float  # of a table that follows its own total: a part of that total's change
+
+    def reach(self, decades: Floats) -> Floats:
+        """Surprises pile up. A census's undercount does not, as the next one starts afresh."""
+        missed = self.undercount * np.sqrt(np.minimum(decades, 1))
+        return np.asarray(np.hypot(self.surprise * decades, missed))
 
 
 @dataclass(frozen=True)
@@ -128,6 +147,17 @@ class Errors:
     scales: Mapping[str, Mapping[str, float]]  # by situation: the weight of each trait
     bands: Mapping[str, Mapping[str, Band]]  # by method, then situation
     correlations: Correlations
+    shared: Shared
+
+
+@dataclass(frozen=True)
+class NationalBacktest:
+    """Every method on all of Brazil, with coefficients derived from the censuses to the base."""
+
+    base_year: int
+    target_year: int
+    places: int
+    mape: Mapping[str, float]  # by method, in %
 
 
 def accumulated(rate: Callable[[Floats], Floats], since: Years, years: Years) -> Floats:

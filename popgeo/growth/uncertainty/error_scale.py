@@ -10,7 +10,8 @@ from popgeo.growth.auto.terms import GROWTH_LIMIT
 from popgeo.growth.panel import Panel
 from popgeo.model.arrays import Floats
 
-_SMALLEST, _MIDDLING, _LARGEST = 100, 10_000, 1_000_000  # people; too few places lie beyond
+# People. Too few places are smaller; and a larger city is no surer, as it is no easier to count.
+_SMALLEST, _MIDDLING, _LARGEST = 100, 10_000, 100_000
 
 
 def traits(panel: Panel, calendar: Calendar) -> dict[str, Floats]:

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from popgeo.growth.auto.adjacency import Adjacency
 from popgeo.growth.auto.coefficients import ERRORS
-from popgeo.growth.auto.model import Band, Correlations, Errors
+from popgeo.growth.auto.model import DECADE, Band, Correlations, Errors
 from popgeo.growth.auto.pace import latest
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.panel import Panel
 from popgeo.growth.shares.regions import quotient
 from popgeo.growth.uncertainty.error_scale import error_scale, traits, with_size
+from popgeo.language.text import Text, followed_by
 from popgeo.model.arrays import Floats, Population
 
 Bounds = tuple[dict[str, Population], dict[str, Population]]  # low and high, by situation
@@ -28,7 +29,8 @@ class _Doubt:
 
     people: Population
     band: Band
-    scatter: Floats  # the part of the error that is chance
+    scatter: Floats  # the part of the error that is chance, and the place's or its region's own
+    shared: Floats  # the part that every place has alike
     lean: Floats  # the part that the method is known for: negative where it overshoots
 
 
@@ -37,7 +39,7 @@ def place_bounds(
 ) -> Bounds:
     """Each place's interval. A method with no record of errors gets none."""
     low, high = {}, {}
-    for situation, doubt in _doubts(panel, forecast, errors):
+    for situation, doubt in _doubts(panel, forecast, settings, errors):
         low[situation], high[situation] = _around(doubt)
     return _parts_within_total(low, high)
 
@@ -56,7 +58,7 @@ def sum_bounds(
     adjacency = Adjacency.among(panel.ids, settings.neighbours)
     mapped = settings.neighbours is not None and settings.neighbours["id"].isin(panel.ids).any()
     low, high = {}, {}
-    for situation, doubt in _doubts(panel, forecast, errors):
+    for situation, doubt in _doubts(panel, forecast, settings, errors):
         people = np.nan_to_num(doubt.people)
         counted = urban_weights if situation == "urban" else weights
         central = counted @ people
@@ -72,24 +74,51 @@ def sum_bounds(
         size = counted @ people
         scatter = quotient(np.sqrt(variance), size, 0)
         lean = np.log(quotient(counted @ np.nan_to_num(people * np.exp(doubt.lean)), size, 1))
-        low[situation], high[situation] = _around(_Doubt(central, doubt.band, scatter, lean))
+        shared = quotient(counted @ (people * doubt.shared), size, 0)
+        of_sum = _Doubt(central, doubt.band, scatter, shared, lean)
+        low[situation], high[situation] = _around(of_sum)
     return _parts_within_total(low, high)
 
 
-def _doubts(panel: Panel, forecast: Forecast, errors: Errors) -> Iterator[tuple[str, _Doubt]]:
-    shared, offset = traits(panel, errors.calendar), errors.calendar.offset(panel.years)
+def basis_of_intervals(settings: Settings) -> Text:
+    """What the intervals rest on, for whoever must sign them."""
+    censuses, shared = ERRORS.calendar.censuses, ERRORS.shared
+    said = Text(
+        "The 80% intervals come from each method's errors in Brazil's municipalities, in the "
+        "censuses of {first} to {last}. They allow for two errors that all places share: a "
+        "surprise in the country's growth (±{surprise:.1%} a decade, measured on only {decades} "
+        "decades) and a change in the census's undercount (±{undercount:.1%}, measured on only "
+        "{undercount_decades}). The longer the horizon, the less they have been tested.",
+        first=censuses[0],
+        last=censuses[-1],
+        **vars(shared),
+    )
+    if settings.municipalities is None:
+        return followed_by(said, Text("For places of another kind, they are only a guide."))
+    return said
+
+
+def _doubts(
+    panel: Panel, forecast: Forecast, settings: Settings, errors: Errors
+) -> Iterator[tuple[str, _Doubt]]:
+    of_places, offset = traits(panel, errors.calendar), errors.calendar.offset(panel.years)
     since, row = np.unique(panel.years[latest(panel.total)], return_inverse=True)
     decades = errors.calendar.exposure(since + offset, forecast.years + offset, errors.calming)
+    shared = errors.shared.reach((forecast.years - since[:, None]) / DECADE)
+    if forecast.method == "auto" and settings.municipalities is None:
+        change = projected_change(forecast.population["total"].sum(axis=0, keepdims=True))
+        shared = np.hypot(shared, errors.shared.own_total * change)
+    of_all: NDArray[Any] = shared.astype(np.float32)[row]
     learnt = _learnt_scale(forecast)
     for situation, band in errors.bands.get(forecast.method, {}).items():
         people = forecast.population.get(situation)
         if people is None or np.isnan(people[:, 0]).all():
             continue
-        scale = learnt * error_scale(with_size(shared, people[:, 0]), errors.scales[situation])
+        scale = learnt * error_scale(with_size(of_places, people[:, 0]), errors.scales[situation])
         scatter: NDArray[Any] = (decades**band.exponent).astype(np.float32)[row]
         scatter *= scale.astype(np.float32)[:, None]
         lean = lean_of(projected_change(people.astype(np.float32)), band)
-        yield situation, _Doubt(people, band, scatter, lean)
+        yield situation, _Doubt(people, band, scatter, of_all, lean)
 
 
 def lean_of(change: Floats, band: Band) -> Floats:
@@ -103,13 +132,13 @@ def projected_change(people: Population) -> Floats:
 
 
 def _around(doubt: _Doubt) -> tuple[Population, Population]:
-    down, up = reach(doubt.band, doubt.scatter, doubt.lean)
+    down, up = reach(doubt.band, doubt.scatter, doubt.shared, doubt.lean)
     return doubt.people * np.exp(down, out=down), doubt.people * np.exp(up, out=up)
 
 
-def reach(band: Band, scatter: Floats, lean: Floats) -> tuple[Floats, Floats]:
+def reach(band: Band, scatter: Floats, shared: Floats, lean: Floats) -> tuple[Floats, Floats]:
     """The bounds, as logarithms of the projection. However they lean, it stays between them."""
-    down, up = -band.below * scatter, band.above * scatter
+    down, up = -np.hypot(band.below * scatter, shared), np.hypot(band.above * scatter, shared)
     return np.minimum(lean + down, _LEAST_REACH * down), np.maximum(lean + up, _LEAST_REACH * up)
 
 
@@ -145,9 +174,5 @@ def _variance(
         once = adjacency.where(adjacency.place < adjacency.neighbour)
         both = weights[:, once.place] * weights[:, once.neighbour]
         beside = 2 * both @ (swing[once.place] * swing[once.neighbour])
-    return np.asarray(
-        alone
-        + correlations.country * (together - alone)
-        + correlations.state * (by_state - alone)
-        + correlations.neighbours * beside
-    )
+    of_state = correlations.state * (by_state - alone)
+    return np.asarray(alone + of_state + correlations.neighbours * beside)

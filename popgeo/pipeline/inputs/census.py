@@ -48,6 +48,13 @@ class Census:
         return pairs
 
     @cached_property
+    def municipalities(self) -> "pd.Series[float] | None":
+        """Their areas by id, if that is what most of the table's places are."""
+        every = mesh.municipalities()
+        areas = every["area_ha"].groupby(every["id"].replace(dict(self.directory.groups))).sum()
+        return areas if self.whole["id"].drop_duplicates().isin(areas.index).mean() > 0.5 else None
+
+    @cached_property
     def flags(self) -> Objects:
         """For each selected place, a sentence on its change of boundaries, or an empty one."""
         whole = (

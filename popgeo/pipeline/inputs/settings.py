@@ -42,6 +42,7 @@ def growth_settings(
         parent=parent,
         parent_as=section.parent_as,
         neighbours=census.neighbours,
+        municipalities=census.municipalities,
         context=Panel.from_table(census.whole) if narrowed else None,
         similar=tuple(
             census.directory.require(section.similar, "similar") if section.similar else ()

@@ -6,16 +6,18 @@ from functools import partial
 
 import pandas as pd
 
+from popgeo.growth.auto.coefficients import MODEL
 from popgeo.growth.explanations import explain
 from popgeo.growth.forecast import Settings
 from popgeo.growth.methods import CURVES, TEXTBOOK
 from popgeo.growth.uncertainty.backtest import backtest
+from popgeo.growth.uncertainty.intervals import basis_of_intervals
 from popgeo.land.capacity.saturation import Capacity
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text
 from popgeo.model.method_words import EVERY_METHOD
-from popgeo.model.results import Layer, Results
+from popgeo.model.results import Calibration, Layer, Results
 from popgeo.model.study import Scenario, Study
 from popgeo.model.trajectories import BASE, Paths
 from popgeo.pipeline.inputs.consistency import has_assumed_populations, is_generic
@@ -58,6 +60,11 @@ def project_study(
         comparison=_joined([r.forecast.comparison for r in runs if r.scenario == main.scenario]),
         parent_regions=_parent_regions(main),
         assumptions=[*of_methods, *results.assumptions],
+        calibration=Calibration(
+            MODEL.calendar.censuses,
+            MODEL.outlook.revision if MODEL.outlook else None,
+            basis_of_intervals(main.settings) if main.places.low else None,
+        ),
     )
     return _scored(results, inputs, runs, sums, log), runs
 
@@ -79,7 +86,7 @@ def with_explanations(results: Results, inputs: Inputs, main: Projected) -> Resu
     saturation = fits.groupby("id")["saturation"].last()
     features = layer.features.assign(
         saturation=saturation.reindex(main.panel.ids).to_numpy(),
-        why=pd.Series(explain(main.panel, main.forecast), dtype=object),
+        why=pd.Series(explain(main.panel, main.forecast, main.settings), dtype=object),
         flag=pd.Series(inputs.census.flags, dtype=object),
     )
     return replace(

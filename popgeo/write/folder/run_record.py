@@ -26,7 +26,7 @@ _OWN_NAME = re.compile(
 
 def write_record(results: Results, log: Log, files: Mapping[str, str], path: Path) -> None:
     """`files` has the SHA-256 of each file written, by its path in the folder."""
-    base = _base_folder(results)
+    base, derived = _base_folder(results), results.calibration
     record = {
         "format": FORMAT,
         "program": "popgeo",
@@ -34,6 +34,8 @@ def write_record(results: Results, log: Log, files: Mapping[str, str], path: Pat
         "title": results.title,
         "language": results.language,
         "method": results.method,
+        "coefficients": derived
+        and {"censuses": derived.censuses, "ibge_revision": derived.ibge_revision},
         "settings": results.study.model_dump(exclude_none=True),
         "inputs": [
             {"role": str(source.role), "path": source.path, "sha256": source.sha256}

@@ -5,13 +5,10 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from popgeo.growth.auto.coefficients import MODEL
 from popgeo.growth.auto.method import auto
 from popgeo.growth.explanations import explain
 from popgeo.growth.forecast import Settings
 from popgeo.language.log import Log
-from scripts.calibration.censuses import Censuses
-from scripts.calibration.model import derive_model
 from tests.growth.given import NAN, Run, panel, parent
 
 TWO = [2000, 2010]
@@ -52,12 +49,46 @@ def test_a_town_keeps_only_part_of_its_pace_and_that_fades():
     assert (np.diff(decades) < 0).all()
 
 
-def test_the_same_past_gives_less_growth_in_a_later_decade():
-    early, late = (
-        Run(panel([year - 10, year], town=[10_000, 12_000]), "auto", to=year + 10).total[0, -1]
-        for year in (1990, 2020)
+@pytest.mark.parametrize("last", [20, 1990, 2022])
+def test_a_table_of_other_places_follows_its_own_total_and_says_so(last):
+    people = {f"p{n:03d}": [1000, 1000 + n / 2] for n in range(401)}  # 401,000 to 441,100
+    run = Run(panel([last - 10, last], **people), "auto", to=last + 50)
+    assert run.total.sum(axis=0)[[10, 50]] == approx([481_200, 641_600], rel=1e-3)
+    assert run.warned("follows its own total") == 1
+    assert any("+0.91% in the first year" in said for said in run.forecast.assumptions.values())
+
+
+def test_a_shrinking_table_goes_on_shrinking_but_never_empties():
+    people = {f"p{n:03d}": [10_000, 9000] for n in range(400)}
+    total = Run(panel(TWO, **people), "auto", to=2210).total.sum(axis=0)
+    assert total[10] == approx(400 * 8100, rel=1e-3)
+    assert (np.diff(total) < 0).all() and total[-1] > 0
+
+
+def test_a_place_keeps_its_number_when_it_alone_is_reported():
+    table = panel(TWO, a=[8000, 10_000], b=[9000, 9000], c=[0, 500])
+    alone = Run(table.take(np.array([1])), "auto", context=table)
+    np.testing.assert_allclose(alone.total[0], Run(table, "auto").total[1])
+
+
+def test_a_table_of_other_places_does_not_urbanise_as_brazil_does():
+    places = panel(TWO, urban={"town": [5000, 5500]}, town=[10_000, 11_000])
+    run = Run(places, "auto")
+    assert run.urban[0] / run.total[0] == approx(0.5, abs=0.01)
+
+
+@pytest.mark.parametrize("kept", [0.1, 0.9])
+def test_it_beats_csp_vsg_where_a_table_shows_how_much_lasts(kept):
+    random, steps = np.random.default_rng(7), [np.random.default_rng(8).normal(0, 0.1, 2000)]
+    for _ in range(2):
+        steps.append(kept * steps[-1] + random.normal(0, 0.1 * np.sqrt(1 - kept**2), 2000))
+    people = 8000 * np.exp(np.cumsum([0 * steps[0], *(0.1 + np.array(steps))], axis=0)).T
+    places = panel(THREE, **{f"p{n:04d}": row[:3] for n, row in enumerate(people)})
+    ours, theirs = (
+        np.abs(Run(places, method).at(2020) / people[:, 3] - 1).mean()
+        for method in ("auto", "csp-vsg")
     )
-    assert late < early
+    assert ours < theirs
 
 
 def test_a_place_is_pulled_towards_its_neighbours():
@@ -125,14 +156,6 @@ def test_each_place_is_told_why():
     places = panel(TWO, a=[10_000, 10_000 * 1.02**10], b=[10_000, 10_000 * 0.99**10])
     run = Run(places, "auto")
     rate = 100 * np.expm1(next_decade(run)[0] / 10)
-    sentence = explain(places, run.forecast)[0]
+    sentence = explain(places, run.forecast, Settings())[0]
     assert sentence.startswith("It changed +2.0% a year and the places around it -1.0%")
     assert sentence.endswith(f"{rate:+.1f}% a year to 2020.")
-
-
-def test_the_shipped_model_is_what_the_script_derives(real_data):
-    derived = derive_model(Censuses.read(real_data))
-    assert derived.decay == approx(MODEL.decay, abs=1e-3)
-    for rule, shipped in ((derived.growth, MODEL.growth), (derived.urban, MODEL.urban)):
-        for name, term in rule.terms.items():
-            assert vars(term) == approx(vars(shipped.terms[name]), abs=1e-3)

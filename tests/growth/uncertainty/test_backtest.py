@@ -56,7 +56,9 @@ def test_nothing_of_the_held_back_year_or_later_reaches_a_fit(year):
     assert (one["observed"] != other["observed"]).all()
 
 
-@pytest.mark.parametrize(("years", "told"), [(YEARS, True), ([2000, 2010, 2022], False)])
+@pytest.mark.parametrize(
+    ("years", "told"), [([2000, 2010, 2022], True), ([2010, 2022, 2032], False)]
+)
 def test_it_says_when_the_coefficients_saw_the_years_under_test(years, told):
     log = Log()
     scores(panel(years, a=[100, 200, 250]), log)
@@ -80,7 +82,8 @@ def test_too_few_censuses_are_refused(years, held, said):
 
 def test_auto_leads_on_all_of_brazil(real_data):
     places = read_panel(real_data / "census" / "brazil_1991_2010.csv")
-    tested = scores(places, settings=Settings(neighbours=mesh.neighbours()))
+    areas = mesh.municipalities().set_index("id")["area_ha"]
+    tested = scores(places, settings=Settings(neighbours=mesh.neighbours(), municipalities=areas))
     ranking = tested.summary.set_index("method")
     assert ranking.index[0] == "auto"
     assert ranking.loc["auto", "mape"] <= 8.5

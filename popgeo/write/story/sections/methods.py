@@ -39,6 +39,9 @@ def choice(results: Results) -> Section:
         *_why_this_number(results),
         Formulas([(words.name, words.formula, followed_by(words.sentence, symbols))]),
         *_compared(results, whole),
+        Paragraph(basis)
+        if (basis := results.calibration and results.calibration.of_intervals)
+        else None,
     ]
     cites = [_WORKS[method] for method in _used(results) if method in _WORKS]
     return Section.of("choice", Text("Choice of method"), blocks, cites=cites)
