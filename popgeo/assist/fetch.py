@@ -13,7 +13,9 @@ from popgeo.write.gis.plain_layer import write_plain_layer
 from popgeo.write.output import is_one_file, replace_file
 from popgeo.write.tables import write_csv
 
-_SUFFIXES = {"census": ".csv", "estimates": ".csv", "polygons": ".gpkg"}
+_SUFFIXES = dict.fromkeys(["census", "estimates", "households", "ages"], ".csv") | {
+    "polygons": ".gpkg"
+}
 
 
 def download(area: str, kinds: Sequence[str], out: Path, log: Log) -> list[Path]:
@@ -44,5 +46,10 @@ def _fetched(kind: str, area: str, log: Log) -> Callable[[Path], None]:
 
     if kind == "polygons":
         return partial(write_plain_layer, ibge.fetch_polygons(area, log), name="places")
-    table = ibge.fetch_census(area, log) if kind == "census" else ibge.fetch_estimates(area, log)
-    return partial(write_csv, table, language="en")
+    tables = {
+        "census": ibge.fetch_census,
+        "estimates": ibge.fetch_estimates,
+        "households": ibge.fetch_households,
+        "ages": ibge.fetch_ages,
+    }
+    return partial(write_csv, tables[kind](area, log), language="en")

@@ -72,7 +72,7 @@ def _commands() -> list[tuple[str, Text, Callable[[Parser], None]]]:
         ("backtest", Text("rank the methods on a census held back"), _short),
         ("capacity", Text("find the saturation population of a zoning"), _short),
         ("basins", Text("join municipalities to basins"), _short),
-        ("fetch", Text("download censuses, estimates and polygons from IBGE"), _fetch),
+        ("fetch", Text("download censuses, households, ages or polygons from IBGE"), _fetch),
     ]
 
 
@@ -141,8 +141,8 @@ def _fetch(parser: Parser) -> None:
     parser.add(
         "--what",
         nargs="+",
-        choices=["census", "estimates", "polygons"],
+        choices=["census", "estimates", "polygons", "households", "ages"],
         default=["census", "estimates", "polygons"],
-        help=Text("what to download (default: all three)"),
+        help=Text("what to download (default: the first three)"),
     )
     _out(parser, Text("the folder to write to (default: the current one)"))

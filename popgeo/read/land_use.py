@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,8 @@ _HECTARES_PER_KM2 = 100
 def read_land_use(source: TableSource, log: Log) -> pd.DataFrame:
     """A row per class. `preset` is "" and the numbers are NaN where they are blank."""
     check_roles(source, _COLUMNS)
-    return _land_use(one_table(read_tables(source, log), is_land_use, log), log)
+    table = one_table(read_tables(source, log), is_land_use, log)
+    return _land_use(replace(table, has_flags=True), log)
 
 
 def land_use_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
@@ -61,6 +63,8 @@ def _land_use(table: Table, log: Log) -> pd.DataFrame:
     if is_sum.any():
         table.remark_totals(is_sum, log)
         return _land_use(table.take(~is_sum), log)
+    if table.has_commas:
+        _warn_of_decimal_commas(table, columns, log)
     faults, numbers = Faults(), {}
     for role in NUMBERS:
         with faults.gathering():
@@ -82,7 +86,8 @@ def _columns(table: Table, log: Log) -> dict[str, Column]:
     if "class" not in roles:
         raise table.missing("class")
     if len(roles) == 1:
-        raise table.missing("density")
+        numeric = (c for c in table.columns if c.is_numeric and c not in roles["class"])
+        raise table.missing("density", next(numeric, table.columns[-1]))
     for role, found in roles.items():
         if len(found) > 1:
             raise InputError(table.rivals(role, found))
@@ -101,6 +106,34 @@ def _columns(table: Table, log: Log) -> dict[str, Column]:
         )
     table.remark_unused([*columns.values(), *doubtful], log)
     return columns
+
+
+def _warn_of_decimal_commas(table: Table, columns: dict[str, Column], log: Log) -> None:
+    """Between commas, 87,5 is two cells: a whole number, and one too small for its column."""
+    role = {column: name for name, column in columns.items()}
+    split = [
+        Text('"{value}" ({place})', value=f"{whole},{rest}", place=table.cell(row, left))
+        for left, right in pairwise(table.columns)
+        if role.get(left) in NUMBERS
+        for row, (whole, rest) in enumerate(zip(left.labels, right.labels, strict=True))
+        if whole.isdecimal() and _may_be_decimals(whole, rest, role.get(right, ""))
+    ]
+    if split:
+        log.warn(
+            "{where}: commas part the cells of this file, so each of these was read as two "
+            "numbers: {cells}. If it is one, write it with a point, as in 87.5, or save the table "
+            "as XLSX.",
+            where=table.where,
+            cells=listing(split, most=5),
+        )
+
+
+def _may_be_decimals(whole: str, rest: str, role: str) -> bool:
+    if not rest.isdecimal() or len(rest) > 2 or not int(rest):
+        return False
+    if role in ("far", "household_size", "occupancy"):
+        return int(rest) > 4 or rest[0] == "0"
+    return int(rest) < (30 if role else 10) or bool(role and int(whole) % 5)
 
 
 def _values(table: Table, column: Column, role: str, log: Log) -> Floats:

@@ -12,6 +12,8 @@ MEGABYTE = 1_000_000
 
 MAX_FILE_BYTES = 4_000 * MEGABYTE
 MAX_TABLE_BYTES = 500 * MEGABYTE
+MAX_JSON_TABLE_BYTES = 60 * MEGABYTE  # parsed, JSON takes ten times its size
+MAX_JSON_VALUES = 3_000_000
 MAX_TEXT_LAYER_BYTES = 1_500 * MEGABYTE
 MAX_UNPACKED_BYTES = 4_000 * MEGABYTE
 MAX_WORKBOOK_UNPACKED_BYTES = 1_000 * MEGABYTE
@@ -82,10 +84,21 @@ def check_zip(path: Path) -> None:
     except InputError:
         raise
     except ZIP_ERRORS:
-        raise InputError(
-            "{file}: the file is damaged or was cut short. Download or save it again.",
-            file=path.name,
-        ) from None
+        raise damaged(path.name) from None
+
+
+def damaged(where: str) -> InputError:
+    return InputError(
+        "{file}: the file is damaged or was cut short. Download or save it again.", file=where
+    )
+
+
+def locked(path: Path) -> InputError:
+    return InputError(
+        "{file}: the archive has a password or an unusual compression. "
+        "Unpack it, and name the file that is inside.",
+        file=path.name,
+    )
 
 
 def check_count(count: int, limit: int, what: Text, *, where: str) -> None:
@@ -122,23 +135,26 @@ def too_deep(where: str) -> InputError:
 
 
 def _check_members(members: list[zipfile.ZipInfo], path: Path) -> None:
+    names = [(one.filename, stat.S_ISLNK(one.external_attr >> 16)) for one in members]
+    check_packed(names, sum(one.file_size for one in members), path)
+    if any(one.flag_bits & 1 or one.compress_type not in _COMPRESSIONS for one in members):
+        raise locked(path)
+
+
+def check_packed(members: list[tuple[str, bool]], unpacked_bytes: int, path: Path) -> None:
+    """`members` are an archive's names, each with whether it is a link."""
     check_count(len(members), MAX_ZIP_MEMBERS, Text("packed files"), where=path.name)
-    for member in members:
-        name = PureWindowsPath(member.filename)  # takes both kinds of slash, and drive letters
-        if name.anchor or ".." in name.parts or stat.S_ISLNK(member.external_attr >> 16):
+    for member, is_link in members:
+        name = PureWindowsPath(member)  # takes both kinds of slash, and drive letters
+        if name.anchor or ".." in name.parts or is_link:
             raise InputError(
                 '{file}: "{member}" points outside the archive. Pack the files again, '
                 "from their own folder.",
                 file=path.name,
-                member=member.filename,
+                member=member,
             )
-        if member.flag_bits & 1 or member.compress_type not in _COMPRESSIONS:
-            raise InputError(
-                "{file}: the archive has a password or an unusual compression. "
-                "Unpack it, and name the file that is inside.",
-                file=path.name,
-            )
-    _check_unpacked_size(sum(member.file_size for member in members), path)
+        check_nesting(len(name.parts), where=path.name)
+    _check_unpacked_size(unpacked_bytes, path)
 
 
 def _check_unpacked_size(unpacked_bytes: int, path: Path) -> None:

@@ -94,7 +94,7 @@ def test_indicators(rows):
     ]
     assert rows(read_indicator, "code;2010\n231290;7\n") == [[SOBRAL, 2010, 7]]
     two = "Ano;Água;Luz\n2010;5;7\n"
-    with pytest.raises(InputError, match='could be the indicator: "Água", "Luz"'):
+    with pytest.raises(InputError, match='could be "value": "Água", "Luz"'):
         rows(read_indicator, two)
     assert rows(read_indicator, two, columns={"value": "luz"}) == [["", 2010, 7]]
 

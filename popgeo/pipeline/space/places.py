@@ -18,7 +18,7 @@ from popgeo.pipeline.inputs.census import Census, require_states
 from popgeo.pipeline.inputs.land import Features
 from popgeo.pipeline.inputs.naming import Directory, is_code
 from popgeo.read.places import mesh
-from popgeo.read.places.municipalities import candidates, identify, state_of
+from popgeo.read.places.municipalities import candidates, identify, state_of, with_state
 from popgeo.read.places.states import STATE_NAMES
 
 _ROWS_TO_GUESS_FROM = 200
@@ -34,7 +34,11 @@ def place_layer(census: Census, own: Features | None, log: Log, zoned: str | Non
     else:
         shapes, attributes = _from_layer(own, census.directory, log)
     features = gpd.GeoDataFrame(places.join(shapes, on="id"), geometry="geometry", crs=shapes.crs)
-    if (unmapped := features.geometry.isna() & (features["id"] != zoned)).any():
+    unmapped = features.geometry.isna() & (features["id"] != zoned)
+    if own is None:
+        _warn_of_undrawn(set(features["id"]), log)
+        unmapped &= ~features["id"].isin(list(mesh.UNDRAWN))
+    if unmapped.any():
         _warn_unmapped(list(features["name"][unmapped]), own, log)
     if attributes is not None:
         attributes = attributes.reindex(features["id"]).reset_index(drop=True)
@@ -177,6 +181,20 @@ def _id_field(own: Features, directory: Directory, usual: Sequence[str] = ()) ->
             fields=listing(sample.columns, most=30),
         )
     return str(best)
+
+
+def _warn_of_undrawn(ids: set[str], log: Log) -> None:
+    for code, new in mesh.UNDRAWN.items():
+        if ids & {code, *new.parents}:
+            log.warn(
+                "{name} was founded in {year} from parts of these municipalities: {parents}. Their "
+                "earlier counts include its people, and IBGE's estimates from then on do not. "
+                "popgeo has no polygon for it, and draws them as they were; to map it, give a "
+                "[places] layer.",
+                name=with_state(code),
+                year=new.year,
+                parents=[with_state(parent) for parent in new.parents],
+            )
 
 
 def _warn_unmapped(names: list[str], own: Features | None, log: Log) -> None:

@@ -12,9 +12,9 @@ from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Floats, Integers, Mask
 from popgeo.model.study import TableSource
 from popgeo.read.census.age_groups import LAST_GROUP, WIDTH, is_unstated, partition, spans_of
-from popgeo.read.census.counts import Counts, Purpose
+from popgeo.read.census.counts import ROUNDING, Counts, Purpose
 from popgeo.read.census.double_counts import one_fault, origins, without_repeats
-from popgeo.read.census.populations import ROUNDING, every_file, file_counts, joined_counts
+from popgeo.read.census.populations import every_file, file_counts, joined_counts
 from popgeo.read.census.series import regions_of
 from popgeo.read.tables.table import Table
 

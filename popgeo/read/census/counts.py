@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from popgeo.language.log import Log
+from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Integers, Mask
+from popgeo.read.census.columns.by_content import with_contents_told
 from popgeo.read.census.columns.categories import (
     Context,
     category_meaning,
@@ -17,6 +19,7 @@ from popgeo.read.census.columns.categories import (
     with_categories,
 )
 from popgeo.read.census.columns.counts import count_columns, places_across
+from popgeo.read.census.columns.left_out import warn_of_columns
 from popgeo.read.census.columns.places import Naming, find_naming
 from popgeo.read.census.columns.row_kinds import row_kinds
 from popgeo.read.census.columns.values import count_values
@@ -24,23 +27,26 @@ from popgeo.read.census.columns.years import count_years, estimated_rows
 from popgeo.read.places.municipalities import codes_named, split_label
 from popgeo.read.places.row_places import row_places
 from popgeo.read.places.states import is_country, is_great_region, state_of
+from popgeo.read.tables.cells import is_blank
 from popgeo.read.tables.headers import CATEGORIES, Meaning
 from popgeo.read.tables.table import Column, Table
 
 Purpose = Literal["census", "estimates", "parent", "indicator", "sectors", "ages", "households"]
+ROUNDING = 2  # people by which parts may miss their total
 SITUATIONS = ("total", "urban", "rural")
 _SITUATION_NUMBER = {"": 0, "urban": 1, "rural": 2}
 
 
 @dataclass(frozen=True)
 class Counts:
-    """`cells` has place, year, situation, value, dash, estimated, table, row and part.
+    """`cells` has place, year, situation, value, dash, estimated, withheld, table, row and part.
 
+    `withheld` says that another count of its place and year is marked as unknown.
     `place`, `table` and `part` are positions in `places`, `tables` and `parts`.
     """
 
     cells: pd.DataFrame
-    places: pd.DataFrame  # id, name, uf, kind, by_committee, is_named
+    places: pd.DataFrame  # id, name, uf, kind, is_coded, by_committee, is_named
     attributes: pd.DataFrame  # the user's other columns, place for place
     tables: list[Table]
     parts: list[Meaning]  # a sex or an age group
@@ -77,17 +83,40 @@ class Counts:
         """A column of `places`, for each count."""
         return self.places[column].to_numpy()[self.cells["place"].to_numpy()]
 
+    @property
+    def series(self) -> Integers:
+        """A number for each count, which it shares with the same count of other places."""
+        return np.asarray(self.cells["part"].to_numpy() * 10_000 + self.cells["year"].to_numpy())
+
+    def with_people(self, cells: pd.DataFrame) -> Text:
+        """The places of these counts, each with its latest."""
+        latest = cells.sort_values(["year", "value"], na_position="first").groupby("place").tail(1)
+        latest = latest.sort_values("place")
+        names = self.places["name"].to_numpy()[latest["place"]]
+        shown = [
+            Text('"{name}" ({people:,.0f})', name=name, people=people)
+            for name, people in zip(names[:10], latest["value"].fillna(0), strict=False)
+        ]
+        return listing([*shown, *names[10:]])
+
+
+def prepared(table: Table, purpose: Purpose, log: Log) -> Table:
+    """The table with a place, a year and its categories on each row, where it has them."""
+    if not len(table.rows):
+        return table
+    table = with_categories(table)
+    if purpose != "indicator":
+        table = places_across(table, log) or with_contents_told(table, log)
+    return table.filled_labels(log)
+
 
 def table_counts(
     table: Table, purpose: Purpose, log: Log, *, several: bool = False
 ) -> Counts | None:
-    """The counts of one table, which may be one of `several` in a file; None if it has none."""
+    """The counts of a `prepared` table, perhaps one of `several` in a file; None if it has none."""
     if not len(table.rows):
         return None
     of_people = purpose != "indicator"
-    table = with_categories(table)
-    table = (places_across(table, log) if of_people else None) or table
-    table = table.filled_labels(log)
     columns = count_columns(table, log, any_measure=not of_people)
     if not columns:
         return None
@@ -106,7 +135,8 @@ def table_counts(
     is_used = np.array([not m.unknown and not (m.ratio and of_people) for m in meanings])
     is_used = is_used[part]
     numbers = count_values(table, list(columns), is_used, meanings, log, of_people=of_people)
-    is_used &= ~np.isnan(numbers.values) | numbers.dashes
+    is_unknown = is_used & np.isnan(numbers.values) & ~numbers.dashes
+    is_used &= ~is_unknown
     years, is_dated = count_years(
         table, columns, context, is_used.reshape(-1, height).any(axis=0), log
     )
@@ -120,15 +150,29 @@ def table_counts(
         "dash": numbers.dashes,
         "estimated": np.array([meaning.estimated for meaning in meanings])[part]
         | np.tile(estimated_rows(table), len(columns)),
+        "withheld": _beside_unknown(
+            list(columns), is_unknown, np.tile(of_row, len(columns)), years
+        ),
         "table": np.zeros(len(part), dtype=np.int32),
         "row": np.tile(np.arange(height), len(columns)),
         "part": part,
     }
     used = [*columns, *naming.columns, *table.having("year", "category_code", *CATEGORIES)]
+    if of_people:
+        warn_of_columns(table, columns, used, log)
     attributes = _attributes(table, used, of_row, len(places), log, keep=purpose == "census")
     places = places.assign(by_committee="committee" in naming.units, is_named=naming.is_named)
     counts = Counts(pd.DataFrame(cells, copy=False), places, attributes, [table], meanings)
     return counts.keep(is_used)
+
+
+def _beside_unknown(
+    columns: list[Column], is_unknown: Mask, place: Integers, year: Integers
+) -> Mask:
+    if not is_unknown.any():
+        return is_unknown
+    is_marked = is_unknown & ~is_blank(np.concatenate([column.cells for column in columns]))
+    return np.isin(place * 10_000 + year, (place * 10_000 + year)[is_marked])
 
 
 def _place_of_all(table: Table, context: Context, several: bool) -> Column | None:

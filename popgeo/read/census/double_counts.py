@@ -24,25 +24,32 @@ _KEY = ["id", "year", "situation"]
 _SHOWN = 5
 
 
-def one_level(counts: Counts, purpose: Purpose, log: Log, where: str) -> Counts:
-    """Keep the places of one level, so that nobody is counted again in a state or a total."""
+def level_of(counts: Counts, purpose: Purpose) -> Mask:
+    """The places of the one level that is read."""
     places = counts.places
-    counted = np.zeros(len(places), dtype=bool)
-    counted[counts.cells["place"].to_numpy()] = True
     kinds = places["kind"]
     if (kinds == STATE).any():  # "Norte" alone may be a district; beside states it is not
         kinds = kinds.mask((kinds == OTHER) & places["name"].map(is_great_region), GROUP)
-    present = set(kinds[counted])
+    present = set(kinds[_counted(counts)])
     wanted = next(level for level in _WANTED_KINDS.get(purpose, _FINEST_FIRST) if level & present)
     if purpose == "parent" and STATE not in present:
         wanted = present - {TOTAL, PART} or present
-    kept = kinds.isin(wanted).to_numpy()
-    if (skipped := counted & ~kept).any():
+    return kinds.isin(wanted).to_numpy()
+
+
+def _counted(counts: Counts) -> Mask:
+    return np.bincount(counts.cells["place"].to_numpy(), minlength=len(counts.places)) > 0
+
+
+def one_level(counts: Counts, purpose: Purpose, log: Log, where: str) -> Counts:
+    """Keep the places of one level, so that nobody is counted again in a state or a total."""
+    places, counted, kept = counts.places, _counted(counts), level_of(counts, purpose)
+    if (counted & ~kept).any():
         log.remark(
             "{where}: rows of another level were skipped, so that nobody is counted twice: "
             "{names}.",
             where=where,
-            names=listing(places["name"][skipped].unique()),
+            names=counts.with_people(counts.cells[~kept[counts.cells["place"].to_numpy()]]),
         )
     if (empty := kept & ~counted & (places["id"] != "").to_numpy()).any() and (
         names := set(places["id"][empty]) - set(places["id"][counted])
@@ -220,11 +227,13 @@ def _conflicts(counts: Counts, conflicts: pd.DataFrame) -> InputError:
                 other=other,
             )
         )
+    sheets = list(dict.fromkeys(t.sheet for t in counts.tables if t.file == counts.tables[0].file))
     way_out = Text(
         "Conflicts in all: {count:,}. Keep one number for each. If the places are different, add "
         "a column of IBGE codes or states; to read one sheet or column, state `sheet` or "
-        "`columns`.",
+        "`columns`.{cure}",
         count=len(keys),
+        cure=counts.tables[0].cure(sheet=sheets[0]) if len(sheets) > 1 else "",
     )
     return one_fault(faults, way_out)
 

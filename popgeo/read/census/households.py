@@ -61,7 +61,7 @@ def _file_homes(tables: list[Table], purpose: Purpose, log: Log) -> _ByKind:
     of_kind = {kind: [own for t in tables if (own := _narrowed(t, kind))] for kind in _KINDS}
     if not any(of_kind[kind] for kind in HOMES) and not any(map(_says_what_it_counts, tables)):
         of_kind = {"households": tables}
-    found = {}
+    found: _ByKind = {}
     for kind, narrowed in of_kind.items():
         if narrowed and (kind in HOMES or found):
             # What there is to tell of the table is told once.
@@ -74,7 +74,7 @@ def _file_homes(tables: list[Table], purpose: Purpose, log: Log) -> _ByKind:
             'it "households", or download table 4711 or 4712 from SIDRA.{cure}',
             where=table.where,
             headers=table.headers,
-            cure=table.cure(columns={"households": numeric[-1]}) if numeric else "",
+            cure=table.cure({"households": numeric[-1]}) if numeric else "",
         )
     if totals := [
         f'"{column.title}"'
@@ -170,7 +170,8 @@ def _after_its_key(title: str) -> str:
 
 
 def _households(every: list[_ByKind], log: Log) -> pd.DataFrame:
-    columns, names = {}, {}
+    columns: dict[str, pd.Series[float]] = {}
+    names: dict[str, str] = {}
     for kind in _KINDS:
         if of_kind := [found[kind] for found in every if kind in found]:
             own = Log() if columns else log

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import PurePath
 from typing import TypeVar
 
@@ -13,11 +14,13 @@ from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Floats, Integers, Mask
 from popgeo.model.study import TableSource
+from popgeo.read.census.columns.by_content import may_be_people
 from popgeo.read.census.columns.categories import best_variables, context_of
-from popgeo.read.census.columns.counts import COUNT_ROLES, is_count_role
+from popgeo.read.census.columns.counts import COUNT_ROLES, column_meaning, is_count_role
 from popgeo.read.census.columns.ibge_codes import with_codes_spelled
-from popgeo.read.census.counts import Counts, Purpose, table_counts
+from popgeo.read.census.counts import ROUNDING, Counts, Purpose, prepared, table_counts
 from popgeo.read.census.double_counts import (
+    level_of,
     one_fault,
     one_level,
     origins,
@@ -25,12 +28,14 @@ from popgeo.read.census.double_counts import (
     without_repeats,
     without_sums,
 )
+from popgeo.read.census.own_totals import check_totals
+from popgeo.read.census.subtotals import subtotal_rows
 from popgeo.read.places.row_places import COUNTRY, GROUP, MUNICIPALITY, STATE
+from popgeo.read.tables.cells import rough_numbers
 from popgeo.read.tables.files import check_roles, read_tables, remark_surroundings
-from popgeo.read.tables.headers import Meaning
+from popgeo.read.tables.headers import CENSUS_YEARS, Meaning
 from popgeo.read.tables.table import Table
 
-ROUNDING = 2  # people by which urban + rural may miss the total
 _ROLES = ("code", "name", "uf", "committee", "region", "year", "situation", "sex", "age")
 _SHOWN = 5
 _Read = TypeVar("_Read")
@@ -144,23 +149,52 @@ def _every_count(
     faults, found = Faults(), []
     logs = {table.sheet: Log() for table in tables}
     several = len({table.sheet for table in tables}) > 1
-    for table in tables:
+    for table in _pages_joined(tables):
         with faults.gathering():
-            counts = table_counts(table, purpose, logs[table.sheet], several=several)
-            if counts and len(counts.cells):
+            if counts := _checked_counts(table, purpose, logs[table.sheet], several=several):
                 found.append(counts)
             elif len(tables) > 1:
                 log.remark("{where}: a table with no population was skipped.", where=table.where)
     faults.raise_any()
     if not found:
-        raise InputError(
-            "{where}: no count of the whole population was found. Its columns are: {headers}. "
-            'Head the counts "population", "total" or a year, or state them, as in '
-            'columns = {{ total = "..." }}.',
-            where=tables[0].where,
-            headers=tables[0].headers,
-        )
+        raise _no_count(prepared(tables[0], purpose, Log()))
     return Counts.joined(found), logs
+
+
+def _pages_joined(tables: Sequence[Table]) -> list[Table]:
+    """A printed table repeats its header on each page."""
+    pages = groupby(tables, lambda t: (t.sheet, t.titles, [c.levels for c in t.columns]))
+    return [Table.joined(list(same)) for _, same in pages]
+
+
+def _checked_counts(table: Table, purpose: Purpose, log: Log, *, several: bool) -> Counts | None:
+    table, own = prepared(table, purpose, log), Log()
+    counts = table_counts(table, purpose, own, several=several)
+    if not counts or counts.cells.empty:
+        return None
+    if purpose not in ("parent", "indicator") and not table.is_frame:
+        if (sums := subtotal_rows(counts, level_of(counts, purpose), log)).any():
+            # Read again, so that nothing is said of the subtotals' names.
+            counts = (
+                table_counts(table.take(~sums), purpose, own := Log(), several=several) or counts
+            )
+        check_totals(counts, level_of(counts, purpose), own)
+    log.extend(own)
+    return counts
+
+
+def _no_count(table: Table) -> InputError:
+    numbers = list(filter(may_be_people, table.columns))
+    largest = max(numbers, key=lambda c: np.nansum(rough_numbers(c.cells[:200])), default=None)
+    year = column_meaning(largest).year if largest else None
+    hints = {} if year or table.year or table.first("year") else {"year": CENSUS_YEARS[-1]}
+    return InputError(
+        "{where}: no count of the whole population was found. Its columns are: {headers}. "
+        'Head the counts "population", "total" or a year, or state which they are.{cure}',
+        where=table.where,
+        headers=table.headers,
+        cure=table.cure({"total": largest}, **hints) if largest else "",
+    )
 
 
 @dataclass(frozen=True)
@@ -200,6 +234,7 @@ def populations(counts: Counts, log: Log, *, dash_is_zero: bool = False) -> Popu
     people[row, situation[kept]] = cells["value"].to_numpy()[kept]
     a_cell = cells.iloc[np.flatnonzero(kept)[first]]
     _complete(people, years[pairs % len(years)], counts.parts, log, files)
+    _blank_as_nobody(people, counts, a_cell, log, files)
     _check_sums(people, counts, a_cell)
     known = ~np.isnan(people[:, 0])
     _report_no_total(counts, a_cell[~known], known.any(), log, files)
@@ -271,6 +306,27 @@ def _complete(
             log.remark("{where}: urban or rural was worked out from the total.", where=where)
 
 
+def _blank_as_nobody(
+    people: Floats, counts: Counts, a_cell: pd.DataFrame, log: Log, where: str
+) -> None:
+    """Tables with no totals, as Atlas Brasil's, leave the rural cell of an all-urban city empty."""
+    lacking = np.isnan(people[:, 0]) & ~a_cell["withheld"].to_numpy()
+    if not lacking.any():
+        return
+    year, cells = a_cell["year"].to_numpy(), counts.cells
+    has_totals = np.isin(year, cells["year"][cells["situation"] == 0].unique())
+    lacking &= ~has_totals & np.isin(year, year[~np.isnan(people[:, 0])])
+    if lacking.any():
+        people[lacking] = np.nan_to_num(people[lacking])
+        people[lacking, 0] = people[lacking].sum(axis=1)
+        log.warn(
+            "{where}: there are no totals, and these places have only urban or only rural people; "
+            "the other was taken as zero: {names}.",
+            where=where,
+            names=counts.with_people(a_cell[lacking]),
+        )
+
+
 def _check_sums(people: Floats, counts: Counts, a_cell: pd.DataFrame) -> None:
     total, urban, rural = people.T
     is_off = np.abs(urban + rural - total) > ROUNDING
@@ -312,8 +368,10 @@ def _report_no_total(
     if len(cells):
         names = counts.places["name"].to_numpy()[cells["place"]]
         log.warn(
-            "{where}: these counts have no total, and were left out: {names}.",
+            "{where}: these counts have no total, and were left out with their {people:,.0f} "
+            "people: {names}.",
             where=where,
+            people=cells["value"].sum(),
             names=listing(
                 f"{name} {year}" for name, year in zip(names, cells["year"], strict=True)
             ),

@@ -1,6 +1,7 @@
 """Census tables, from files or from a caller's DataFrame."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -11,6 +12,7 @@ from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Integers, Mask
 from popgeo.model.study import TableSource
 from popgeo.read.census.counts import SITUATIONS, Counts
+from popgeo.read.census.own_totals import warn_of_preview
 from popgeo.read.census.populations import (
     every_file,
     file_counts,
@@ -19,19 +21,20 @@ from popgeo.read.census.populations import (
     text_column,
 )
 from popgeo.read.places.row_places import MUNICIPALITY
-from popgeo.read.tables.headers import FIRST_YEAR
+from popgeo.read.tables.headers import CENSUS_YEARS, FIRST_YEAR
 from popgeo.read.tables.table import Table
 
-# IBGE's censuses, and its counts of 1996 and 2007.
-_CENSUS_YEARS = (1872, 1890, 1900, 1920, *range(1940, 1990, 10), 1991, 1996, 2000, 2007, 2010, 2022)
 NEXT_CENSUS = 2030
 _GREATEST_JUMP = 300
 
 
 def read_census(sources: Sequence[TableSource], log: Log) -> pd.DataFrame:
     """Merge census files into id, name, year, total, urban, rural, uf and the user's columns."""
-    every = every_file(sources, lambda tables: file_counts(tables, "census", log), log)
-    return _census(joined_counts(every), log)
+
+    def read(tables: list[Table]) -> Counts:
+        return file_counts([replace(table, has_flags=True) for table in tables], "census", log)
+
+    return _census(joined_counts(every_file(sources, read, log)), log)
 
 
 def census_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
@@ -55,6 +58,7 @@ def _census(counts: Counts, log: Log) -> pd.DataFrame:
     is_municipality = (found.places["kind"] == MUNICIPALITY).to_numpy()[found.place]
     where = found.files
     _warn_estimates(found.year, is_municipality, found.estimated, log, where)
+    warn_of_preview(counts, census, log, where)
     _warn_jumps(census, found.place, log, where)
     if (empty := is_municipality & (census["total"].to_numpy() == 0)).any():
         log.warn(
@@ -86,12 +90,12 @@ def _warn_estimates(
 ) -> None:
     years = set(pd.unique(year).tolist())
     estimates = set(pd.unique(year[estimated]).tolist())
-    between = {y for y in years if FIRST_YEAR <= y < NEXT_CENSUS and y not in _CENSUS_YEARS}
+    between = {y for y in years if FIRST_YEAR <= y < NEXT_CENSUS and y not in CENSUS_YEARS}
     if any({y + 1, y + 2} <= years for y in between):
         estimates |= between
     estimates |= between.intersection(pd.unique(year[is_municipality]).tolist())
     estimates |= {y for y in years if y > date.today().year}
-    counted = set(pd.unique(year[~estimated]).tolist()) - (estimates - set(_CENSUS_YEARS))
+    counted = set(pd.unique(year[~estimated]).tolist()) - (estimates - set(CENSUS_YEARS))
     if estimates and counted:
         log.warn(
             "{where}: the series mixes censuses ({censuses}) with what seem to be estimates "

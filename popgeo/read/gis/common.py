@@ -17,6 +17,7 @@ from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Floats
 from popgeo.model.labels import match_labels, suggestion
 from popgeo.read import size_limits
+from popgeo.read.tables.cures import cure
 
 WGS_84 = "EPSG:4326"
 
@@ -31,10 +32,7 @@ class LayerFile:
     encoding: str | None = None
 
 
-def damaged(where: str) -> InputError:
-    return InputError(
-        "{file}: the file is damaged or was cut short. Download or save it again.", file=where
-    )
+damaged = size_limits.damaged
 
 
 def damaged_at(line: int | None, where: str) -> InputError:
@@ -78,9 +76,11 @@ def check_attributes(features: int, fields: int, where: str) -> None:
 
 
 class SeveralLayers(InputError):
-    def __init__(self, names: Sequence[str], where: str) -> None:
+    def __init__(self, names: Sequence[str], where: str, *, can_join: bool = False) -> None:
         message = Text(
-            "{file}: it holds {count} layers: {layers}. Choose one with `layer`.",
+            "{file}: it holds {count} layers: {layers}. Choose one with `layer`.{cure}{every}",
+            cure=cure(layer=names[0]),
+            every=Text(' To read them all as one, give "*".') if can_join else "",
             file=where,
             count=len(names),
             layers=listing(names, most=40),

@@ -1,6 +1,7 @@
 """The one reader of GIS layers. It never touches the network nor follows a reference."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pyproj.network
@@ -12,7 +13,8 @@ from popgeo.language.log import Log
 from popgeo.language.text import listing
 from popgeo.model.labels import match_labels, suggestion
 from popgeo.model.study import LayerSource
-from popgeo.read.gis import archives, common
+from popgeo.read.archives import TABLE_SUFFIXES, names_in
+from popgeo.read.gis import common, packed_layers
 from popgeo.read.gis.common import LayerFile, SeveralLayers
 from popgeo.read.gis.crs import with_crs
 from popgeo.read.gis.encodings import codec, mend_double_encoding, wrong_encoding
@@ -31,6 +33,7 @@ _READERS = {
     "kml": read_kml,
     "dxf": read_dxf,
 }
+_ARCHIVES = (".zip", ".7z")
 _MOST_ARCHIVE_DEPTH = 2  # a KMZ in a zip
 
 
@@ -56,6 +59,9 @@ def is_layer(path: Path) -> bool:
     if path.suffix.lower() == ".json" and path.is_file():  # GeoJSON, or a saved reply of IBGE's
         with path.open("rb") as file:
             return not file.read(200).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"[")
+    if path.suffix.lower() in _ARCHIVES and path.is_file():
+        packed = {Path(name).suffix.lower() for name in names_in(path)}
+        return packed.isdisjoint(TABLE_SUFFIXES) or bool(packed & {*LAYER_SUFFIXES, ".gdbtable"})
     return path.suffix.lower() in LAYER_SUFFIXES
 
 
@@ -91,12 +97,14 @@ def _read(file: LayerFile, log: Log, *, crs_is_stated: bool, depth: int = 0) -> 
         return _READERS[kind](file, log)
     if depth == _MOST_ARCHIVE_DEPTH:
         raise common.damaged(file.where)
-    with archives.unpacked(file) as members:
-        if file.path.suffix.lower() != ".zip" and _are_kml(members):
+    with packed_layers.unpacked(file) as members:
+        if file.path.suffix.lower() not in _ARCHIVES and _are_kml(members):
             first, *others = sorted(members, key=lambda one: one.path.name.lower() != "doc.kml")
             return read_kml(replace(first, where=file.where), log, packed_with=others)
-        member = archives.choose_member(members, file)
-        return _read(member, log, crs_is_stated=crs_is_stated, depth=depth + 1)
+        read = partial(_read, crs_is_stated=crs_is_stated, depth=depth + 1)
+        if (together := packed_layers.as_one_layer(members, read, file, log)) is not None:
+            return together
+        return read(packed_layers.choose_member(members, file), log)
 
 
 def _are_kml(members: list[LayerFile]) -> bool:

@@ -10,7 +10,6 @@ import pandas as pd
 
 from popgeo.read.ibge.client import Client, TooManyValues, unexpected
 
-_SITUATION = "1"  # the id of the classification into urban and rural
 _SYMBOLS = {"-": 0.0, "...": math.nan, "..": math.nan, "X": math.nan}
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
 
@@ -21,9 +20,11 @@ class Aggregate:
 
     number: int
     variable: str
-    columns: Mapping[str, str]  # by category of the situation; "" where there is none
+    columns: Mapping[str, str]  # by the categories of `by`, joined with spaces
     classification: str = ""
     years: tuple[int, ...] = ()  # when empty, the service is asked for them
+    by: tuple[str, ...] = ("1",)  # the ids of classifications: here, into urban and rural
+    part: str = ""  # where a table is asked for in several parts
 
 
 CENSUSES = Aggregate(
@@ -37,6 +38,29 @@ CENSUS_2022 = Aggregate(
     9923, "93", {"6795": "total", "1": "urban", "2": "rural"}, "1[6795,1,2]", (2022,)
 )
 ESTIMATES = Aggregate(6579, "9324", {"": "population"})
+HOUSEHOLDS = Aggregate(
+    4711,
+    "617",
+    {"59998": "households", "60003": "occasional", "60002": "vacant"},
+    "3[59998,60002,60003]",
+    (2022,),
+    by=("3",),
+)
+# From "0 a 4 anos" to "100 anos ou mais".
+_AGE_GROUPS = [93070, *range(93084, 93099), 49108, 49109, 60040, 60041, 6653]
+# A sex at a time: Minas Gerais is then under the service's limit of values.
+AGES = [
+    Aggregate(
+        9606,
+        "93",
+        {f"{category} {group}": str(5 * at) for at, group in enumerate(_AGE_GROUPS)},
+        f"2[{category}]|287[{','.join(map(str, _AGE_GROUPS))}]|86[95251]",
+        (2010, 2022),
+        by=("2", "287"),
+        part=sex,
+    )
+    for category, sex in (("4", "male"), ("5", "female"))
+]
 
 
 def download(table: Aggregate, state: str, client: Client) -> list[str]:
@@ -64,7 +88,7 @@ def parse(table: Aggregate, state: str, replies: Sequence[str]) -> pd.DataFrame:
         or not frame["id"].str.fullmatch(rf"{state}\d{{5}}").all()
     ):
         raise unexpected()
-    return frame
+    return frame.assign(part=table.part) if table.part else frame
 
 
 def _download_years(
@@ -104,7 +128,7 @@ def _rows(table: Aggregate, variables: Any) -> list[tuple[str, str, int, str, fl
     (variable,) = (one for one in variables if str(one["id"]) == table.variable)
     rows = []
     for result in variable["resultados"]:
-        column = table.columns[_situation(result)]
+        column = table.columns[_categories(table, result)]
         for series in result["series"]:
             place = series["localidade"]
             rows += [
@@ -114,12 +138,9 @@ def _rows(table: Aggregate, variables: Any) -> list[tuple[str, str, int, str, fl
     return rows
 
 
-def _situation(result: Any) -> str:
-    for classification in result["classificacoes"]:
-        if str(classification["id"]) == _SITUATION:
-            (category,) = classification["categoria"]
-            return str(category)
-    return ""
+def _categories(table: Aggregate, result: Any) -> str:
+    given = {str(one["id"]): one["categoria"] for one in result["classificacoes"]}
+    return " ".join(",".join(given[one]) for one in table.by if one in given)
 
 
 def _people(value: object) -> float:

@@ -7,7 +7,9 @@ import zlib
 from collections.abc import Callable
 from urllib.parse import urlsplit
 
+import certifi
 import httpx
+import truststore
 
 from popgeo.language.text import Text
 from popgeo.read.size_limits import MEGABYTE
@@ -93,7 +95,7 @@ class Client:
 
     def _connection(self) -> httpx.Client:
         if self._http is None:
-            tls = httpx.create_ssl_context()
+            tls = _tls_context()
             if self._is_legacy:
                 tls.options |= ssl.Options(_OP_LEGACY_SERVER_CONNECT)
             self._http = httpx.Client(
@@ -106,6 +108,15 @@ class Client:
                 trust_env=urlsplit(base_url()).hostname not in ("127.0.0.1", "localhost", "::1"),
             )
         return self._http
+
+
+def _tls_context() -> ssl.SSLContext:
+    """Offices that inspect TLS put their own certificate among the system's."""
+    if os.environ.get("SSL_CERT_FILE") or os.environ.get("SSL_CERT_DIR"):
+        return httpx.create_ssl_context()
+    tls = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    tls.load_verify_locations(certifi.where())  # a bare system may have none
+    return tls
 
 
 def _check_status(status: int) -> None:

@@ -1,4 +1,4 @@
-"""Censuses, yearly estimates and polygons from IBGE, for a municipality, a state or Brazil."""
+"""Censuses, estimates, households, ages and polygons from IBGE, for a town, a state or Brazil."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
 from popgeo.model.labels import label
-from popgeo.read.census.populations import ROUNDING
+from popgeo.read.census.counts import ROUNDING
 from popgeo.read.ibge import aggregates as ibge_tables
 from popgeo.read.ibge import cache as ibge_cache
 from popgeo.read.ibge.client import Client, Failure, unexpected
@@ -33,7 +33,6 @@ from popgeo.read.places.states import CODE_OF_STATE, STATE_OF_CODE, is_country, 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-_LAGOONS = ("4300001", "4300002")
 _MESH_OPTIONS = "formato=application/vnd.geo%2Bjson&qualidade=maxima&periodo=2022"
 _REBASED_IN = 2024
 _STATE_AFTER_NAME = re.compile(r"\s*(- [A-Z]{2}|\([A-Z]{2}\))$")
@@ -65,6 +64,20 @@ def fetch_estimates(area: str, log: Log) -> pd.DataFrame:
             year=_REBASED_IN,
         )
     return estimates
+
+
+def fetch_households(area: str, log: Log) -> pd.DataFrame:
+    """The homes of 2022: `id`, `name`, `year`, `households`, `occasional`, `vacant`."""
+    task = Text("Downloading households from IBGE")
+    return _fetch_tables([ibge_tables.HOUSEHOLDS], area, "households", task, log)
+
+
+def fetch_ages(area: str, log: Log) -> pd.DataFrame:
+    """The people of 2010 and 2022: `id`, `name`, `year`, `age`, `male`, `female`."""
+    wide = _fetch_tables(ibge_tables.AGES, area, "20", Text("Downloading ages from IBGE"), log)
+    ages = wide.set_index(["id", "name", "year", "part"]).rename(columns=int)
+    by_sex = ages.rename_axis(columns="age").stack().unstack("part")
+    return by_sex.reindex(columns=["male", "female"]).reset_index().rename_axis(columns=None)
 
 
 def fetch_polygons(area: str, log: Log) -> GeoDataFrame:
@@ -173,7 +186,7 @@ def _fetch_tables(
     with closing(_Download(task, len(codes) * len(tables), log)) as download:
         parts = [
             download.get(
-                f"table-{table.number}-{code[:2]}",
+                f"table-{table.number}{table.part}-{code[:2]}",
                 partial(ibge_tables.download, table, code[:2]),
                 partial(ibge_tables.parse, table, code[:2]),
             )
@@ -193,7 +206,7 @@ def _fetch_tables(
 
 
 def _warn_of_missing(ids: pd.Series, codes: Sequence[str], log: Log) -> None:
-    expected = {code for code in official_names() if code.startswith(tuple(codes))}
+    expected = {code for code in mesh.municipalities()["id"] if code.startswith(tuple(codes))}
     if missing := sorted(expected - set(ids)):
         log.warn(
             "IBGE's latest data lacks some municipalities: {places}.",
@@ -222,5 +235,5 @@ def _parse_mesh(code: str, replies: list[str]) -> GeoDataFrame:
     is_right = layer["id"].str.fullmatch(r"\d{7}") & layer["id"].str.startswith(code)
     if not (is_right & layer.geom_type.isin(["Polygon", "MultiPolygon"])).all():
         raise unexpected()
-    layer = layer.loc[~layer["id"].isin(_LAGOONS), ["id", "geometry"]]
+    layer = layer.loc[~layer["id"].isin(mesh.LAGOONS), ["id", "geometry"]]
     return layer.set_crs(mesh.SIRGAS_2000, allow_override=True)

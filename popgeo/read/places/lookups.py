@@ -186,7 +186,12 @@ def _with_places(table: Table, values: dict[str, Column], log: Log) -> pd.DataFr
     rows = rows.assign(row=table.rows.astype(str), **{k: c.labels for k, c in values.items()})
     is_place = rows["kind"].isin([MUNICIPALITY, OTHER])
     if is_place.any():
-        table.remark_totals(~is_place.to_numpy(), log)
+        if not is_place.all():
+            log.remark(
+                "{where}: these rows are of no municipality, and were skipped: {names}.",
+                where=table.where,
+                names=listing(rows["name"][~is_place] + " (" + rows["row"][~is_place] + ")"),
+            )
         rows = rows[is_place]
     nameless = rows["id"] == ""
     is_sum = nameless & rows[list(values)].map(is_total).any(axis=1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import zipfile
 from collections.abc import Collection
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 
@@ -15,6 +15,18 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 SIRGAS_2000 = "EPSG:4674"
+# IBGE's meshes and tables give these codes of municipalities, and nobody lives on them.
+LAGOONS = ("4300001", "4300002")
+
+
+class Founding(NamedTuple):
+    name: str
+    year: int
+    parents: tuple[str, ...]
+
+
+# The municipalities that are newer than the mesh, whose parents' polygons still hold them.
+UNDRAWN = {"5101837": Founding("Boa Esperança do Norte", 2025, ("5106240", "5107925"))}
 
 
 def municipalities() -> pd.DataFrame:
@@ -44,6 +56,8 @@ def _municipalities() -> pd.DataFrame:
 @cache
 def _neighbours() -> pd.DataFrame:
     pairs = pd.read_csv(SHAPES / "neighbours.csv", dtype="str").rename(columns={"code": "id"})
+    cut = [(code, parent) for code, new in UNDRAWN.items() for parent in new.parents]
+    pairs = pd.concat([pairs, pd.DataFrame(cut, columns=pairs.columns, dtype="str")])
     reverse = pairs.rename(columns={"id": "neighbour", "neighbour": "id"})
     return pd.concat([pairs, reverse]).sort_values(["id", "neighbour"], ignore_index=True)
 

@@ -11,7 +11,7 @@ from popgeo.language.log import Log
 from popgeo.language.text import listing
 from popgeo.model.labels import fold, label
 from popgeo.read.places.former_names import SYNONYMS
-from popgeo.read.places.mesh import municipalities
+from popgeo.read.places.mesh import UNDRAWN, municipalities
 from popgeo.read.places.states import STATE_NAMES, STATE_OF_CODE, state_of
 
 __all__ = ["Label", "candidates", "code_of", "identify", "official_names", "state_of"]
@@ -64,7 +64,8 @@ def split_label(value: object) -> Label:
 def official_names() -> dict[str, str]:
     """Each municipality's name, by its 7-digit code."""
     table = municipalities()
-    return dict(zip(table["id"].tolist(), table["name"].tolist(), strict=True))
+    drawn = dict(zip(table["id"].tolist(), table["name"].tolist(), strict=True))
+    return drawn | {code: new.name for code, new in UNDRAWN.items()}
 
 
 @cache

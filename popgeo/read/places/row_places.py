@@ -13,6 +13,7 @@ from popgeo.language.text import listing
 from popgeo.model.arrays import Integers
 from popgeo.model.labels import fold
 from popgeo.read.census.columns.places import Naming, RowLabels, row_labels
+from popgeo.read.places.mesh import LAGOONS
 from popgeo.read.places.municipalities import (
     Label,
     candidates,
@@ -61,7 +62,7 @@ class _Place:
 def row_places(
     table: Table, naming: Naming, log: Log, *, match: bool = True
 ) -> tuple[Integers, pd.DataFrame]:
-    """Each row's position in a table of places: id, name, uf and kind.
+    """Each row's position in a table of places: id, name, uf, kind and is_coded.
 
     Unless `match`, no name or code is taken for a municipality's.
     """
@@ -75,6 +76,8 @@ def row_places(
         for code, name, uf in zip(rows.codes, rows.names, rows.states, strict=True)
     ]
     _by_level(places, rows, naming)
+    for place in (place for place in places if place.code in LAGOONS):
+        place.kind = GROUP
     if match:
         _by_code(places, units, log, table.where)
     _sums_by_name(places, rows, units)
@@ -86,7 +89,8 @@ def row_places(
             place.name, place.kind = place.name or place.code, place.kind or OTHER
     _name_the_rest(places, rows, keep_codes=table.is_frame)
     columns = {name: list(map(attrgetter(name), places)) for name in ("id", "name", "uf", "kind")}
-    return rows.of_row, pd.DataFrame(columns, dtype=object)
+    is_coded = [bool(place.code) and place.kind == MUNICIPALITY for place in places]
+    return rows.of_row, pd.DataFrame(columns, dtype=object).assign(is_coded=is_coded)
 
 
 @cache
@@ -191,9 +195,9 @@ def _sums_by_name(places: list[_Place], rows: RowLabels, units: frozenset[str]) 
         return
     rest = [place for place, _ in open_]
     of_states = "state" in units or _are_states(rest, units)
-    if not (
-        of_states or has_towns or "municipality" in units or any(is_country(p.name) for p in rest)
-    ):
+    # Amid the rows, "Brasil" is a neighbourhood.
+    has_country = any(is_country(place.name) for place in [*rest[:1], *rest[-1:]])
+    if not (of_states or has_towns or "municipality" in units or has_country):
         return
     bare_are_states = of_states or any(rows.state_in_name)
     for place, inline in open_:

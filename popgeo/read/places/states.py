@@ -48,7 +48,9 @@ _SPELLINGS = {
 }
 _GREAT_REGION = re.compile(r"[1-5]?(regiao)?(norte|nordeste|sudeste|sul|centrooeste)")
 _TOTAL = re.compile(
-    r"(?i)\W*((sub-?|grand )?tota(l|is|ls)\b.*|soma(t[oó]rio)?|sum|todos( os .*)?)\W*"
+    r"(?i)\W*((sub-?|grand )?tota(l|is|ls)\b.*|soma(t[oó]rio)?|sum|"
+    r"tod[oa]s( [oa]s (munic|cidade|bairro|distrito|"
+    r"setor|estado|regi|bacia|zona|local|idade|faixa|grupo).*)?)\W*"
 )
 _GROUPING = re.compile(r"(?i)((micror|mesor|macror)?-?regi[aã]o|rm|ride|estado)\b")
 

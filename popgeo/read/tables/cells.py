@@ -14,6 +14,7 @@ from popgeo.language.errors import InputError
 from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Floats, Mask
 from popgeo.model.labels import label
+from popgeo.read.tables.cures import cure
 from popgeo.read.tables.headers import LAST_YEAR, years_in
 
 Cells = NDArray[Any]
@@ -118,6 +119,17 @@ def parse_numbers(
     return Numbers(values[which], dashes[which])
 
 
+def rough_numbers(cells: Cells) -> Floats:
+    """Cells as people, for telling what they are like; NaN where one is no number."""
+    which, distinct = pd.factorize(cells, use_na_sentinel=False)
+    both = np.array([readings(cell) for cell in distinct.tolist()], dtype=np.float64)
+    return np.asarray(np.fmax.reduce(both.reshape(-1, 2), axis=1)[which])
+
+
+def is_blank(cells: Cells) -> Mask:
+    return np.asarray(pd.isna(cells) | (cells == ""))
+
+
 def _is_plain(cell: object) -> bool:
     if type(cell) is str:
         return cell.isdecimal() and cell.isascii() and len(cell) < 16
@@ -177,8 +189,9 @@ def _faults(
         faults.append(
             Text(
                 "{where}: the mark in these numbers may set off thousands or decimals: {cells}. "
-                'Remove the thousands separators, or state `decimal` as "," or ".".',
+                'Remove the thousands separators, or state `decimal` as "," or ".".{cure}',
                 where=where,
+                cure=cure(decimal=","),
                 cells=shown(ambiguous),
             )
         )

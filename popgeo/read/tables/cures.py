@@ -14,7 +14,9 @@ def is_pastable(text: str) -> bool:
     return not _UNSAFE.search(text)
 
 
-def cure(columns: Mapping[str, str] | None = None, **hints: str | int) -> Text:
+def cure(
+    columns: Mapping[str, str] | None = None, as_flags: bool = True, /, **hints: str | int
+) -> Text:
     """A sentence to follow a refusal, with a space before it.
 
     >>> cure({"total": "V 1"}, year=2010)
@@ -24,10 +26,11 @@ def cure(columns: Mapping[str, str] | None = None, **hints: str | int) -> Text:
     flags = [f"--column {_argument(f'{role}={header}')}" for role, header in columns.items()]
     flags += [f"--{key} {_argument(str(value))}" for key, value in hints.items()]
     keys = [f"columns = {{ {_keys(columns)} }}"] if columns else []
+    stated = ", ".join(filter(None, [*keys, _keys(hints)]))
+    if not as_flags:
+        return Text(" Try, in a study, beside the file: {keys}.", keys=stated)
     return Text(
-        " Try: {flags} (in a study, beside the file: {keys}).",
-        flags=" ".join(flags),
-        keys=", ".join(filter(None, [*keys, _keys(hints)])),
+        " Try: {flags} (in a study, beside the file: {keys}).", flags=" ".join(flags), keys=stated
     )
 
 

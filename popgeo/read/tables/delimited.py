@@ -18,6 +18,7 @@ _SEPARATORS = (";", "\t", ",", "|")
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "espaço": " "}
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*(?=[\r\n])')
 _EXCEL_TEXT = re.compile(r'"=""([^"]*)"""|(?<![^,;\t\r\n])="([^"]*)"')
+_ONE_CELL = re.compile(r'(?:"((?:[^"]|"")+)"|([^";]*));*')
 _SAMPLE_CHARACTERS = 100_000
 _SAMPLE_ROWS = 60
 
@@ -27,6 +28,7 @@ def read_delimited(text: str, separator: str | None, *, where: str) -> Sheet:
         separator, text = separator or declared[1], text[declared.end() :]
     if '="' in text:
         text = _EXCEL_TEXT.sub(r'"\1\2"', text)
+    text = _unwrapped(text)
     lines = max(text.count("\n"), text.count("\r"))
     size_limits.check_count(lines, size_limits.MAX_ROWS, Text("rows"), where=where)
     separator = _checked(separator, where) if separator else _likeliest_separator(text)
@@ -41,6 +43,19 @@ def read_delimited(text: str, separator: str | None, *, where: str) -> Sheet:
         if any("\n" in cell or "\r" in cell for cell in sheet.cells.ravel().tolist()):
             raise
         return sheet
+
+
+def _unwrapped(text: str) -> str:
+    """Excel in Portuguese opens a comma-separated line in one cell, and may save it in quotes."""
+    first = _ONE_CELL.fullmatch(re.split(r"[\r\n]", text[:_SAMPLE_CHARACTERS], maxsplit=1)[0])
+    if not first or first[0] == first[2]:
+        return text
+    if sum(map(_is_heading, (first[1] or first[2]).split(","))) < 2:
+        return text
+    lines = [_ONE_CELL.fullmatch(line) for line in re.split(r"\r\n|[\r\n]", text)]
+    if not all(lines):
+        return text
+    return "\n".join((line[1] or "").replace('""', '"') + (line[2] or "") for line in lines if line)
 
 
 def _checked(separator: str, where: str) -> str:
@@ -100,4 +115,5 @@ def _parse(text: str, separator: str, where: str, *, strict: bool) -> Sheet:
     size_limits.check_table_size(len(lengths), width, where=where)
     cells = np.full((len(lengths), width), "", dtype=object)
     cells[np.arange(width) < lengths[:, None]] = np.array(flat, dtype=object)
-    return Sheet(where, cells, np.array(ends[:-1], dtype=np.int64) + 1, lengths=lengths)
+    rows = np.array(ends[:-1], dtype=np.int64) + 1
+    return Sheet(where, cells, rows, lengths=lengths, has_commas=separator == ",")

@@ -1,31 +1,39 @@
 """The one way into a table file, whatever its format."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import listing
 from popgeo.model.labels import suggestion
 from popgeo.model.study import TableSource
-from popgeo.read import size_limits
+from popgeo.read import archives, size_limits
 from popgeo.read.tables.cells import shorten
+from popgeo.read.tables.cures import cure
 from popgeo.read.tables.decoding import decode
 from popgeo.read.tables.delimited import read_delimited
+from popgeo.read.tables.headers import years_in
 from popgeo.read.tables.layout import find_tables
-from popgeo.read.tables.replies import read_reply
+from popgeo.read.tables.replies import read_reply, without_api_keys
 from popgeo.read.tables.sheet import Sheet
 from popgeo.read.tables.table import Table
 from popgeo.read.tables.workbooks import read_workbook
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_JSON = re.compile(rb'[\xef\xbb\xbf\xfe\xff\s]*(\{|\[\s*[{\["\]])')
 
 
 def read_tables(source: TableSource, log: Log, *, known: Collection[str] = ()) -> list[Table]:
     """Every table in a file, with the user's hints applied. `known` are headers to look for."""
-    sheets = _sheets(source, log)
+    sheets = list(map(without_api_keys, _sheets(source, log)))
     headers = [*source.columns.values(), *known]
     tables = [table for sheet in sheets for table in find_tables(sheet, headers, log)]
+    if not tables:
+        tables = [t for sheet in sheets for t in find_tables(sheet, [], log, by_shape=True)]
+        tables = [table for table in tables if _may_be_read(table, source)]
     if not tables:
         start: list[object] = next(
             (list(row) for sheet in sheets for row in sheet.cells if any(row)), []
@@ -33,7 +41,8 @@ def read_tables(source: TableSource, log: Log, *, known: Collection[str] = ()) -
         raise InputError(
             '{where}: no table was found. It needs a row of headers, such as "code, year, '
             'population", and rows of data under it; this file starts with "{start}". Add what '
-            "is missing, or state `columns` or `separator`.",
+            "is missing, or state `separator`, or the `columns` by their numbers.{cure}",
+            cure=cure({"name": "1", "total_2010": "2", "total_2022": "3"}),
             where=source.file.name,
             start=shorten(" | ".join(str(cell) for cell in start[:10] if cell != "")),
         )
@@ -43,6 +52,13 @@ def read_tables(source: TableSource, log: Log, *, known: Collection[str] = ()) -
         replace(table.stating(source.columns), decimal=source.decimal, year=source.year)
         for table in fitting or tables
     ]
+
+
+def _may_be_read(table: Table, source: TableSource) -> bool:
+    """With no header that we know, something else must tell the year."""
+    is_stated = bool(source.columns) or source.year is not None
+    has_years = any(all(map(years_in, column.distinct[1][:50])) for column in table.columns)
+    return is_stated or has_years or any(column.title for column in table.columns)
 
 
 def check_roles(
@@ -113,27 +129,50 @@ def _remark_sheets(names: set[str], tables: Sequence[Table], log: Log) -> None:
         )
 
 
-def _sheets(source: TableSource, log: Log) -> list[Sheet]:
+def _sheets(source: TableSource, log: Log, *, is_unpacked: bool = False) -> list[Sheet]:
     path, where = source.file, source.file.name
     size_limits.check_file(path, size_limits.MAX_TABLE_BYTES)
     with path.open("rb") as stream:
-        is_workbook = stream.read(4) in _WORKBOOK_MARKS
-    if is_workbook:
+        head = stream.read(400)
+    if _JSON.match(head.replace(b"\0", b"")):
+        size_limits.check_file(path, size_limits.MAX_JSON_TABLE_BYTES)
+    if head.startswith((b"PK", archives.SEVEN_ZIP)) and not is_unpacked and _has_tables(path):
+        return _packed_sheets(source, log)
+    if head.startswith(_WORKBOOK_MARKS):
         _warn_unused(source, ("encoding", "separator"), log)
         return read_workbook(path, source.sheet, log)
     _warn_unused(source, ("sheet",), log)
     text = decode(path.read_bytes(), source.encoding, log, where=where)
-    start = text[:200].lstrip()
-    if start.startswith("<"):
+    if text[:200].lstrip().startswith("<"):
         raise InputError(
             "{where}: this is a web page or XML, not a table. If it opens in a spreadsheet, save "
             "it from there as XLSX or CSV; otherwise download the table again.",
             where=where,
         )
-    if start.startswith("{") or (start.startswith("[") and start[1:].lstrip()[:1] in '{["]'):
+    if _JSON.match(text[:400].encode()):
         _warn_unused(source, ("separator",), log)
         return [read_reply(text, where=where)]
     return [read_delimited(text, source.separator, where=where)]
+
+
+def _has_tables(archive: Path) -> bool:
+    names = [name.lower() for name in archives.names_in(archive)]
+    is_workbook = {"content.xml", "xl/workbook.xml"}.intersection(names)
+    return not is_workbook and any(name.endswith(archives.TABLE_SUFFIXES) for name in names)
+
+
+def _packed_sheets(source: TableSource, log: Log) -> list[Sheet]:
+    """IBGE gives its aggregates zipped."""
+    with archives.unpacked(source.file, source.file.name) as (_, members):
+        tables = [one for one in members if one.suffix.lower() in archives.TABLE_SUFFIXES]
+        if len(tables) != 1:
+            raise InputError(
+                "{where}: this archive holds several tables: {names}. Unpack it, and name one.",
+                where=source.file.name,
+                names=listing(one.name for one in tables),
+            )
+        sheets = _sheets(source.model_copy(update={"file": tables[0]}), log, is_unpacked=True)
+    return [replace(sheet, file=f"{source.file.name}/{sheet.file}") for sheet in sheets]
 
 
 def _warn_unused(source: TableSource, hints: Sequence[str], log: Log) -> None:

@@ -8,6 +8,9 @@ from typing import Any
 
 FIRST_YEAR, LAST_YEAR = 1800, 2300
 OLDEST_AGE = 999
+# IBGE's censuses, and its counts of 1996 and 2007.
+CENSUS_YEARS = (1872, 1890, 1900, 1920, *range(1940, 1990, 10), 1991, 1996, 2000, 2007, 2010, 2022)
+SHORT_CENSUS_YEARS = {str(year)[2:]: year for year in CENSUS_YEARS if year >= 1970}
 CATEGORIES = ("situation", "sex", "age", "breakdown", "variable", "unit")
 SIDRA_TITLE = re.compile(r"Tabela \d+ - ")
 
@@ -97,6 +100,7 @@ _THOUSANDS = _set("mil milhares thousand thousands")
 _AROUND_COUNTS = _LINKS | _set(
     "ano year censo censos census demografico contagem residente resident recenseada ibge n "
     "numero number num qtd qtde quantidade count absoluto absoluta zona situacao sexos sexes os "
+    "censitaria qt nu nr vl "
     "municipio municipal p x y observada observed grupo grupos etario etarios idade idades"
 )
 _COUNT_WORDS = _AROUND_COUNTS.union(

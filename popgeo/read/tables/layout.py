@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +14,7 @@ from popgeo.model.arrays import Integers, Mask, Objects
 from popgeo.model.labels import fold, label
 from popgeo.read.tables.cells import is_number, is_value
 from popgeo.read.tables.headers import (
+    SHORT_CENSUS_YEARS,
     SIDRA_TITLE,
     is_header_word,
     land_use_role,
@@ -35,20 +37,27 @@ _ROLES_OF_NAMES = (
     *("name", "code", "municipality", "district", "committee", "region", "state"),
     *("class", "use", "preset"),
 )
+_DECIMAL_COMMA = re.compile(r"(^|,)\d{1,3},\d\d?,")
+_SOURCE = re.compile(r"(?i)(fontes?|sources?|notas?|notes?) ?:")
 _RULE = re.compile("[-–—=_]+")
 
 
-def find_tables(sheet: Sheet, stated: Collection[str], log: Log) -> list[Table]:
-    """The sheet's tables: one, or several under the same header. `stated` are known headers."""
+def find_tables(
+    sheet: Sheet, stated: Collection[str], log: Log, *, by_shape: bool = False
+) -> list[Table]:
+    """The sheet's tables: one, or several under the same header. `stated` are known headers.
+
+    `by_shape` finds a table whose header has no word that we know, or that has none.
+    """
     filled = sheet.cells != ""
     rows, columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
     if not len(rows):
         return []
-    known = {fold(header) for header in stated}
+    known = {fold(header) for header in stated if not header.isdecimal()}
     grid = _Grid(
         sheet.cells[np.ix_(rows, columns)], lambda text: is_header_word(text) or fold(text) in known
     )
-    headers = grid.headers()
+    headers = grid.header_by_shape() if by_shape else grid.headers()
     starts = [grid.titles_start(top, floor) for (top, _), floor in _with_floors(headers)]
     tables: list[Table] = []
     for (top, bottom), start, end in zip(headers, starts, [*starts[1:], len(rows)], strict=False):
@@ -58,7 +67,7 @@ def find_tables(sheet: Sheet, stated: Collection[str], log: Log) -> list[Table]:
             continue
         if sheet.lengths is not None:
             last = columns[grid.filled[body].shape[1] - 1 - grid.filled[body, ::-1].argmax(axis=1)]
-            _check_lengths(sheet, rows[top:bottom], rows[body], last, log)
+            _check_lengths(sheet, rows[top : max(bottom, top + 1)], rows[body], last, log)
         titles = grid.lines(range(start, top)) or (tables[-1].titles if tables else [])
         found = [
             Column(levels, grid.cells[body, position])
@@ -66,7 +75,8 @@ def find_tables(sheet: Sheet, stated: Collection[str], log: Log) -> list[Table]:
             if levels or grid.filled[body, position].any()
         ]
         notes = grid.lines(bottom + np.flatnonzero(is_note))
-        tables.append(Table(sheet.file, found, sheet.rows[rows[body]], sheet.name, titles, notes))
+        table = Table(sheet.file, found, sheet.rows[rows[body]], sheet.name, titles, notes)
+        tables.append(replace(table, has_commas=sheet.has_commas))
     return tables
 
 
@@ -84,6 +94,9 @@ def _check_lengths(
     named = np.flatnonzero((sheet.cells[header] != "").any(axis=0))[-1]
     long = (last_filled >= width) | ((lengths > width) & (lengths > lengths.min()))
     long |= (last_filled > named) & (lengths > np.median(lengths))
+    if sheet.has_commas:  # every line may have a decimal comma, as in 87,5
+        for at in np.flatnonzero(lengths > width):
+            long[at] |= bool(_DECIMAL_COMMA.search(",".join(sheet.cells[body[at]])))
     if long.any():
         row = body[long.argmax()]
         raise InputError(
@@ -93,7 +106,7 @@ def _check_lengths(
             row=int(sheet.rows[row]),
             cells=" | ".join(sheet.cells[row, : min(sheet.lengths[row], 12)]),
         )
-    if (short := lengths <= named).any():
+    if (short := (lengths <= named) & (lengths > 1)).any():
         log.warn(
             "{where}: {count:,} of the rows, from row {row}, have fewer cells than the header. "
             "Their last columns were taken as empty; check that the file is whole.",
@@ -127,10 +140,10 @@ class _Grid:
         return [" - ".join(filter(None, self.texts(row))) for row in rows]
 
     def has_data(self, row: int) -> bool:
-        return any(
-            is_value(text) and not _is_year(text) and text not in ("x", "X")
-            for text in self.texts(row)
-        )
+        texts = self.texts(row)
+        values = {t for t in texts if is_value(t) and not _is_year(t) and t not in ("x", "X")}
+        are_years = role_of(texts[0]) and len(values) > 1 and values <= set(SHORT_CENSUS_YEARS)
+        return bool(values) and not are_years
 
     def is_header(self, row: int) -> bool:
         if self.counts[row] < min(2, self.counts.max()) or self.has_data(row):
@@ -172,6 +185,13 @@ class _Grid:
                 if row >= found[-1][1] and self.repeats(row, anchor):
                     found.append(self.header_around(row))
         return found
+
+    def header_by_shape(self) -> list[tuple[int, int]]:
+        searched = range(min(len(self.cells), _SEARCHED_ROWS))
+        first = next((r for r in searched if self.counts[r] > 1 and self.has_data(r)), None)
+        if first is None:
+            return []
+        return [(first - int(first > 0 and self.counts[first - 1] > 1), first)]
 
     def repeats(self, row: int, anchor: int) -> bool:
         texts = [text for text in self.texts(row) if text]
@@ -219,6 +239,7 @@ class _Grid:
                 )
                 if spans and not is_label:
                     line[right] = line[left]
+        lines = lines or [[""] * self.cells.shape[1]]
         return [tuple(dict.fromkeys(filter(None, texts))) for texts in zip(*lines, strict=True)]
 
     def titles_start(self, top: int, floor: int) -> int:
@@ -240,12 +261,18 @@ class _Grid:
         if not len(is_note):
             return is_note
         counts = self.counts[first:end]
-        lone_is_odd = self.counts[first - 1 : end].max() > 1
+        lone_is_odd = self.counts[max(first - 1, 0) : end].max() > 1
         starts = self.cells[np.arange(first, end), self.filled[first:end].argmax(axis=1)]
         last_full = np.flatnonzero(counts > 1).max(initial=-1)
         in_notes = in_legend = False
         for at in np.flatnonzero(pd.Series(starts).isin(["-", "--", "---", "–", "—"])).tolist():
             is_note[at] = all(map(_RULE.fullmatch, filter(None, self.texts(first + at))))
+        # A script may have added a year, or a row number, to the line of the source too.
+        for at in range(max(len(counts) - _DEEPEST_HEADER, 0), len(counts)):
+            texts = list(filter(None, self.texts(first + at)))
+            if any(map(_SOURCE.match, texts[1:])):
+                numbers = [t for t in texts[1:] if is_number(t)]
+                is_note[at] |= len(texts) < counts.max() and all(map(_is_year, numbers))
         for at in np.flatnonzero(counts <= 2).tolist():
             text = starts[at]
             if is_note[at] or type(text) is not str or (text.isdecimal() and not in_notes):

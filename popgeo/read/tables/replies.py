@@ -1,11 +1,13 @@
 """Saved replies of IBGE's services, and plain lists of records, as sheets."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from popgeo.language.errors import InputError
+from popgeo.language.text import Text
 from popgeo.read import size_limits
 from popgeo.read.tables.sheet import Sheet
 
@@ -13,7 +15,19 @@ _Record = dict[str, object]
 _LEVELS = {"N1": "Brasil", "N2": "Grande Região", "N3": "Unidade da Federação", "N6": "Município"}
 
 
+def without_api_keys(sheet: Sheet) -> Sheet:
+    """SIDRA's reply saved from a data frame: its keys, its header, and the frame's row numbers."""
+    keys = sheet.cells[0].tolist() if len(sheet.cells) > 1 else []
+    if "V" not in keys or not {"D1C", "D1N"} & set(keys) or "Valor" not in sheet.cells[1].tolist():
+        return sheet
+    cells = sheet.cells.copy()
+    cells[0] = cells[:, [key in ("", "Unnamed: 0") for key in keys]] = ""
+    return replace(sheet, cells=cells)
+
+
 def read_reply(text: str, *, where: str) -> Sheet:
+    values = text.count(",") + text.count("[") + text.count("{")
+    size_limits.check_count(values, size_limits.MAX_JSON_VALUES, Text("values"), where=where)
     try:
         records = _records(json.loads(text))
     except json.JSONDecodeError as error:

@@ -13,6 +13,7 @@ class Sheet:
     rows: Integers  # each row's number, as the user sees it
     name: str = ""  # given only where it matters, as among several
     lengths: Integers | None = None  # how many cells each line of a text file had
+    has_commas: bool = False  # between the cells of a text file
 
     @property
     def where(self) -> str:

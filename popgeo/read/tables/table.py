@@ -49,8 +49,8 @@ class Column:
         """What it labels, by its header; None for numbers and for what is not understood."""
         if self.stated:
             return self.stated
-        if not self.levels:
-            return None
+        if self.spelled or not self.levels:
+            return role_of(self.spelled) if self.spelled else None
         if len(self.levels) > 1 and (role := role_of(" ".join(self.levels))):
             return role if role_of(self.levels[-1]) or "code" in role else None
         return role_of(self.levels[-1])
@@ -85,6 +85,8 @@ class Table:
     decimal: str | None = None
     year: int | None = None  # as the user stated it
     is_frame: bool = False
+    has_flags: bool = False  # some command takes its hints
+    has_commas: bool = False  # between its cells, in a text file
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, where: str) -> Self:
@@ -109,11 +111,14 @@ class Table:
     @staticmethod
     def joined(parts: "list[Table]") -> "Table":
         """Tables with the same columns, one under another."""
+        if len(parts) == 1:
+            return parts[0]
         columns = [
             replace(same[0], cells=np.concatenate([column.cells for column in same]))
             for same in zip(*(part.columns for part in parts), strict=True)
         ]
-        return replace(parts[0], columns=columns, rows=np.concatenate([p.rows for p in parts]))
+        rows, notes = np.concatenate([p.rows for p in parts]), [n for p in parts for n in p.notes]
+        return replace(parts[0], columns=columns, rows=rows, notes=notes)
 
     @property
     def where(self) -> str:
@@ -125,7 +130,11 @@ class Table:
 
     @property
     def headers(self) -> Text:
-        return listing([f'"{shorten(c.title)}"' for c in self.columns if c.title] or ["—"], most=15)
+        return listing([f'"{shorten(self.heading(c))}"' for c in self.columns], most=15)
+
+    def heading(self, column: Column) -> str:
+        """A column with no header goes by its number."""
+        return column.title or str(self.columns.index(column) + 1)
 
     def having(self, *roles: str) -> list[Column]:
         """The columns of these roles: those the user stated, then in the order of the roles."""
@@ -152,7 +161,7 @@ class Table:
                 return found
         return [c for number, c in enumerate(self.columns, start=1) if str(number) == header]
 
-    def cure(self, columns: Mapping[str, Column] | None = None, **hints: str | int) -> str:
+    def cure(self, columns: Mapping[str, Column] | None = None, /, **hints: str | int) -> str:
         """What to state so that the table is read. A column's number stands for an odd header."""
         names = {
             role: column.title
@@ -160,7 +169,7 @@ class Table:
             else str(self.columns.index(column) + 1)
             for role, column in (columns or {}).items()
         }
-        return "" if self.is_frame else cure(names, **hints)
+        return "" if self.is_frame else cure(names, self.has_flags, **hints)
 
     def stating(self, roles: Mapping[str, str]) -> Self:
         """The table with the roles that the user gave to its columns."""
@@ -182,22 +191,23 @@ class Table:
             headers=self.headers,
         )
 
-    def missing(self, role: str) -> InputError:
+    def missing(self, role: str, likely: Column | None = None) -> InputError:
         return InputError(
             '{where}: the column "{role}" was not found. Its columns are: {headers}. Rename one, '
-            'or state it, as in columns = {{ {role} = "..." }}.',
+            "or state which it is.{cure}",
             where=self.where,
             role=role,
             headers=self.headers,
+            cure=self.cure({role: likely or self.columns[0]}),
         )
 
     def rivals(self, role: str, columns: list[Column]) -> Text:
         return Text(
-            '{where}: several columns could be "{role}": {headers}. State which, as in '
-            'columns = {{ {role} = "..." }}.',
+            '{where}: several columns could be "{role}": {headers}. State which.{cure}',
             where=self.where,
             role=role,
             headers=listing(f'"{column.title}"' for column in columns),
+            cure=self.cure({role: columns[0]}),
         )
 
     def cell(self, row: int, column: Column) -> Text:
@@ -238,18 +248,21 @@ class Table:
         if varying and places and all("" in c.distinct[1] for c in places):
             for column in places:
                 table = table.filled_down(column, log)
+        if places and not self.first("code"):
+            for column in self.having("state", "state_code"):
+                table = table.filled_down(column, log, however_few=True)
         if len(varying) + len(places) > 1:
             for column in varying:
                 table = table.filled_down(column, log)
         return table
 
-    def filled_down(self, column: Column, log: Log) -> Self:
+    def filled_down(self, column: Column, log: Log, *, however_few: bool = False) -> Self:
         """Repeat the labels of a column that names each group of rows only on its first."""
         if "" not in column.distinct[1]:
             return self
         labels = column.labels
         blank = labels == ""
-        if blank[0] or 3 * blank.sum() < len(blank) - 1:
+        if blank[0] or (3 * blank.sum() < len(blank) - 1 and not however_few):
             return self
         if ((labels[1:] == labels[:-1]) & ~blank[1:]).any():
             return self

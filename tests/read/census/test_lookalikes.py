@@ -74,6 +74,12 @@ def test_great_regions_beside_their_states_count_nobody_twice(tmp_path):
     assert sorted(totals(census(tmp_path, text)[0]).values()) == [5, 6, 10, 20]
 
 
+@pytest.mark.parametrize("name", ["Todos os Santos", "Brasil"])
+def test_a_neighbourhood_named_like_a_sum(tmp_path, name):
+    table, _ = census(tmp_path, f"nome;2010\nCentro;70\n{name};20\nSão Paulo;13\n")
+    assert table["total"].sum() == 103
+
+
 def test_places_and_situations_across_the_columns(tmp_path):
     text = """
 Ano;Sobral (CE);;;Crato (CE)

@@ -18,6 +18,14 @@ def test_closed_polylines_are_polygons_with_their_layer_as_class(tmp_path):
         read(path)
 
 
+def test_a_line_two_centimetres_short_of_closing_is_a_zone(tmp_path):
+    line = [*square("ZC", closed=False), (10, 330_000), (20, 7_390_000.02)]
+    line[2], log = (90, 5), Log()
+    layer = read(save(tmp_path / "a.dxf", dxf(line)), log, crs=UTM_23S)
+    assert layer.area.tolist() == [10_000]
+    assert "were closed: ZC (1)" in log.warnings[0]
+
+
 def test_blocks_are_placed_and_keep_the_layers_inside_them(tmp_path):
     blocks = block("quadra", square("ZR-1", 0, 0) + square("ZC", 100, 0) + square("0", 200, 0))
     drawing = dxf(insert("quadra", "ZI", 330_000, 7_390_000), blocks)

@@ -60,3 +60,27 @@ def test_a_download_that_the_server_cut_is_told(tmp_path, note):
     log = Log()
     read(save(tmp_path / "a.geojson", geojson({}, {}, **note)), log)
     assert "only the first 2 features" in log.warnings[0]
+
+
+def test_esri_json(tmp_path):
+    def ring(side, *, clockwise):
+        square = shapely.box(-side / 2, -side / 2, side / 2, side / 2, ccw=not clockwise)
+        return [[330_000 + x, 7_390_000 + y] for x, y in square.exterior.coords]
+
+    # An island in a lake, with the island's own pond.
+    rings = [ring(100, clockwise=True), ring(40, clockwise=True)]
+    rings += [ring(10, clockwise=False), ring(60, clockwise=False)]
+    reply = {
+        "spatialReference": {"wkid": 31983},
+        "exceededTransferLimit": True,
+        "features": [
+            {"attributes": {"ZONA": "ZR"}, "geometry": {"rings": rings}},
+            {"attributes": {"ZONA": "ZC"}},
+        ],
+    }
+    log = Log()
+    layer = read(save(tmp_path / "query.json", json.dumps(reply)), log)
+    assert (layer.crs.to_epsg(), layer["ZONA"].tolist()) == (31983, ["ZR", "ZC"])
+    assert layer.is_valid[0]
+    assert layer.area[0] == 100**2 - 60**2 + 40**2 - 10**2
+    assert "only the first 2 features" in log.warnings[0]

@@ -2,7 +2,7 @@ import pytest
 
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
-from tests.read.gis.samples import BOX, kml, pack, placemark, read, save
+from tests.read.gis.samples import BOX, BOX_HA, hectares, kml, pack, placemark, read, save
 
 
 def test_attributes_wherever_they_are(tmp_path):
@@ -76,3 +76,17 @@ def test_a_kmz_of_several_files_is_one_layer(tmp_path):
     log = Log()
     assert len(read(pack(tmp_path / "a.kmz", members), log)) == 2
     assert log.warnings == []
+
+
+def test_closed_lines_are_areas(tmp_path):
+    corners = [f"{x},{y}" for x, y in BOX.exterior.coords]
+    paths = "".join(
+        f"<Placemark><name>{name}</name><LineString><coordinates>{' '.join(xy)}</coordinates>"
+        "</LineString></Placemark>"
+        for name, xy in (("ZR-1", corners), ("Rua", corners[:-1]))
+    )
+    log = Log()
+    layer = read(save(tmp_path / "a.kml", kml(paths)), log)
+    assert layer.geom_type.tolist() == ["Polygon", "LineString"]
+    assert hectares(layer) == pytest.approx(BOX_HA, abs=0.01)
+    assert "areas inside them: ZR-1 (1)" in log.warnings[0]

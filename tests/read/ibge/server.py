@@ -8,6 +8,7 @@ The cache is kept by server address, so to go offline call `server.stop()` and l
 """
 
 import gzip
+import itertools
 import json
 import re
 import threading
@@ -21,13 +22,18 @@ from popgeo.read.places import mesh
 YEARS = {
     "202": [1970, 1980, 1991, 2000, 2010],
     "9923": [2022],
+    "4711": [2022],
+    "9606": [2010, 2022],
     "6579": [year for year in range(2001, 2026) if year not in (2007, 2010, 2022, 2023)],
 }
-VARIABLES = {"202": "93", "9923": "93", "6579": "9324"}
+VARIABLES = {"202": "93", "9923": "93", "6579": "9324", "4711": "617", "9606": "93"}
 CATEGORIES = {
     "202": {"0": "Total", "1": "Urbana", "2": "Rural"},
     "9923": {"6795": "Total", "1": "Urbana", "2": "Rural"},
 }
+HOMES = {"59998": "3000", "60002": "500", "60003": "-"}
+AGE_GROUPS = "93070 93084 93085 93086 93087 93088 93089 93090 93091 93092 93093 93094 93095 93096"
+AGE_GROUPS = (AGE_GROUPS + " 93097 93098 49108 49109 60040 60041 6653").split()
 CANNED = {
     "forbidden": (403, b"<html><body><h1>403 Forbidden</h1></body></html>"),
     "busy": (503, b"Service Unavailable"),
@@ -80,6 +86,8 @@ class Server(ThreadingHTTPServer):
     def table(self, number, periods, variable, query):
         places = self.places(re.fullmatch(r"N6\[N3\[(\d\d)\]\]", query["localidades"])[1])
         years = [int(year) for year in periods.split("|") if int(year) in YEARS[number]]
+        if number in ("4711", "9606") and variable == VARIABLES[number]:
+            return self.breakdown(variable, query["classificacao"], places, years)
         asked = re.match(r"1\[([\d,]+)\]", query.get("classificacao", ""))
         categories = asked[1].split(",") if asked else [None]
         is_too_much = len(places) * len(years) * len(categories) > self.value_limit
@@ -88,6 +96,26 @@ class Server(ThreadingHTTPServer):
             return 500, {"statusCode": 500, "message": "Internal server error"}
         results = [self.result(number, category, places, years) for category in categories]
         return 200, [{"id": variable, "unidade": "Pessoas", "resultados": results}]
+
+    def breakdown(self, variable, classification, places, years):
+        """Each age group has 100 men more than the next, and one woman more than it has men."""
+        asked = {by: ids.split(",") for by, ids in re.findall(r"(\d+)\[(.*?)\]", classification)}
+        results = []
+        for categories in itertools.product(*asked.values()):
+            of = dict(zip(asked, categories, strict=True))
+            if "3" in of:
+                value = HOMES[of["3"]]
+            else:
+                value = str(2100 - 100 * AGE_GROUPS.index(of["287"]) + (of["2"] == "5"))
+            series = [
+                {"localidade": {"id": code, "nome": name}, "serie": dict.fromkeys(years, value)}
+                for code, name in places[["id", "name"]].to_numpy()
+            ]
+            classes = [{"id": by, "categoria": {one: "-"}} for by, one in of.items()]
+            results.append({"classificacoes": classes, "series": series})
+        if len(results) * len(places) * len(years) > self.value_limit:
+            return 500, {"statusCode": 500, "message": "Internal server error"}
+        return 200, [{"id": variable, "resultados": results}]
 
     def result(self, number, category, places, years):
         situation = CATEGORIES[number][category] if category else "Total"

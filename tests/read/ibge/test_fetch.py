@@ -6,9 +6,14 @@ from datetime import date, timedelta
 import httpx
 import pandas as pd
 import pytest
+import truststore
 
+from popgeo.assist.fetch import download
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
+from popgeo.model.study import TableSource
+from popgeo.read.census.ages import read_ages
+from popgeo.read.census.households import read_households
 from popgeo.read.ibge import aggregates as ibge_tables
 from popgeo.read.ibge import client as ibge_client
 from popgeo.read.ibge.cache import system_folder
@@ -56,6 +61,29 @@ def test_requests_are_the_documented_ones(server):
         "/api/v3/malhas/estados/14?intrarregiao=municipio"
         "&formato=application/vnd.geo+json&qualidade=maxima&periodo=2022",
     ]
+
+
+def test_households_and_ages_are_saved_as_tables_that_are_read_back(server, tmp_path):
+    log = Log()
+    homes, ages = (
+        [TableSource(file=path)] for path in download("RR", ["households", "ages"], tmp_path, log)
+    )
+    homes, ages = read_households(homes, log), read_ages(ages, log)
+    assert len(homes) == 15
+    assert homes.iloc[0, 2:6].tolist() == [2022, 3000, 0, 500]
+    assert ages.groupby("year").size().to_dict() == {2010: 15 * 17, 2022: 15 * 17}
+    assert ages["male"][:17].tolist() == [*range(2100, 500, -100), 500 + 400 + 300 + 200 + 100]
+    assert (ages["female"] - ages["male"])[:17].tolist() == [1] * 16 + [5]
+    assert log.warnings == []
+
+
+def test_the_systems_certificates_are_trusted(monkeypatch):
+    for name in ("SSL_CERT_FILE", "SSL_CERT_DIR"):
+        monkeypatch.delenv(name, raising=False)
+    tls = ibge_client._tls_context()
+    assert isinstance(tls, truststore.SSLContext)
+    assert tls.verify_mode == ssl.CERT_REQUIRED
+    assert tls.check_hostname
 
 
 def test_the_country_comes_state_by_state_with_progress(server):

@@ -47,7 +47,9 @@ def test_the_layer_and_the_table_agree():
 def test_neighbours_are_mutual_and_touch():
     pairs = mesh.neighbours()
     assert set(map(tuple, pairs.to_numpy())) == set(map(tuple, pairs.to_numpy()[:, ::-1]))
-    shapes = mesh.polygons().set_index("id").geometry
+    undrawn = pairs.isin(list(mesh.UNDRAWN)).any(axis=1)
+    assert set(pairs["id"][undrawn]) == {"5101837", "5106240", "5107925"}
+    pairs, shapes = pairs[~undrawn], mesh.polygons().set_index("id").geometry
     assert set(shapes.index) - set(pairs["id"]) == {"2605459", "3520400"}  # Noronha, Ilhabela
     assert pairs["neighbour"][pairs["id"] == "3500600"].tolist() == ["3550407"]  # an enclave
     first, second = (shapes[pairs[column]].to_numpy() for column in pairs)

@@ -10,7 +10,9 @@ import zipfile
 import openpyxl
 import pytest
 
-from tests.read.table_files import workbook
+from popgeo.language.errors import InputError
+from popgeo.read import size_limits
+from tests.read.table_files import census, workbook
 
 MEMORY_BYTES, CPU_SECONDS = 1_200_000_000, 40
 ROWS = [["code", 2010], [2312908, 500]]
@@ -112,3 +114,11 @@ def test_limits_hold_under_a_cap_on_memory_and_time(tmp_path):
     assert run.returncode == 0, run.stdout + run.stderr
     for line, (name, message) in zip(run.stdout.splitlines(), EXPECTED.items(), strict=True):
         assert re.search(message, json.loads(line)), name
+
+
+@pytest.mark.parametrize("limit", ["MAX_JSON_TABLE_BYTES", "MAX_JSON_VALUES"])
+def test_json_is_measured_before_it_is_parsed(tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(size_limits, limit, 50)
+    # Parsing it would end in another message.
+    with pytest.raises(InputError, match="over the limit"):
+        census(tmp_path, "[" + '{"ano": 2010, "pop": 5},' * 30, "cut.json")

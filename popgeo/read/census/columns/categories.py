@@ -9,6 +9,7 @@ from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import listing
 from popgeo.model.labels import fold
+from popgeo.read.census.columns.homes import homes_in
 from popgeo.read.places.states import is_total
 from popgeo.read.tables.cells import year_of
 from popgeo.read.tables.headers import CATEGORIES, Meaning, meaning_of, role_of, units_in, words
@@ -17,13 +18,18 @@ from popgeo.read.tables.table import Table
 _MOST_CATEGORIES = 60
 _OTHER_THINGS = re.compile(
     r"\b(domicilios|households|nascidos|nascimentos|births|obitos|deaths|matriculas|eleitores"
-    r"|eleitorado|pib|gdp|empregos|vinculos|ligacoes|frota|veiculos|internacoes|densidade)\b"
+    r"|eleitorado|pib|gdp|empregos|vinculos|ligacoes|frota|veiculos|internacoes|densidade"
+    r"|area|km|ha|renda|income|idh|idhm|casos|cases|economias|consumo|lotes|ddd|cep|altitude)\b"
 )
 
 
 def is_whole(text: str) -> bool:
     meaning = meaning_of(text)
     return is_total(text) or meaning == replace(Meaning(), whole=True, people=meaning.people)
+
+
+def is_other_thing(text: str) -> bool:
+    return bool(_OTHER_THINGS.search(" ".join(words(text))) or homes_in(text).kind)
 
 
 def with_categories(table: Table) -> Table:
@@ -67,7 +73,8 @@ def best_variables(names: Sequence[str], log: Log, where: str) -> list[str]:
     if plain := [name for name in counts if not name or meaning_of(name).is_count]:
         return plain
     people = [name for name in counts if meaning_of(name).people]
-    if len(people) != 1:
+    parts = {(m.situation, m.sex, m.age) for m in map(meaning_of, people)}
+    if len(parts) < len(people) or len({meaning_of(name).unknown for name in people}) != 1:
         raise InputError(
             "{where}: the variable is {names}, and not the population. Download the variable "
             '"População residente".',
@@ -125,7 +132,7 @@ def warn_of_titles(table: Table, meanings: Collection[Meaning], log: Log) -> Non
         warn_doubtful([stem], log, table.where)
     said = [*table.titles, table.sheet, stem]
     if not any(m.people for m in (*meanings, *map(meaning_of, said))) and (
-        others := [text for text in said if _OTHER_THINGS.search(" ".join(words(text)))]
+        others := [text for text in said if is_other_thing(text)]
     ):
         warn_doubtful(others[:1], log, table.where)
 

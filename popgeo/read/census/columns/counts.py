@@ -56,15 +56,6 @@ def count_columns(table: Table, log: Log, *, any_measure: bool = False) -> dict[
     chosen = chosen or _doubtful(table, meanings, log)
     chosen = _dated(table, chosen)
     _refuse_rivals(table, chosen)
-    years = {meaning.year for meaning in chosen.values()} | {None}
-    lost = [c.title for c, m in meanings.items() if m.year not in years and not m.ratio]
-    if chosen and lost:
-        log.warn(
-            "{where}: these columns have a year, but were not understood as populations, and were "
-            'skipped: {columns}. To read one, head it with the year alone, as in "2010".',
-            where=table.where,
-            columns=listing(f'"{title}"' for title in lost),
-        )
     return chosen
 
 
@@ -132,12 +123,7 @@ def _measure(table: Table, meanings: dict[Column, Meaning]) -> dict[Column, Mean
         chosen = {}
     chosen = chosen or numeric
     if len({meaning.year for meaning in chosen.values()}) < len(chosen):
-        raise InputError(
-            "{where}: several columns could be the indicator: {headers}. State which, as in "
-            'columns = {{ value = "..." }}.',
-            where=table.where,
-            headers=listing(f'"{column.title}"' for column in chosen),
-        )
+        raise InputError(table.rivals("value", list(chosen)))
     return chosen
 
 

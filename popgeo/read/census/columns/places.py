@@ -18,6 +18,7 @@ from popgeo.read.places.municipalities import (
     split_label,
 )
 from popgeo.read.places.states import CODE_OF_STATE, state_of
+from popgeo.read.tables.cells import is_blank
 from popgeo.read.tables.headers import CATEGORIES, meaning_of, units_in, words
 from popgeo.read.tables.table import Column, Table
 
@@ -57,7 +58,7 @@ def find_naming(table: Table, taken: list[Column]) -> Naming:
         return Naming(name=sector)
     level = table.first("level")
     states = table.having("state", "state_code")
-    state = next((c for c in states if _share(c, state_of) >= 0.5), None)
+    state = next((c for c in states if share_of(c, state_of) >= 0.5), None)
     stated = [column for column in table.having("name", "code") if column.stated]
     district = table.first("district", "district_code")
     if district and not stated and not _varies_by_year(table, district):
@@ -96,7 +97,7 @@ def _name_beside(code: Column, table: Table) -> Column | None:
 
 
 def is_within_municipality(column: Column) -> bool:
-    return _share(column, is_part_code) > 0.5
+    return share_of(column, is_part_code) > 0.5
 
 
 def _immediate_regions(table: Table, code: Column) -> Column | None:
@@ -134,7 +135,7 @@ def _sample(column: Column) -> list[str]:
     return [text for text in texts[:: len(texts) // _SAMPLE + 1] if text]
 
 
-def _share(column: Column, test: Callable[[str], object]) -> float:
+def share_of(column: Column, test: Callable[[str], object]) -> float:
     sample = _sample(column)
     return sum(bool(test(text)) for text in sample) / max(len(sample), 1)
 
@@ -154,7 +155,7 @@ def _code_column(table: Table, taken: list[Column]) -> Column | None:
     if municipal := [column for column in codes if _is_municipal(column)]:
         return municipal[0]
     unknown = [column for column in table.columns if column.role is None and column not in taken]
-    by_content = [c for c in unknown if _share(c, official_names().__contains__) > 0.9]
+    by_content = [c for c in unknown if share_of(c, official_names().__contains__) > 0.9]
     return next(iter(by_content + codes), None)
 
 
@@ -189,11 +190,14 @@ def row_labels(table: Table, naming: Naming) -> RowLabels:
         codes = _whole_codes(codes, names, row_states)
     is_verbatim = naming.name is not None and naming.name.role == "sector"
     official = official_names()
-    state_in_name = [False] * len(first)
+    state_in_name = [bool(state and not naming.state) for state in row_states]
     for at, (code, name) in enumerate(zip(codes, names, strict=True)):
         if not is_verbatim and official.get(code) != name and (name or not code.isdecimal()):
             codes[at], names[at], own = _label(code, name)
-            row_states[at], state_in_name[at] = own or row_states[at], bool(own)
+            row_states[at], state_in_name[at] = (
+                own or row_states[at],
+                bool(own) or state_in_name[at],
+            )
     return RowLabels(of_row, codes, names, row_states, levels, within, state_in_name)
 
 
@@ -230,8 +234,11 @@ def _whole_codes(codes: list[str], names: list[str], states: list[str]) -> list[
 
 
 def _states_from_sections(table: Table, naming: Naming) -> Column | None:
-    """In SIDRA's "UF e Município" with no codes, each state's row heads its municipalities."""
-    if naming.code or not naming.name or not {"state", "municipality"} <= naming.units:
+    """A state's row may head its municipalities, as in SIDRA's "UF e Município" with no codes."""
+    if naming.code or not naming.name or naming.name.role == "sector":
+        return None
+    is_said = {"state", "municipality"} <= naming.units
+    if not is_said and not _is_headed_by_states(table, naming.name):
         return None
     states: Objects = np.full(len(naming.name.cells), "", dtype=object)
     section, heading = "", False
@@ -248,4 +255,15 @@ def _states_from_sections(table: Table, naming: Naming) -> Column | None:
         seen.add(what)
         section = (state_of(text) or "") if heading else section
         states[row], previous = "" if heading else section, text
-    return Column((), states)
+    towns = set(zip(naming.name.labels[states != ""], states[states != ""], strict=True))
+    fit = sum(bool(codes_named(name, state)) for name, state in towns)
+    return Column((), states) if is_said or fit > 0.8 * len(towns) else None
+
+
+def _is_headed_by_states(table: Table, names: Column) -> bool:
+    """A list that starts with "São Paulo" and its people may well be of cities."""
+    texts = names.distinct[1]
+    if not any(map(state_of, texts[:3])):
+        return False
+    is_bare = all(is_blank(c.cells[:1])[0] for c in table.columns if c is not names)
+    return is_bare or any(state_of(text) and not codes_named(text) for text in texts)

@@ -13,6 +13,7 @@ from popgeo.read.census.columns.categories import (
     is_whole,
 )
 from popgeo.read.census.columns.places import Naming
+from popgeo.read.tables.cells import rough_numbers
 from popgeo.read.tables.headers import CATEGORIES, Meaning, with_sexes_settled
 from popgeo.read.tables.table import Column, Table
 
@@ -36,7 +37,7 @@ def row_kinds(
         if skipped := [
             text or "—" for text, meaning in zip(texts, own, strict=True) if meaning.unknown
         ]:
-            _report_categories(table, column, skipped, log)
+            _report_categories(table, column, skipped, list(counts)[-1], log)
         row_kind, pairs = pd.factorize(row_kind * len(texts) + which)
         kinds = [kinds[pair // len(texts)] | own[pair % len(texts)] for pair in pairs]
     return kinds, row_kind
@@ -68,7 +69,9 @@ def _categories(
     return with_sexes_settled(meanings)
 
 
-def _report_categories(table: Table, column: Column, skipped: list[str], log: Log) -> None:
+def _report_categories(
+    table: Table, column: Column, skipped: list[str], counts: Column, log: Log
+) -> None:
     if len(skipped) == len(column.distinct[1]):
         raise InputError(
             '{where}: the column "{column}" has only parts of the population: {names}. '
@@ -79,11 +82,16 @@ def _report_categories(table: Table, column: Column, skipped: list[str], log: Lo
         )
     is_routine = any(map(is_whole, column.distinct[1])) or column.role == "variable"
     report = log.remark if is_routine and not column.stated else log.warn
+    which, texts = column.distinct
+    sums = np.bincount(which, np.nan_to_num(rough_numbers(counts.cells)))
+    people = dict(zip((text or "—" for text in texts), sums, strict=True))
     report(
         Text(
             '{where}: rows were skipped where "{column}" is: {names}.',
             where=table.file,
             column=column.title,
-            names=listing(skipped),
+            names=listing(
+                Text("{name} ({people:,.0f})", name=n, people=people[n]) for n in skipped
+            ),
         )
     )

@@ -11,7 +11,14 @@ from popgeo.model.arrays import Integers, Mask
 from popgeo.read.census.columns.categories import Context
 from popgeo.read.places.states import is_total
 from popgeo.read.tables.cells import year_of
-from popgeo.read.tables.headers import CATEGORIES, FIRST_YEAR, Meaning, meaning_of, years_in
+from popgeo.read.tables.headers import (
+    CATEGORIES,
+    CENSUS_YEARS,
+    FIRST_YEAR,
+    Meaning,
+    meaning_of,
+    years_in,
+)
 from popgeo.read.tables.table import Column, Table
 
 _TABLE_NUMBER = re.compile(r"(?i)(tabela|table|tab|sidra|quadro|lei|n[º°])[\W_]*[\d.]+(/\d+)?")
@@ -116,7 +123,9 @@ def _table_year(table: Table, context: Context, log: Log) -> int:
             break
     raise InputError(
         "{where}: the table does not say which year it is of. State `year` (--year), add a column "
-        '"year", or put the year in the headers, as in "pop_2010". Its columns are: {headers}.',
+        '"year", or put the year in the headers, as in "pop_2010". Its columns are: {headers}.'
+        "{cure}",
         where=table.where,
+        cure=table.cure(year=CENSUS_YEARS[-1]),
         headers=table.headers,
     )

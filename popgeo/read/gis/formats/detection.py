@@ -6,6 +6,7 @@ from typing import Literal
 
 from popgeo.language.errors import InputError
 from popgeo.read import size_limits
+from popgeo.read.archives import SEVEN_ZIP
 from popgeo.read.gis import common
 from popgeo.read.gis.common import LayerFile
 from popgeo.read.gis.formats.databases import geodatabase_files
@@ -14,11 +15,11 @@ from popgeo.read.gis.formats.shapefile import SIDECARS
 Format = Literal["archive", "database", "shapefile", "flatgeobuf", "geojson", "kml", "dxf"]
 
 LAYER_SUFFIXES = (
-    ".gpkg", ".shp", ".zip", ".geojson", ".json", ".kml", ".kmz", ".fgb", ".gdb", ".dxf",
+    ".gpkg", ".shp", ".zip", ".7z", ".geojson", ".json", ".kml", ".kmz", ".fgb", ".gdb", ".dxf",
 )  # fmt: skip
 
 _SIGNATURES: dict[Format, bytes] = {
-    "archive": rb"PK(\x03\x04|\x05\x06)",
+    "archive": rb"PK(\x03\x04|\x05\x06)|" + re.escape(SEVEN_ZIP),
     "database": rb"SQLite format 3\x00",
     "shapefile": rb"\x00\x00\x27\x0a",
     "flatgeobuf": rb"fgb\x03fgb",

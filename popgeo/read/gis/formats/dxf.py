@@ -15,6 +15,7 @@ from popgeo.language.log import Log
 from popgeo.language.text import listing
 from popgeo.read import size_limits
 from popgeo.read.gis import common, gdal
+from popgeo.read.gis.closed_lines import closed_as_polygons, counted
 from popgeo.read.gis.common import LayerFile
 from popgeo.read.gis.encodings import decode_document
 
@@ -75,11 +76,8 @@ def _in_utf8(file: LayerFile, log: Log) -> bytes:
 def _closed_as_polygons(frame: GeoDataFrame, where: str, log: Log) -> GeoDataFrame:
     parts, row = shapely.get_parts(frame.geometry.to_numpy(), return_index=True)
     is_line = shapely.get_type_id(parts) == shapely.GeometryType.LINESTRING
-    has_area = is_line & (shapely.get_num_coordinates(parts) >= 4)
-    is_closed = has_area & shapely.is_closed(parts)
-    xy, ring = shapely.get_coordinates(parts[is_closed], return_index=True)
-    if len(xy):
-        parts[is_closed] = shapely.polygons(shapely.linearrings(xy, indices=ring))
+    layers = frame["Layer"].to_numpy(object)[row]
+    parts, is_closed = closed_as_polygons(parts, layers, where, log)
     frame = frame.iloc[row].reset_index(drop=True).set_geometry(parts)
     polygon_layers = frame["Layer"][is_closed]
     is_left_open = is_line & ~is_closed & np.asarray(frame["Layer"].isin(polygon_layers))
@@ -88,10 +86,7 @@ def _closed_as_polygons(frame: GeoDataFrame, where: str, log: Log) -> GeoDataFra
             "{file}: lines that are not closed enclose no area: {layers}. If they are zones, "
             "close them in the drawing.",
             file=where,
-            layers=listing(
-                f"{name} ({count})"
-                for name, count in frame["Layer"][is_left_open].value_counts().items()
-            ),
+            layers=counted(layers[is_left_open]),
         )
     return frame
 

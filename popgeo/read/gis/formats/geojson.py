@@ -1,4 +1,4 @@
-"""GeoJSON. GDAL is kept away from it, because GDAL downloads a `crs` that is a link."""
+"""GeoJSON and Esri JSON. GDAL is kept away from them, as it downloads a `crs` that is a link."""
 
 import json
 from dataclasses import dataclass
@@ -18,6 +18,7 @@ from popgeo.read.gis import common
 from popgeo.read.gis.common import LayerFile
 from popgeo.read.gis.crs import parse_crs
 from popgeo.read.gis.encodings import decode_document
+from popgeo.read.gis.formats import esri
 
 _MALFORMED = (ValueError, TypeError, LookupError, AttributeError, OverflowError)
 
@@ -39,7 +40,7 @@ def parse_geojson(
     text: str, file: LayerFile, log: Log, *, crs_is_stated: bool = False
 ) -> GeoDataFrame:
     where = file.where
-    common.check_features(text.count('"Feature"'), where)
+    common.check_features(max(text.count('"Feature"'), text.count('"attributes"')), where)
     # Each vertex opens one bracket, and each feature at most a few braces.
     common.check_vertices(max(text.count("["), text.count("{")), where)
     document = _load(text, where)
@@ -49,7 +50,10 @@ def parse_geojson(
         common.choose_layer([str(header.get("name") or file.path.stem)], file.layer, where)
     _warn_if_partial(header, len(features), where, log)
     shapes = np.array([feature.shape for feature in features], dtype=object)
-    declarations = [header.get("crs"), *(feature.crs for feature in features)]
+    declarations = [
+        header.get("crs") or esri.crs_of(header),
+        *(feature.crs for feature in features),
+    ]
     columns = common.columns_of([feature.properties for feature in features], where)
     return common.layer_frame(
         [(name, _typed(values, where)) for name, values in columns],
@@ -63,7 +67,9 @@ def parse_geojson(
 def _load(text: str, where: str) -> object:
     def compact(member: dict[str, Any]) -> object:
         """Build each feature as it is parsed: lists of numbers take ten times the memory."""
-        return _feature(member, where) if member.get("type") == "Feature" else member
+        is_feature = member.get("type") == "Feature"
+        is_esri = "geometry" in member and esri.is_feature(member)
+        return _feature(member, where) if is_feature or is_esri else member
 
     try:
         return json.loads(text, object_hook=compact, strict=False)
@@ -79,6 +85,7 @@ def _load(text: str, where: str) -> object:
 
 def _feature(member: dict[str, Any], where: str) -> _Feature:
     try:
+        member = esri.as_feature(member) if esri.is_feature(member) else member
         properties = dict(member.get("properties") or {})
         if "id" in member:
             properties.setdefault("id", member["id"])
@@ -96,13 +103,18 @@ def _features(document: object, where: str) -> list[_Feature]:
         return [document]
     if isinstance(document, dict):
         features = document.get("features")
-        if isinstance(features, list) and all(isinstance(one, _Feature) for one in features):
-            return features
+        if isinstance(features, list):
+            found = [
+                _feature(f, where) if isinstance(f, dict) and esri.is_feature(f) else f
+                for f in features
+            ]
+            if all(isinstance(one, _Feature) for one in found):
+                return found
         if "coordinates" in document or "geometries" in document:
             return [_feature({"geometry": document}, where)]
     raise InputError(
-        "{file}: this JSON is not GeoJSON. If it is a layer (TopoJSON or Esri JSON), open it in "
-        "QGIS and export it as a GeoPackage.",
+        "{file}: this JSON is not GeoJSON or Esri JSON. If it is a layer, such as TopoJSON, open "
+        "it in QGIS and export it as a GeoPackage.",
         file=where,
     )
 

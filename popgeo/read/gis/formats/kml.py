@@ -19,6 +19,7 @@ from popgeo.language.text import listing
 from popgeo.model.arrays import Floats
 from popgeo.read import size_limits
 from popgeo.read.gis import common
+from popgeo.read.gis.closed_lines import closed_as_polygons, counted
 from popgeo.read.gis.common import LayerFile
 from popgeo.read.gis.encodings import decode_document
 
@@ -112,7 +113,28 @@ def read_kml(file: LayerFile, log: Log, *, packed_with: Sequence[LayerFile] = ()
         if any(values)
     ]
     frame = common.layer_frame(columns, found.shapes, common.WGS_84, file.where, log)
-    return _choose_folder(frame, paths, file, log)
+    return _with_closed_lines(_choose_folder(frame, paths, file, log), file.where, log)
+
+
+def _with_closed_lines(frame: GeoDataFrame, where: str, log: Log) -> GeoDataFrame:
+    """Google Earth's users draw zones with the tool for paths."""
+    shapes = frame.geometry.to_numpy().copy()
+    rows = np.flatnonzero(frame.geom_type.isin(["LineString", "MultiLineString"]))
+    parts, owner = shapely.get_parts(shapes[rows], return_index=True)
+    names = frame.get("Name", pd.Series(index=frame.index)).fillna("—").to_numpy(object)[rows]
+    parts, is_closed = closed_as_polygons(parts, names[owner], where, log)
+    if not len(closed := np.unique(owner[is_closed])):
+        return frame
+    for at in closed:
+        own = parts[owner == at]
+        join = shapely.MultiPolygon if is_closed[owner == at].all() else shapely.GeometryCollection
+        shapes[rows[at]] = join(list(own)) if len(own) > 1 else own[0]
+    log.warn(
+        "{file}: closed lines were taken for the areas inside them: {names}.",
+        file=where,
+        names=counted(names[closed]),
+    )
+    return frame.set_geometry(shapes, crs=frame.crs)
 
 
 def _parse(file: LayerFile, found: _Placemarks, log: Log) -> None:

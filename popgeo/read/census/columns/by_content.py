@@ -1,0 +1,132 @@
+"""What a column holds, told by its cells where its header does not say it in full."""
+
+import re
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from popgeo.language.log import Log
+from popgeo.language.text import listing
+from popgeo.read.census.columns.categories import is_other_thing, warn_doubtful
+from popgeo.read.census.columns.counts import column_meaning
+from popgeo.read.census.columns.places import share_of
+from popgeo.read.places.municipalities import code_of, split_label
+from popgeo.read.places.states import STATE_NAMES
+from popgeo.read.tables.cells import rough_numbers, year_of
+from popgeo.read.tables.headers import CENSUS_YEARS, SHORT_CENSUS_YEARS, meaning_of, words
+from popgeo.read.tables.table import Column, Table
+
+_CALENDAR = range(CENSUS_YEARS[0], 2101)
+_MOST_YEARS = 250
+
+
+def with_contents_told(table: Table, log: Log) -> Table:
+    table = _with_short_years(table, log)
+    guessed = {}
+    for header, roles, holds in (
+        ("year", ["year"], _holds_years),
+        ("code", ["code", "municipality_code"], _holds_codes),
+        ("UF", ["state", "state_code"], _holds_states),
+    ):
+        is_known = table.first(*roles) or (header == "year" and _has_dated_counts(table))
+        if not is_known and (column := next(filter(holds, _unknown(table)), None)):
+            guessed[table.heading(column)] = header
+            table = table.swap(column, replace(column, spelled=header))
+    if guessed:
+        log.remark(
+            "{where}: these columns were told by their cells: {columns}.",
+            where=table.where,
+            columns=listing(f"{heading} = {header}" for heading, header in guessed.items()),
+        )
+    return _with_only_numbers(table, log)
+
+
+def _unknown(table: Table) -> list[Column]:
+    return [c for c in table.columns if c.role is None and not column_meaning(c).is_count]
+
+
+def _has_dated_counts(table: Table) -> bool:
+    return any(c.role is None and column_meaning(c).year is not None for c in table.columns)
+
+
+def _holds_years(column: Column) -> bool:
+    texts = column.distinct[1]
+    years = {year_of(text) for text in texts if text} if len(texts) <= _MOST_YEARS else set()
+    if not years or not all(year in _CALENDAR for year in years):
+        return False
+    return years <= set(CENSUS_YEARS) or len(years) > 2 or len(years) < len(column.cells)
+
+
+def _holds_codes(column: Column) -> bool:
+    return not column_meaning(column).people and (
+        share_of(column, lambda text: code_of(split_label(text).code)) > 0.9
+    )
+
+
+def _holds_states(column: Column) -> bool:
+    return share_of(column, STATE_NAMES.__contains__) > 0.9
+
+
+def _with_short_years(table: Table, log: Log) -> Table:
+    """Beside a count with no year, or a column of years, "pop_15" is more likely an age."""
+    meanings = [column_meaning(c) for c in table.columns if c.role is None]
+    if table.first("year") or any(m.is_count and m.people and m.year is None for m in meanings):
+        return table
+    spelled = {c: text for c in _unknown(table) if (text := _in_full(" ".join(words(c.wording))))}
+    if spelled:
+        log.warn(
+            "{where}: years of two digits were read in full: {columns}.",
+            where=table.where,
+            columns=listing(
+                f'"{c.title}" → {meaning_of(text).year}' for c, text in spelled.items()
+            ),
+        )
+    columns = [replace(c, spelled=spelled[c]) if c in spelled else c for c in table.columns]
+    return replace(table, columns=columns)
+
+
+def _in_full(header: str) -> str:
+    if len(found := re.findall(r"\d+", header)) != 1 or len(found[0]) != 2:
+        return ""
+    year = SHORT_CENSUS_YEARS.get(found[0], 2000 + int(found[0]))
+    text = header.replace(found[0], str(year))
+    meaning = meaning_of(text)
+    is_year = found[0] in SHORT_CENSUS_YEARS or (
+        year <= date.today().year and (meaning.people or meaning.estimated)
+    )
+    is_other = is_other_thing(text) or meaning.ratio or (meaning.unknown and not meaning.people)
+    return text if is_year and not is_other else ""
+
+
+def _with_only_numbers(table: Table, log: Log) -> Table:
+    """Where no header speaks of people, the only whole numbers of each year are taken for them."""
+    free = [column for column in table.columns if column.role is None]
+    meanings = list(map(column_meaning, free))
+    if any(m.is_count or m.people for m in meanings) or any(
+        c.stated for c in table.having("total", "population", "value")
+    ):
+        return table
+    numbers = {c: m for c, m in zip(free, meanings, strict=True) if may_be_people(c)}
+    years = [meaning.year for meaning in numbers.values()]
+    is_one = years == [None] and (
+        table.first("year") or table.year or not any(c.title for c in numbers)
+    )
+    is_wide = None not in years and len(set(years)) == len(years) > 1
+    if not (is_one or is_wide) or len({meaning.unknown for meaning in numbers.values()}) > 1:
+        return table
+    warn_doubtful([table.heading(column) for column in numbers], log, table.where)
+    columns = [
+        replace(c, spelled=f"total {numbers[c].year or ''}") if c in numbers else c
+        for c in table.columns
+    ]
+    return replace(table, columns=columns)
+
+
+def may_be_people(column: Column) -> bool:
+    """Whole numbers that do not number the rows, under a header that names nothing else."""
+    if column.role or not column.is_numeric or column_meaning(column).ratio:
+        return False
+    values = rough_numbers(column.cells[:200])
+    numbers_rows = values[0] in (0, 1) and (np.diff(values) == 1).all()
+    return not (numbers_rows or (values % 1 > 0).any() or is_other_thing(column.wording))

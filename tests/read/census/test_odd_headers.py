@@ -1,0 +1,191 @@
+"""Tables whose headers say too little, and what is said of all that is left out.
+
+The figures are invented.
+"""
+
+import re
+import shlex
+import tomllib
+
+import pytest
+
+from popgeo.language.errors import InputError
+from popgeo.language.log import Log
+from popgeo.read.census.series import read_parent
+from popgeo.read.places.lookups import read_members
+from tests.read.table_files import CRATO, SOBRAL, census, counts, said, source, totals
+
+WIDE = "Crato/CE;1200;1300\nSobral/CE;1800;2500\n"
+LONG = f"{CRATO};2010;1200\n{CRATO};2022;1300\n{SOBRAL};2010;1800\n{SOBRAL};2022;2500\n"
+EXPECTED = {(CRATO, 2010): 1200, (CRATO, 2022): 1300, (SOBRAL, 2010): 1800, (SOBRAL, 2022): 2500}
+LAYOUTS = {
+    "one short year": "municipio;POP_2010;POP_22\n" + WIDE,
+    "short years": "municipio;pop10;Censo 22\n" + WIDE,
+    "bare short years": "Município;10;22\n" + WIDE,
+    "merged by pandas": "municipio;2010_x;2022_y\n" + WIDE,
+    "one word and the years": "municipio;gente_2010;gente_2022\n" + WIDE,
+    "other names": "CD_GEOCMU;exercicio;gente\n" + LONG,
+    "no word that we know": "onde;quando;gente\n" + LONG,
+    "six digits": "chave;ano;pop\n" + re.sub(r"(\d{6})\d", r"\1", LONG),
+    "a blank over the values": "cod;ano;\n" + LONG,
+    "row numbers and a blank": ";cod;ano;\n"
+    + "".join(f"{n};{line}\n" for n, line in enumerate(LONG.splitlines())),
+    "no header": LONG,
+    "a title and no header": "Censos\n" + LONG,
+    "the keys of SIDRA's API": ",NC,V,D1C,D2C,D2N,D3N\n"
+    "0,Nível Territorial (Código),Valor,Município (Código),Ano (Código),Ano,Variável\n"
+    + "".join(
+        f"{n},6,{people},{code},{year},{year},População residente\n"
+        for n, ((code, year), people) in enumerate(EXPECTED.items(), start=1)
+    ),
+    "a source with a year": "ano;cod;pop\n"
+    + "".join(f"{year};{code};{people}\n" for (code, year), people in EXPECTED.items())
+    + "2022;Fonte: IBGE;\n",
+}
+
+
+@pytest.mark.parametrize("text", LAYOUTS.values(), ids=LAYOUTS)
+def test_layouts(tmp_path, text):
+    table, log = census(tmp_path, text)
+    assert totals(table) == EXPECTED
+    assert "Fonte" not in said(log.warnings)
+
+
+def test_short_years_of_the_last_century_are_told(tmp_path):
+    table, log = census(tmp_path, "nome;pop_80;urb_80;pop_91;pop_00\nVila;5;4;6;7\n")
+    assert totals(table) == {("Vila", 1980): 5, ("Vila", 1991): 6, ("Vila", 2000): 7}
+    assert '"pop_91" → 1991' in said(log.warnings)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "named"),
+    [
+        ("pop_2010;pop_65", "1800;150", '"pop_65" (150)'),
+        ("pop_2010;pop indígena 2010", "1800;15", '"pop indígena 2010" (15)'),
+        ("pop_2010;População", "1800;2500", '"População" (2,500)'),
+        ("2010;atual", "1800;2000", '"atual" (2,000)'),
+        ("ano;pop;pop_15", "2010;1800;400", '"pop_15" (400)'),
+    ],
+)
+def test_a_column_like_people_that_is_not_read_is_named(tmp_path, header, cells, named):
+    table, log = census(tmp_path, f"cod;{header}\n{SOBRAL};{cells}\n")
+    assert totals(table) == {(SOBRAL, 2010): 1800}
+    assert named in said(log.warnings)
+
+
+def test_other_columns_are_no_warning(tmp_path):
+    text = f"cod;pop_2010;área km2;domicílios 2010;pop %\n{SOBRAL};1800;2000;600;1,5\n"
+    assert not census(tmp_path, text)[1].warnings
+
+
+STATES = {
+    "in its column, once": "UF;Município;2010\nPI;Bom Jesus;1\n;Picos;2\nRN;Bom Jesus;3\n;Natal;4",
+    "on a row of its own": "Município;2010\nPIAUÍ\nBom Jesus;1\nPicos;2\n"
+    "RIO GRANDE DO NORTE\nBom Jesus;3\nNatal;4",
+    "in its column, on its own row": "Estado;Município;2010\nPiauí;;\n;Bom Jesus;1\n;Picos;2\n"
+    "Rio Grande do Norte;;\n;Bom Jesus;3\n;Natal;4",
+    "with its people": "Nome;2010\nPiauí;90\nBom Jesus;1\nPicos;2\n"
+    "Rio Grande do Norte;80\nBom Jesus;3\nNatal;4",
+}
+
+
+@pytest.mark.parametrize("text", STATES.values(), ids=STATES)
+def test_a_state_written_once_above_its_municipalities(tmp_path, text):
+    table, _ = census(tmp_path, text)
+    assert table[["id", "total"]].values.tolist() == [
+        ["2201903", 1],
+        ["2208007", 2],
+        ["2401701", 3],
+        ["2408102", 4],
+    ]
+
+
+def test_sao_paulo_first_among_cities_is_a_city(tmp_path):
+    table, _ = census(tmp_path, "Município;2010\nSão Paulo;900\nCampinas;50\nSantos;30\n")
+    assert table["total"].sum() == 980
+
+
+ATLAS = "Territorialidades;População rural 2010;População urbana 2010\nSobral (CE);20;80\n"
+
+
+def test_an_empty_rural_cell_where_there_are_no_totals(tmp_path):
+    table, log = census(tmp_path, ATLAS + "Crato (CE);;500\n")
+    assert counts(table) == {(CRATO, 2010): (500, 500, 0), (SOBRAL, 2010): (100, 80, 20)}
+    assert 'taken as zero: "Crato" (500)' in said(log.warnings)
+
+
+def test_a_rural_count_marked_unknown_leaves_its_place_out(tmp_path):
+    table, log = census(tmp_path, ATLAS + "Crato (CE);X;500\n")
+    assert totals(table) == {(SOBRAL, 2010): 100}
+    assert "left out with their 500 people: Crato 2010" in said(log.warnings)
+
+
+@pytest.mark.parametrize("variable", ["População Censitária", "População recontada"])
+def test_a_variable_for_each_situation(tmp_path, variable):
+    parts = {"Total": "1.200", "Urbana": "1.000", "Rural": "200"}
+    rows = "".join(f"Sobral/CE;{variable} - {part};{n}\n" for part, n in parts.items())
+    table, _ = census(tmp_path, "Localidade;Variável;2010\n" + rows)
+    assert counts(table) == {(SOBRAL, 2010): (1200, 1000, 200)}
+
+
+def test_letters_for_the_total_and_the_sexes(tmp_path):
+    log, text = Log(), "ANO;SIGLA;POP_T;POP_H;POP_M\n2030;CE;90;44;46\n"
+    assert read_parent(source(tmp_path, text), log).values.tolist() == [["CE", 2030, 90]]
+    assert not log.warnings
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"cod;ano;a b;c\n{SOBRAL};2022;2500;7\n",
+        f'cod;ano;"R$ ""x""";c\n{SOBRAL};2022;2500;7\n',
+        f"cod;V002;V001\n{SOBRAL};2500;700\n",
+        f"cod;população\n{SOBRAL};2500\n",
+        f"cod;População 2022;Habitantes 2022\n{SOBRAL};2500;2400\n",
+        f"{SOBRAL};1800;2500\n",
+    ],
+)
+def test_a_refusal_is_cured_by_what_it_says_to_try(tmp_path, text):
+    with pytest.raises(InputError) as refusal:
+        census(tmp_path, text)
+    flags, keys = re.search(r"Try: (.*) \(in a study, .*?: (.*)\)", str(refusal.value)).groups()
+    hints = tomllib.loads(f"hints = {{ {keys} }}")["hints"]
+    assert totals(census(tmp_path, text, **hints)[0])[SOBRAL, 2022] == 2500
+    stated = [f"{role}={header}" for role, header in hints.pop("columns", {}).items()]
+    assert shlex.split(flags)[1::2] == stated + list(map(str, hints.values()))
+
+
+def test_one_conflict_is_one_fault(tmp_path):
+    with pytest.raises(InputError) as refusal:
+        census(tmp_path, f"cod;2010\n{SOBRAL};5\n{SOBRAL};6\n")
+    assert len(refusal.value.faults) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "people", "warning"),
+    [
+        ("previa_censo.csv", 2_817_381, "preview of 2022"),
+        ("table.csv", 2_900_000, "2,900,000 people in 2022, and the census counted 2,817,381"),
+        ("table.csv", 2_817_381, ""),
+    ],
+)
+def test_the_preview_of_2022_never_passes_for_the_census(tmp_path, name, people, warning):
+    _, log = census(tmp_path, f"cod;2022\n5300108;{people}\n", name)
+    assert warning in said(log.warnings)
+    assert bool(warning) == bool(log.warnings)
+
+
+@pytest.mark.parametrize("place", ["5101837", "510183", "Boa Esperança do Norte (MT)"])
+def test_the_municipality_of_2025(tmp_path, place):
+    table, log = census(tmp_path, f"município;2025\n{place};500\n")
+    assert table[["id", "name", "uf"]].values.tolist() == [
+        ["5101837", "Boa Esperança do Norte", "MT"]
+    ]
+    assert "no municipality" not in said(log.warnings)
+
+
+def test_a_lagoon_is_no_place(tmp_path):
+    log, text = Log(), "cod;nome;comitê\n4300002;Lagoa dos Patos;Sul\n4314407;Pelotas;Sul\n"
+    assert read_members(source(tmp_path, text), log)["name"].tolist() == ["Pelotas"]
+    assert "Lagoa dos Patos" in said(log.remarks)
+    assert list(census(tmp_path, "cod;2022\n4300001;0\n4314407;5\n")[0]["name"]) == ["Pelotas"]
