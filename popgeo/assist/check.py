@@ -14,6 +14,7 @@ from popgeo.model.labels import label
 from popgeo.model.study import Study
 from popgeo.pipeline.inputs.loading import Inputs, load_inputs
 from popgeo.pipeline.provenance import input_files
+from popgeo.pipeline.space.developments import sectors_of
 from popgeo.pipeline.space.places import place_layer
 from popgeo.pipeline.space.sectors import match_sector_census
 from popgeo.read.study_file import read_study
@@ -63,20 +64,20 @@ def _check_together(study: Study, inputs: Inputs, log: Log, faults: Faults) -> N
             if other is not None:
                 with faults.gathering():
                     require_overlap(zoning.layer, other.layer, zoning.where, other.where)
-    if (
-        study.sectors
-        and study.sectors.census
-        and inputs.sectors
-        and inputs.sector_census is not None
-    ):
-        sectors = inputs.sectors
+    named = inputs.sector_table
+    if sectors := inputs.sectors:
         ids, names = (
             sectors.layer[field].map(label)
             for field in (sectors.id_field, sectors.name_field or sectors.id_field)
         )
         named = pd.DataFrame({"id": ids, "name": names})[ids != ""].drop_duplicates("id")
+    if named is None or study.sectors is None:
+        return
+    if study.sectors.census and inputs.sector_census is not None:
         with faults.gathering():
             match_sector_census(inputs.sector_census, named, study.sectors.census.file.name)
+    with faults.gathering():
+        sectors_of(study.developments, named)
 
 
 def _polygon_layers(inputs: Inputs) -> dict[str, gpd.GeoDataFrame]:

@@ -45,7 +45,7 @@ class Outlook:
         """ln of what each sector's weight is multiplied by."""
         ahead = faded(years - self.counted_in) - faded(self.year - self.counted_in)
         back = np.minimum(years - self.counted_in, 0)
-        return np.column_stack([self.rate, self.past_rate]) @ np.vstack([ahead, back])
+        return np.asarray(np.column_stack([self.rate, self.past_rate]) @ np.vstack([ahead, back]))
 
     def ceiling(self, saturation: Floats) -> Floats:
         """A sector that is over its Ps may keep its people, but gains none."""

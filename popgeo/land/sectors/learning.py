@@ -82,8 +82,11 @@ def slopes(terms: Floats, missed: Floats, scale: float = _TYPICAL_MISS) -> Float
     from scipy.optimize import least_squares
 
     x, y = np.column_stack([terms / scale, np.ones(len(missed))]), missed / scale
-    fit = least_squares(lambda b: x @ b - y, np.zeros(x.shape[1]), lambda _: x, loss="soft_l1")
-    return np.asarray(fit.x[:-1])
+
+    def residuals(weights: Floats) -> Floats:
+        return np.asarray(x @ weights - y)
+
+    return np.asarray(least_squares(residuals, np.zeros(x.shape[1]), loss="soft_l1").x[:-1])
 
 
 def own_weights(counts: Counts, site: Site, weights: Weights) -> Weights:

@@ -48,7 +48,8 @@ def sectors_of(developments: list[Development], sectors: pd.DataFrame) -> Intege
             )
             for one in lost
         )
-    return pd.Index(sectors["id"]).get_indexer(pd.Index([found[d.sector] for d in developments]))
+    ids = pd.Index([found[one.sector] for one in developments])
+    return np.asarray(pd.Index(sectors["id"]).get_indexer(ids))
 
 
 def schedule(

@@ -117,7 +117,7 @@ def start_of(
         counts = replace(counts, years=counts.years - counts.years[-1] + first)
     start = Start(Outlook.of(counts, site), place)
     year, counted = start.outlook.year, start.outlook.people.sum()
-    then = known.apply(lambda people: np.interp(year, known.index, people))
+    then = {key: float(np.interp(year, known.index, known[key])) for key in ("total", "served")}
     if saturation is None:
         _announce_empty(sectors, start.outlook.people == 0, log)
         if year >= known.index[0]:
@@ -166,7 +166,7 @@ def _known_people(results: Results, city: Paths, place: str) -> pd.DataFrame:
     return known.fillna({"served": known["total"] * part})
 
 
-def _with_extent(start: Start, counted: float, city: "pd.Series[float]", log: Log) -> Start:
+def _with_extent(start: Start, counted: float, city: dict[str, float], log: Log) -> Start:
     """With no zoning, only their counts tell whether the sectors are a town or a municipality."""
     if abs(counted - city["total"]) < abs(counted - city["served"]):
         return replace(start, shares_total=True)

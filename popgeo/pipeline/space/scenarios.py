@@ -113,7 +113,7 @@ def zoning_effects(
 
 def _moved(change: Floats) -> int:
     """Gains and losses differ by those who cease to be unplaced, or come to be."""
-    return round(max(change[change > 0].sum(), -change[change < 0].sum()))
+    return round(float(max(change[change > 0].sum(), -change[change < 0].sum())))
 
 
 def announce_idle_settings(results: Results, log: Log) -> None:

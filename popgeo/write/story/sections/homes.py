@@ -36,9 +36,6 @@ def parts_of(
                 labels.level_name(results, LEVELS[layer]),
                 labels.table_title(results, layer),
             )
-            if layer == "sectors":
-                words = sector_words(results.study)
-                one, many = words.title, words.titles
             yield layer, one, many, rows
 
 

@@ -36,8 +36,9 @@ def _capacity(results: Results) -> Iterator[Block | None]:
         see=["classes"],
     )
     several = list(_sectors(results)["id"]) != [WHOLE_ZONING]
-    second = ("sectors", "saturation_density") if several else ("zones", "class")
-    yield maps(results, ("zones", "saturation_density"), second)
+    yield maps(
+        results, ("zones", "class"), ("sectors" if several else "zones", "saturation_density")
+    )
     partly = ("full_density", "occupancy") if (classes["occupancy"] != 1).any() else ()
     yield Table(
         "classes",

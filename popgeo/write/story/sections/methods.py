@@ -16,7 +16,7 @@ from popgeo.write.story import charts, labels
 from popgeo.write.story.blocks import Block, Formulas, Gallery, Heading, Paragraph, Section
 from popgeo.write.story.credits import VON_SPERLING
 from popgeo.write.story.headline import trial, year_name
-from popgeo.write.story.sections import demand
+from popgeo.write.story.sections import demand, sectors
 from popgeo.write.story.sections.people import growth_field, milestones, yearly_growth
 from popgeo.write.story.story import maps
 from popgeo.write.story.table import Field, Table, field, fields, named, varying
@@ -236,6 +236,7 @@ def _of_land(results: Results) -> Iterator[tuple[str, str, str]]:
             "Ps = Σ A·d",
             Text("A is each zone's usable area, in hectares, and d its density."),
         )
+    yield from sectors.formulas(results)
     yield from demand.formulas(results)
 
 

@@ -24,6 +24,20 @@ def allocation(results: Results) -> Section:
     return Section.of("allocation", title, [*blocks, *_developments(results), *_backtest(results)])
 
 
+def formulas(results: Results) -> Iterator[tuple[str, str, str]]:
+    paths = results.mapped("sector")
+    if paths is not None and len(paths.ids) > 2 and results.census is not None:
+        yield (
+            Text("Population by {sector}", sector=sector_words(results.study).one),
+            "P ∝ P₀·e^(r·F(t))",
+            Text(
+                "P₀ is the last count, and r the yearly pace of its share. F(t) is the years "
+                "since then, each counting for less than the last. The interval joins the city's "
+                "error to that of past forecasts of shares."
+            ),
+        )
+
+
 def _allocation(results: Results, paths: Paths, title: Text) -> Iterator[Block | None]:
     several = len(paths.ids) > 2
     if not (several or paths.total[-1].any()):
