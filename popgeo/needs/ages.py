@@ -69,21 +69,21 @@ def project_ages(counted: Counted, totals: Population, wanted: Years, model: Age
     brazil = np.array(model.era(counted.year).shares)[None]
     last_era = max(model.eras)
     usual = over_ages(model.eras[last_era].rates)
-    moving = over_ages(model.moving).astype(np.float32)
+    moving = over_ages(model.moving)
     empty = counted.last.sum(axis=(1, 2), keepdims=True) == 0
     start = np.where(empty, brazil, counted.last)
-    people = single_years(start).astype(np.float32)
-    departure = _departure(counted, start, brazil, model).astype(np.float32)
+    people = single_years(start)
+    departure = _departure(counted, start, brazil, model)
     own_fertility = _own_fertility(start, brazil, model)
     # Only the totals' growth is read as people moving: their level may be an estimate's.
-    growth = np.diff(np.log(np.maximum(totals, 1)), axis=1).astype(np.float32)
+    growth = np.diff(np.log(np.maximum(totals, 1)), axis=1)
 
     pyramids = np.empty((len(start), len(wanted), 2, len(GROUPS)))
     pyramids[:, wanted == counted.year] = start[:, None]
     for step, year in enumerate(range(counted.year + 1, int(wanted.max()) + 1)):
-        lasting = np.float32(np.exp(-step / _FADING_YEARS))
+        lasting = np.exp(-step / _FADING_YEARS)
         mortality = np.exp(-model.longevity * max(year - last_era, 0))
-        rates = np.where(usual < 0, mortality * usual, usual).astype(np.float32)
+        rates = np.where(usual < 0, mortality * usual, usual)
         fertility = np.exp(_fertility(year, model) + lasting * own_fertility)
         before = people.sum(axis=(1, 2))
         born = fertility * (people[:, 1] @ _MOTHERS)
@@ -154,7 +154,7 @@ def _departure(counted: Counted, start: Pyramids, brazil: Pyramids, model: AgeMo
     is_recent = counted.year - counted.earlier_years <= _LONGEST_GAP
     has_past = (counted.earlier.sum(axis=(1, 2)) > 0) & is_recent
     bulge = np.log((start + model.half_trust * brazil / brazil.mean()) / brazil)
-    steps = np.diff(bulge, axis=-1) / WIDTH @ _between(GROUPS[1:] - 0.5)
+    steps = np.diff(bulge, axis=-1) / WIDTH @ _between(np.asarray(GROUPS[1:] - 0.5, np.float64))
     staying = np.where(has_past[:, None], over_ages(model.own_shape), over_ages(model.only_shape))
     smallness = np.log10(10_000 / people.clip(1_000, 1_000_000))
     departure = staying[:, None] * steps + smallness * over_ages(model.small_town)

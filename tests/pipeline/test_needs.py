@@ -269,6 +269,70 @@ def test_sectors_take_their_own_size_or_else_the_citys_and_say_so(city, files, s
     assert said(results, "take the city's household size") == (files == HOUSEHOLDS)
 
 
+@pytest.mark.parametrize(
+    ("file", "text", "named"),
+    [
+        ("own.csv", "name,year,households\nWest,2010,2400\nEast,2010,1000\n", "own.csv"),
+        ("own.csv", "name,2010\ncensus,3400\nWest,2400\nEast,1000\n", "own.csv"),
+        (
+            "people.csv",
+            "name,pop_2010,households_2010\nWest,6000,2400\nEast,4000,1000\n",
+            "homes.csv",
+        ),
+    ],
+    ids=["alone", "with the city", "beside their people"],
+)
+def test_the_sectors_households_are_found_where_they_are(city, file, text, named):
+    (city / file).write_text(text)
+    results = printed(city, PLAN + HOUSEHOLDS.replace("homes.csv", named))
+    at_census = results.households.query("year == 2010").set_index("id")["households"]
+    assert at_census[["census", "West", "East"]].tolist() == [3400, 2400, 1000]
+
+
+def test_some_sectors_do_not_pass_for_the_city(city):
+    (city / "people.csv").write_text("name,2010\nWest,6000\nEast,3000\n")
+    with pytest.raises(InputError, match="only the sectors' counts"):
+        computed(city, PLAN + HOUSEHOLDS.replace("homes.csv", "own.csv"))
+
+
+def test_dwellings_with_no_stated_size_take_the_counted_one(city):
+    (city / "land_use.csv").write_text("class,lot_m2,density\nA,250,\nB,,50\n")
+    results = computed(city, PLAN + HOUSEHOLDS)
+    assert results.classes["density"].tolist() == pytest.approx([40 * 10_000 / 3400, 50])
+    assert said(results, "taken to hold 2.94 people each")
+
+
+@pytest.mark.parametrize(
+    ("losses", "words"),
+    [
+        ("2010 = 0.5, 2011 = 0, 2050 = 0", "is already short in 2010, and for good in 2046"),
+        ("2020 = 0, 2021 = 0.5, 2022 = 0", "runs out in 2021, and for good in 2046"),
+    ],
+)
+def test_a_deficit_that_comes_back_is_told_as_such(city, losses, words):
+    design = f"[design]\ncapacity = {{ water = 35.6 }}\nlosses = {{ {losses} }}"
+    findings = story_of(computed(city, CENSUS + ARITHMETIC + design)).findings
+    assert f"Of what is built today, water supply {words}." in findings
+    early = story_of(computed(city, "horizon = 2040\n" + CENSUS + ARITHMETIC + design)).findings
+    assert any("water supply is short only in" in finding for finding in early)
+
+
+def test_a_design_population_is_said_to_be_urban(towns):
+    findings = story_of(printed(towns, CENSUS + "[design]")).findings
+    assert any(finding.startswith("An urban design population of") for finding in findings)
+
+
+def test_an_unknown_street_length_is_never_zero(city):
+    (city / "land_use.csv").write_text("class,density\nA,100\nB,50\n")
+    results = printed(city, PLAN + "[design]")
+    assert results.design.query("id != 'unplaced'")["street_m"].isna().all()
+    assert said(results, "no length of sewer or street is known")
+    story = story_of(results)
+    assert not any(
+        "km" in text for text in [*story.findings, *(f.label for f in story.key_figures)]
+    )
+
+
 def test_a_citys_network_and_holidaymakers_are_shared_among_its_sectors(city):
     design = "[design]\nstages = [2020]\nnetwork_km = 50\nfloating = 900\nsewer_coverage = 0.37"
     results = printed(city, PLAN + BOTH + design)

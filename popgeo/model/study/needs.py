@@ -1,14 +1,24 @@
 """[households], [ages] and [design]: what the people will need."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import Discriminator, Field, Tag
 
 from popgeo.language.text import Text
 from popgeo.model.study import keys
-from popgeo.model.study.keys import Fraction, Keyword, NonNegative, Positive, Section, Year, key
+from popgeo.model.study.keys import (
+    Assumption,
+    Fraction,
+    Keyword,
+    NonNegative,
+    Positive,
+    Section,
+    Year,
+    key,
+)
 from popgeo.model.study.sources import TableSource
+from popgeo.model.variables.needs import SIZE_FLOOR
 
 Peak = Annotated[float, Field(ge=1, strict=True)]
 Losses = Annotated[float, Field(ge=0, lt=1, strict=True)]
@@ -19,6 +29,9 @@ class HouseholdsSection(Section):
     files: Files = key(
         ..., Text("tables of households, by place or by sector"), example=["domicilios.csv"]
     )
+
+    def assumptions(self) -> Iterator[Assumption]:
+        yield Text("Floor of the people per household"), Text("{value:.1f}", value=SIZE_FLOOR)
 
 
 class AgesSection(Section):
@@ -88,6 +101,8 @@ def _amount(value: float) -> str:
 def _design_population(margin: float | str) -> Text:
     if margin == "upper":
         return Text("upper bound of the urban population's 80% interval")
+    if not margin:
+        return Text("urban population, with no margin")
     return Text("urban population plus {margin}", margin=_share(float(margin)))
 
 
@@ -151,7 +166,7 @@ class DesignSection(Section):
     k2: Peak = _assumed(1.5, Text("Peak hour coefficient, K2"))
     k3: Fraction = _assumed(0.5, Text("Minimum flow coefficient, K3"))
     return_coefficient: Fraction = _assumed(0.8, Text("Return coefficient, C"))
-    infiltration: NonNegative = _assumed(0.1, Text("Infiltration (L/s per km of street)"))
+    infiltration: NonNegative = _assumed(0.1, Text("Infiltration (L/s per km)"))
 
     @property
     def listed_stages(self) -> list[int]:

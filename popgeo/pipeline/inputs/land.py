@@ -63,8 +63,6 @@ def load_land(inputs: LandInputs, study: Study, log: Log, faults: Faults) -> Non
             inputs.places = read_features(study.places, study.places.id_field, log)
     if study.committees:
         _load_committees(inputs, study.committees, log, faults)
-    if study.zoning:
-        _load_zonings(inputs, study, study.zoning, log, faults)
     if study.zoning or study.sectors:
         with faults.gathering():
             inputs.zoned_place = _zoned_place(study, inputs.census, log)
@@ -73,6 +71,14 @@ def load_land(inputs: LandInputs, study: Study, log: Log, faults: Faults) -> Non
             layer = read_layer(exclusion, log)
             inputs.exclusions.append(Exclusion(layer, exclusion.buffer_m, exclusion.file.name))
     _load_sectors(inputs, study, log, faults)
+
+
+def load_zonings(
+    inputs: LandInputs, study: Study, household_size: float | None, log: Log, faults: Faults
+) -> None:
+    """`household_size` is the one counted, for classes in dwellings that are given no other."""
+    if study.zoning:
+        _load_zonings(inputs, study, study.zoning, household_size, log, faults)
     if inputs.census and inputs.zoned_place and not faults:
         drawn = [inputs.zoning or inputs.sectors, *inputs.scenario_zonings.values()]
         for where, layer in {one.where: one.layer for one in drawn if one}.items():
@@ -153,10 +159,15 @@ def _members_in_census(
 
 
 def _load_zonings(
-    inputs: LandInputs, study: Study, section: ZoningSection, log: Log, faults: Faults
+    inputs: LandInputs,
+    study: Study,
+    section: ZoningSection,
+    size: float | None,
+    log: Log,
+    faults: Faults,
 ) -> None:
     with faults.gathering():
-        inputs.zoning = _zoning(section, log)
+        inputs.zoning = _with_size(_zoning(section, log), size, log)
         check_classes(inputs.zoning)
     for name, scenario in study.scenarios.items():
         changed = _zoning_of(scenario, section)
@@ -164,6 +175,7 @@ def _load_zonings(
             continue
         try:
             zoning = _zoning(changed, log, None if scenario.zoning else inputs.zoning)
+            zoning = _with_size(zoning, size, log)
             inputs.scenario_zonings[name] = replace(zoning, densities=scenario.densities)
             check_classes(inputs.scenario_zonings[name])
         except InputError as error:
@@ -172,6 +184,20 @@ def _load_zonings(
                 for fault in error.faults
                 if fault not in faults
             ]
+
+
+def _with_size(zoning: Zoning, size: float | None, log: Log) -> Zoning:
+    if size is None or zoning.household_size or zoning.land_use is None:
+        return zoning
+    given = zoning.land_use.reindex(columns=["lot_m2", "far", "density", "household_size"]).notna()
+    if not given.eval("(lot_m2 | far) & ~density & ~household_size").any():
+        return zoning
+    log.warn(
+        "The zoning's dwellings were taken to hold {size:.2f} people each, as last counted. For "
+        "another figure, set [zoning] household_size.",
+        size=size,
+    )
+    return replace(zoning, household_size=size)
 
 
 def _zoning_of(scenario: Scenario, base: ZoningSection) -> ZoningSection:

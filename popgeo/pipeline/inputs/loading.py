@@ -18,7 +18,7 @@ from popgeo.pipeline.inputs.consistency import (
     method_faults,
     study_faults,
 )
-from popgeo.pipeline.inputs.land import LandInputs, load_land
+from popgeo.pipeline.inputs.land import LandInputs, load_land, load_zonings
 from popgeo.pipeline.inputs.needs import NeedsInputs, load_needs
 from popgeo.pipeline.inputs.settings import growth_settings
 from popgeo.pipeline.people.accuracy import nothing_to_score
@@ -55,6 +55,10 @@ def load_inputs(study: Study, log: Log, faults: Faults, *, whole_study: bool = T
             _require_years_to_score(inputs, study.projection.estimates.file.name)
     load_land(inputs, study, log, faults)
     inputs.needs = load_needs(inputs, study, log, faults)
+    homes = inputs.needs.households
+    load_zonings(
+        inputs, study, homes.counted_size(inputs.zoned_place) if homes else None, log, faults
+    )
     return inputs
 
 

@@ -1,6 +1,5 @@
 """Counts of households and ages: matched to the study's units, and checked against its census."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,11 +19,12 @@ from popgeo.pipeline.inputs.land import LandInputs
 from popgeo.pipeline.inputs.naming import is_code, match_sectors
 from popgeo.pipeline.inputs.settings import by_place
 from popgeo.read.census.ages import read_ages, read_parent_ages
-from popgeo.read.census.households import read_households, read_sector_households
+from popgeo.read.census.households import has_households, read_households, read_sector_households
+from popgeo.read.census.populations import source_tables
 
 HOMES = ["households", "occasional", "vacant"]
 CELLS = [f"{sex} {age}" for sex in ("male", "female") for age in GROUPS]
-_AGE_TOLERANCE = 0.01  # IBGE's own tables of 2000, from its sample, miss the count by up to this
+_TOLERANCE = 0.01  # some of IBGE's own tables miss its count by nearly this
 _UNNAMED = "place"  # the reader calls an unnamed place so, or by its file's name
 _ROUNDING = 3  # people
 _LARGEST_SIZE = 10  # no municipality reached 8 in 2010 or 2022
@@ -34,6 +34,10 @@ _LARGEST_SIZE = 10  # no municipality reached 8 in 2010 or 2022
 class HouseholdCounts:
     places: pd.DataFrame  # id, name, year, people, and `HOMES`
     usual_size: pd.Series  # by year, for the places that have no count
+
+    def counted_size(self, place: str | None) -> float | None:
+        own = self.places[self.places["id"] == place]
+        return float((own["people"] / own["households"]).iloc[-1]) if len(own) else None
 
     def sizes(self, ids: pd.Index, years: Years) -> Floats:
         """Places × years of people per household."""
@@ -62,17 +66,7 @@ def load_needs(land: LandInputs, study: Study, log: Log, faults: Faults) -> Need
     needs, census = NeedsInputs(), land.census
     if study.households and census:
         with faults.gathering():
-            of_sectors = dict(_sector_tables(study.households.files, land, study, log))
-            files = [one for at, one in enumerate(study.households.files) if at not in of_sectors]
-            if not files:
-                raise InputError(
-                    "[households] files has only the sectors' counts. Add a table with the "
-                    "municipality's."
-                )
-            needs.households = household_counts(
-                read_households(files, log), census, _names(files), log
-            )
-            needs.sector_households = pd.concat(of_sectors.values()) if of_sectors else None
+            _load_households(needs, land, study, census, log)
     if study.ages and census:
         with faults.gathering():
             files, parent = study.ages.files, study.ages.parent
@@ -87,28 +81,68 @@ def _names(files: list[TableSource]) -> str:
     return ", ".join(source.file.name for source in files)
 
 
-def _sector_tables(
-    files: list[TableSource], land: LandInputs, study: Study, log: Log
-) -> Iterator[tuple[int, pd.DataFrame]]:
-    """The files whose rows are the sectors. A few namesakes in all of Brazil do not make one."""
-    if land.sectors is None or study.sectors is None:
-        return
-    fields = filter(None, [land.sectors.id_field, land.sectors.name_field])
-    known = {label(value) for field in fields for value in land.sectors.layer[field]}
-    within = [land.zoned_place or ""]
-    for at, source in enumerate(files):
-        own = Log()
-        try:
-            table = read_sector_households([source], study.sectors.id_field, own, within=within)
-        except InputError:
-            continue  # the places' reader says what is wrong with it
-        labels = table["id"].unique()
-        found = match_sectors(labels, known)
-        by_code = [text for text in found if text.isdecimal() and len(text) > 7]
-        if by_code or 2 * len(found) > len(labels):
-            for warning in own.warnings:
-                log.warn(warning)
-            yield at, table[table["id"].isin(by_code)] if by_code else table
+def _load_households(
+    needs: NeedsInputs, land: LandInputs, study: Study, census: Census, log: Log
+) -> None:
+    assert study.households is not None
+    files, own = study.households.files, study.sectors.census if study.sectors else None
+    found = [_sector_table(source, land, study, log) for source in files]
+    of_places = [source for source, table in zip(files, found, strict=True) if table is None]
+    places = [read_households(of_places, log)] if of_places else []
+    if own and any(map(has_households, source_tables(own, Log()))):
+        found.append(_sector_table(own, land, study, log))
+    if tables := [table for table in found if table is not None]:
+        rows = pd.concat(tables).drop_duplicates(["id", "year", "households"])
+        needs.sector_households = rows[~rows["is_city"]]
+        places = places or [_of_city(rows, land, census).assign(id=land.zoned_place, name="")]
+    needs.households = household_counts(places[0], census, _names(files), log)
+
+
+def _sector_table(
+    source: TableSource, land: LandInputs, study: Study, log: Log
+) -> pd.DataFrame | None:
+    """A file's rows, if they are the sectors. A few namesakes in all of Brazil are not."""
+    if study.sectors is None or land.census is None or land.zoned_place is None:
+        return None
+    known = set() if land.sector_census is None else set(land.sector_census["id"])
+    if land.sectors is not None:
+        fields = filter(None, [land.sectors.id_field, land.sectors.name_field])
+        known |= {label(value) for field in fields for value in land.sectors.layer[field]}
+    own, field = Log(), study.sectors.id_field or "sector"
+    try:
+        table = read_sector_households([source], field, own, within=[land.zoned_place])
+    except InputError:
+        return None  # the places' reader says what is wrong with it
+    labels = table["id"].unique()
+    found = match_sectors(labels, known)
+    # Codes longer than a municipality's are of districts or bairros, perhaps a whole state's.
+    if by_code := [text for text in found if text.isdecimal() and len(text) > 7]:
+        table = table[table["id"].isin(by_code)]
+    elif 2 * len(found) <= max(len(labels), 2):
+        return None
+    for warning in own.warnings:
+        log.warn(warning)
+    is_city = np.array(land.census.directory.find(list(table["id"]))) == land.zoned_place
+    return table.assign(is_city=is_city & ~table["id"].isin(list(found)))
+
+
+def _of_city(rows: pd.DataFrame, land: LandInputs, census: Census) -> pd.DataFrame:
+    """Its own rows among the sectors', or else their sum in the years when they hold everyone."""
+    columns = ["year", *HOMES, "people"]
+    if rows["is_city"].any():
+        return rows[rows["is_city"]][columns]
+    sums = rows[columns].groupby("year").sum(skipna=False)
+    if land.sector_census is not None:
+        people = land.sector_census.groupby("year")["population"]
+        all_there = people.size().reindex(sums.index) == rows.groupby("year").size()
+        sums["people"] = sums["people"].fillna(people.sum().reindex(sums.index).where(all_there))
+    total = census.selected[census.selected["id"] == land.zoned_place].set_index("year")["total"]
+    whole = (sums["people"] / total.reindex(sums.index) - 1).abs() <= _TOLERANCE
+    if not whole.any():
+        raise InputError(
+            "[households] files has only the sectors' counts. Add a table with the municipality's."
+        )
+    return sums[whole].reset_index()
 
 
 def household_counts(table: pd.DataFrame, census: Census, where: str, log: Log) -> HouseholdCounts:
@@ -175,7 +209,7 @@ def age_counts(table: pd.DataFrame, census: Census, where: str, log: Log) -> Age
         wide = wide.join(table.drop_duplicates("id").set_index("id")["name"], on="id")
     counts = _of_study(wide.reset_index(), CELLS, census, where, log).groupby("id").tail(2)
     counts = counts.assign(found=counts[CELLS].sum(axis=1))
-    allowed = np.maximum(_AGE_TOLERANCE * counts["total"], _ROUNDING)
+    allowed = np.maximum(_TOLERANCE * counts["total"], _ROUNDING)
     if len(missing := counts[(counts["found"] - counts["total"]).abs() > allowed]):
         cases = [
             Text(

@@ -150,9 +150,16 @@ def _with_balance(results: Results, balance: pd.DataFrame) -> Results:
 
 
 def _announce(section: DesignSection, table: pd.DataFrame, log: Log) -> None:
-    streets = table["street_m" if section.network_km is None else "network_km"]
+    streets = table[table["id"] != UNPLACED][
+        "street_m" if section.network_km is None else "network_km"
+    ]
     if "infiltration" in section.model_fields_set and not streets.any():
         log.warn("[design] infiltration has no effect, since no length of street is known.")
+    elif streets.isna().all() and section.infiltration:
+        log.warn(
+            "Sewage flows have no infiltration, since no length of sewer or street is known. For "
+            "that, give [design] network_km."
+        )
     elif streets.isna().any() and section.infiltration:
         log.warn(
             "Where the street length is unknown, sewage flows have no infiltration. Sums have "

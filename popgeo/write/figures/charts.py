@@ -98,7 +98,7 @@ def _ranges(picture: Chart, spread_out: bool) -> tuple[tuple[float, float], tupl
     ys = np.minimum(np.concatenate([[], *(_values(one.y) for one in data), *tops]), top)
     ys = np.append(ys, [y for one in levels if (y := _values(one.y)[0]) <= top])
     if not picture.of_people:
-        return span(xs, 0.15), span(ys, 0.15)
+        return span(xs, 0.02 if picture.by_year else 0.15), span(ys, 0.15)
     low, high = span(ys, 0.05, from_zero=not spread_out)
     first, last = span(xs, 0.02)
     return (first, float(xs.max()) if spread_out else last), (max(low, 0), max(high, low + 5))
@@ -119,12 +119,11 @@ def _plot(canvas: Canvas, picture: Chart, language: Language, named: Sequence[Se
     for mark, y in zip(marks, up.at(marks), strict=True):
         canvas.line([left, right], y, GRID)
         canvas.write(left - 4, y, number(mark, language), "end", GREY)
-    marks = ticks(
-        *x_range, int(right - left) // (36 if picture.of_people else 48), whole=picture.of_people
-    )
+    by_year = picture.by_year or picture.of_people
+    marks = ticks(*x_range, int(right - left) // (36 if by_year else 48), whole=by_year)
     for mark, x in zip(marks, across.at(marks), strict=True):
         canvas.line(x, [bottom, bottom + 3], GREY)
-        words = f"{mark:.0f}" if picture.of_people else number(mark, language)
+        words = f"{mark:.0f}" if by_year else number(mark, language)
         canvas.write(x, bottom + 9, words, "middle", GREY)
     canvas.line([left, right], bottom, GREY, 0.7)
 

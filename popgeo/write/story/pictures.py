@@ -31,6 +31,7 @@ class Chart(Captioned):
     x_label: str = ""
     y_label: str = ""
     of_people: bool = False  # whole numbers, by year
+    by_year: bool = False  # any other amount, by year
     y_max: float | None = None  # a runaway curve leaves the frame rather than flatten the others
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from popgeo.language.text import Text
 from popgeo.model.results import Results
-from popgeo.write.story.headline import last_stage, when
+from popgeo.write.story.headline import last_stage, when, year_name
 
 WORKS = {
     "water": Text("water supply"),
@@ -134,13 +134,17 @@ def _shortfall(results: Results, work: Text, surplus: pd.Series) -> Text:
     first, last = surplus.index[[0, -1]]
     if short.empty:
         return Text("{work} is still enough {when}", work=work, when=when(results, last))
-    start = when(results, short[0])
-    if short[0] == first:
-        said = Text("{work} is already short {when}", work=work, when=start)
-    else:
-        said = Text("{work} runs out {when}", work=work, when=start)
+    if short[-1] == short[0] < last:
+        return Text("{work} is short only {when}", work=work, when=when(results, short[0]))
     if short[-1] < last:
-        return Text(
-            "{said}, and for the last time {when}", said=said, when=when(results, short[-1])
-        )
+        span = {"first": year_name(results, short[0]), "last": year_name(results, short[-1])}
+        if len(short) <= short[-1] - short[0]:
+            return Text("{work} is short in some years from {first} to {last}", work=work, **span)
+        return Text("{work} is short from {first} to {last}", work=work, **span)
+    if short[0] == first:
+        said = Text("{work} is already short {when}", work=work, when=when(results, first))
+    else:
+        said = Text("{work} runs out {when}", work=work, when=when(results, short[0]))
+    if len(enough := surplus.index.difference(short)) and enough[-1] > short[0]:
+        return Text("{said}, and for good {when}", said=said, when=when(results, enough[-1] + 1))
     return said

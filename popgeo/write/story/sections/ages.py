@@ -33,8 +33,9 @@ def _whole(results: Results) -> Iterator[Block]:
         "and has no interval of its own."
     )
     if results.study.ages and results.study.ages.parent:
-        said = followed_by(said, Text("Ages and sexes then move as in the parent's projection."))
-    yield Paragraph(said)
+        more = Text("Each age and sex then moves as in the region's own projection by age.")
+        said = followed_by(said, more)
+    yield Paragraph(said, see=["chart_pyramids", "age-groups"])
     rows = of_level(results, results.ages)
     years, starts = np.unique(rows["year"]), np.unique(rows["age"]).astype(int).tolist()
     names = [*(Text("{low} to {high}", low=age, high=age + 4) for age in starts[:-1])]
@@ -45,7 +46,8 @@ def _whole(results: Results) -> Iterator[Block]:
     ]
     yield Pyramid("chart_pyramids", Text("Population by age and sex"), names, panels)
     groups = of_level(results, results.age_groups)
-    groups = groups[groups["year"].isin([*years, results.study.first_year])]
+    first = results.study.first_year or years[0]
+    groups = groups[groups["year"].isin([years[0], first, *years[years > first]])]
     total = Field(labels.column("total").label, groups[list(AGE_GROUPS)].sum(axis=1), PEOPLE)
     yield Table(
         "age-groups",

@@ -9,7 +9,7 @@ from popgeo.language.text import Text, followed_by
 from popgeo.model.results import Results
 from popgeo.model.trajectories import UNPLACED
 from popgeo.model.variables.needs import DEMANDS
-from popgeo.write.story import labels, palettes
+from popgeo.write.story import credits, labels, palettes
 from popgeo.write.story.blocks import Block, Paragraph, Section
 from popgeo.write.story.findings.needs import whole_level
 from popgeo.write.story.headline import when
@@ -28,7 +28,8 @@ def demand(results: Results) -> Section:
         return Section.of("flows", "", [])
     table = results.design.merge(results.flows, on=["level", "id", "scenario", "year"])
     blocks = [_introduction(results, table), *_whole(results, table), *_parts(results, table)]
-    return Section.of("flows", Text("Water and sewage demand"), blocks)
+    source = credits.of_results(results, Text("from the assumptions"))
+    return Section.of("flows", Text("Water and sewage demand"), blocks, source=source)
 
 
 def formulas(results: Results) -> Iterator[tuple[str, str, str]]:
@@ -83,7 +84,8 @@ def _introduction(results: Results, table: pd.DataFrame) -> Paragraph:
         said = followed_by(
             said, Text("Sewage flows have no infiltration, since no length of network is known.")
         )
-    return Paragraph(said)
+    said = followed_by(said, Text("Flows follow from it and from the study's assumptions."))
+    return Paragraph(said, see=["flows-people", "flows-water", "flows-sewage", "chart_works"])
 
 
 def _people(rows: pd.DataFrame) -> list[Field]:
@@ -150,7 +152,11 @@ def _against_works(results: Results) -> Panels | Chart | None:
                 Series("dashed", years, np.full(len(years), built), palettes.INK, Text("Built")),
             ]
             described = labels.column(DEMANDS[work])
-            charts.append(Chart(f"chart_{work}", described.label, series, y_label=described.unit))
+            charts.append(
+                Chart(
+                    f"chart_{work}", described.label, series, y_label=described.unit, by_year=True
+                )
+            )
     return Panels("chart_works", Text("What is needed, against what is built"), charts)
 
 

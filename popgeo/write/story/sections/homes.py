@@ -61,7 +61,8 @@ def _whole(results: Results) -> Iterator[Block]:
             "towards an assumed floor of {floor:.1f}. So homes may be needed even where the "
             "population does not grow.",
             floor=SIZE_FLOOR,
-        )
+        ),
+        see=["households"],
     )
     periods, paths = of_level(results, results.new_homes), results.mapped(whole_level(results))
     assert paths is not None
