@@ -108,6 +108,8 @@ def assumptions(
         first=censuses[0],
         last=censuses[-1],
     )
+    if not territory.is_municipal:
+        source = Text("general ones, for places that are not Brazilian municipalities")
     if taught:
         source = Text(
             "{shipped}, then refitted on {count:,} places of the table, up to {year}",

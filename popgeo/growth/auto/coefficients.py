@@ -19,7 +19,7 @@ CALENDAR = Calendar(
     censuses=(1970, 1980, 1991, 2000, 2010, 2022),
     growth=Rates(
         years=(1975.0, 1985.5, 1995.5, 2005.0, 2016.0, 2027.0, 2037.0, 2052.0, 2072.0),
-        rates=(0.8671, 0.8613, 0.8521, 0.7138, 0.0325, 0.0845, -0.0744, -0.3711, -0.7259),
+        rates=(0.8671, 0.8613, 0.8521, 0.7137, 0.0328, 0.0846, -0.0743, -0.371, -0.7258),
     ),
     urbanisation=Rates(
         years=(1975.0, 1985.5, 1995.5, 2005.0, 2016.0, 2027.0, 2037.0, 2052.0, 2072.0),
@@ -30,30 +30,30 @@ CALENDAR = Calendar(
 MODEL = Model(
     calendar=CALENDAR,
     growth=Rule(
-        offset=0.0399,
+        offset=0.0395,
         terms={
-            "gain": Term(weight=0.2788, mean=0.5482, spread=0.903, stand_in=0.6485),
-            "loss": Term(weight=0.2722, mean=-0.4722, spread=0.7148, stand_in=0.4973),
-            "surroundings": Term(weight=0.2875, mean=0.17, spread=0.5895, stand_in=0.314),
-            "earlier": Term(weight=0.081, mean=0.037, spread=1.4034, stand_in=0.653),
-            "urban_share": Term(weight=0.6868, mean=0.6289, spread=0.224, stand_in=0.0444),
-            "own_if_urban": Term(weight=0.5729, mean=0.0691, spread=0.3204, stand_in=0.0022),
+            "gain": Term(weight=0.2753, mean=0.5485, spread=0.9033, stand_in=0.6487),
+            "loss": Term(weight=0.2741, mean=-0.4719, spread=0.7146, stand_in=0.4971),
+            "surroundings": Term(weight=0.2876, mean=0.1705, spread=0.5894, stand_in=0.3137),
+            "earlier": Term(weight=0.0809, mean=0.036, spread=1.4033, stand_in=0.6521),
+            "urban_share": Term(weight=0.6878, mean=0.6288, spread=0.224, stand_in=0.0443),
+            "own_if_urban": Term(weight=0.5851, mean=0.069, spread=0.3209, stand_in=0.0017),
             "surroundings_if_urban": Term(
-                weight=-0.6108, mean=0.0249, spread=0.1403, stand_in=0.0107
+                weight=-0.6148, mean=0.0249, spread=0.1403, stand_in=0.0106
             ),
-            "urbanising": Term(weight=0.2117, mean=0.0399, spread=0.551, stand_in=-0.0818),
-            "crowding": Term(weight=-0.2781, mean=0.0205, spread=0.1776, stand_in=0.0086),
+            "urbanising": Term(weight=0.2111, mean=0.0399, spread=0.551, stand_in=-0.0821),
+            "crowding": Term(weight=-0.2785, mean=0.0205, spread=0.1774, stand_in=0.0086),
         },
     ),
     urban=Rule(
-        offset=0.1332,
+        offset=0.1334,
         terms={
-            "own": Term(weight=-0.0009, mean=0.1074, spread=2.1953, stand_in=1.0),
-            "surroundings": Term(weight=0.4795, mean=0.0943, spread=0.8634, stand_in=0.1716),
-            "level": Term(weight=-0.373, mean=0.3497, spread=0.9022, stand_in=0.005),
+            "own": Term(weight=-0.0019, mean=0.1075, spread=2.1955, stand_in=1.0),
+            "surroundings": Term(weight=0.478, mean=0.0953, spread=0.8635, stand_in=0.1711),
+            "level": Term(weight=-0.3719, mean=0.3497, spread=0.9023, stand_in=0.0051),
         },
     ),
-    decay=0.0469,
+    decay=0.0468,
     outlook=Outlook(
         revision=2024,
         year=2022,
@@ -62,8 +62,8 @@ MODEL = Model(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.4995, 0.2411, 0.0602, -0.6768)),
                 people=830018,
                 undercount=0.0513,
-                past=0.912,
-                lead=0.6015,
+                past=0.9118,
+                lead=0.6002,
             ),
             "AL": State(
                 path=Rates(
@@ -71,22 +71,22 @@ MODEL = Model(
                 ),
                 people=3127683,
                 undercount=0.029,
-                past=-0.2732,
-                lead=0.0681,
+                past=-0.2734,
+                lead=0.0684,
             ),
             "AM": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.9949, 0.7839, 0.3534, -0.4475)),
                 people=3941613,
                 undercount=0.0655,
-                past=0.7331,
-                lead=0.6949,
+                past=0.7317,
+                lead=0.6945,
             ),
             "AP": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.5134, 0.2928, 0.1355, -0.6589)),
                 people=733759,
                 undercount=0.0841,
-                past=0.5488,
-                lead=0.5743,
+                past=0.5481,
+                lead=0.5746,
             ),
             "BA": State(
                 path=Rates(
@@ -94,36 +94,36 @@ MODEL = Model(
                 ),
                 people=14141626,
                 undercount=0.0474,
-                past=-0.0854,
-                lead=0.0257,
+                past=-0.0856,
+                lead=0.0252,
             ),
             "CE": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.4159, 0.2747, 0.0618, -0.7323)),
                 people=8794957,
                 undercount=0.0418,
-                past=0.1024,
-                lead=0.0164,
+                past=0.1022,
+                lead=0.0162,
             ),
             "DF": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.5306, 0.3202, 0.0749, -0.9377)),
                 people=2817381,
                 undercount=0.0479,
-                past=1.2818,
-                lead=0.6656,
+                past=1.2816,
+                lead=0.666,
             ),
             "ES": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.6494, 0.4772, 0.16, -0.5925)),
                 people=3833712,
                 undercount=0.0567,
-                past=0.3329,
-                lead=0.4023,
+                past=0.3327,
+                lead=0.403,
             ),
             "GO": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(1.0532, 0.8305, 0.4729, -0.4483)),
                 people=7056495,
                 undercount=0.0205,
-                past=0.5894,
-                lead=0.8418,
+                past=0.5846,
+                lead=0.8427,
             ),
             "MA": State(
                 path=Rates(
@@ -131,50 +131,50 @@ MODEL = Model(
                 ),
                 people=6776699,
                 undercount=0.0327,
-                past=-0.0364,
-                lead=0.1429,
+                past=-0.0366,
+                lead=0.1433,
             ),
             "MG": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.356, 0.2428, -0.0613, -0.7807)),
                 people=20539989,
                 undercount=0.0311,
-                past=0.0878,
-                lead=0.2331,
+                past=0.0876,
+                lead=0.2339,
             ),
             "MS": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.8683, 0.5692, 0.3016, -0.4335)),
                 people=2757013,
                 undercount=0.0353,
-                past=0.5686,
-                lead=0.6676,
+                past=0.5219,
+                lead=0.642,
             ),
             "MT": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(1.5645, 1.2886, 0.8632, -0.0298)),
                 people=3658649,
                 undercount=0.017,
-                past=0.8261,
-                lead=1.0011,
+                past=0.8244,
+                lead=1.0017,
             ),
             "PA": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.5766, 0.4263, 0.1762, -0.6285)),
                 people=8120131,
                 undercount=0.0554,
-                past=0.4513,
-                lead=0.4103,
+                past=0.4307,
+                lead=0.3997,
             ),
             "PB": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.5107, 0.3283, 0.097, -0.6843)),
                 people=3974687,
                 undercount=0.033,
-                past=-0.0047,
-                lead=0.171,
+                past=-0.0049,
+                lead=0.1717,
             ),
             "PE": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.2645, 0.1547, -0.032, -0.7663)),
                 people=9058931,
                 undercount=0.0479,
-                past=0.0351,
-                lead=0.0689,
+                past=0.0349,
+                lead=0.069,
             ),
             "PI": State(
                 path=Rates(
@@ -182,15 +182,15 @@ MODEL = Model(
                 ),
                 people=3271199,
                 undercount=0.0262,
-                past=0.0895,
-                lead=0.1561,
+                past=0.0893,
+                lead=0.1568,
             ),
             "PR": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.6196, 0.3792, 0.0815, -0.6314)),
                 people=11444380,
                 undercount=0.0212,
-                past=0.303,
-                lead=0.4573,
+                past=0.3028,
+                lead=0.4582,
             ),
             "RJ": State(
                 path=Rates(
@@ -198,15 +198,15 @@ MODEL = Model(
                 ),
                 people=16055174,
                 undercount=0.072,
-                past=0.1423,
-                lead=-0.1064,
+                past=0.1421,
+                lead=-0.1066,
             ),
             "RN": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.287, 0.1755, -0.0419, -0.8535)),
                 people=3302729,
                 undercount=0.0379,
-                past=0.0312,
-                lead=0.1837,
+                past=0.031,
+                lead=0.1831,
             ),
             "RO": State(
                 path=Rates(
@@ -214,15 +214,15 @@ MODEL = Model(
                 ),
                 people=1581196,
                 undercount=0.097,
-                past=-0.3116,
-                lead=0.1761,
+                past=-0.3118,
+                lead=0.1772,
             ),
             "RR": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(3.175, 2.7286, 0.6218, -0.191)),
                 people=636707,
                 undercount=0.0576,
-                past=1.5944,
-                lead=1.4902,
+                past=1.5937,
+                lead=1.4881,
             ),
             "RS": State(
                 path=Rates(
@@ -230,22 +230,22 @@ MODEL = Model(
                 ),
                 people=10882965,
                 undercount=0.031,
-                past=-0.0205,
-                lead=0.0762,
+                past=-0.0267,
+                lead=0.0712,
             ),
             "SC": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(1.7144, 1.2696, 0.7245, -0.237)),
                 people=7610361,
                 undercount=0.0245,
-                past=0.7355,
-                lead=1.0012,
+                past=0.7353,
+                lead=1.0023,
             ),
             "SE": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.4111, 0.2439, 0.0238, -0.8201)),
                 people=2210004,
                 undercount=0.0288,
-                past=0.0944,
-                lead=0.2805,
+                past=0.0942,
+                lead=0.2809,
             ),
             "SP": State(
                 path=Rates(
@@ -253,22 +253,22 @@ MODEL = Model(
                 ),
                 people=44411238,
                 undercount=0.0299,
-                past=0.367,
-                lead=0.2321,
+                past=0.3667,
+                lead=0.233,
             ),
             "TO": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.6658, 0.4541, 0.2028, -0.6041)),
                 people=1511460,
                 undercount=0.0305,
-                past=0.1815,
-                lead=0.5574,
+                past=0.1813,
+                lead=0.5586,
             ),
             "BR": State(
                 path=Rates(years=(2022, 2030, 2040, 2070), rates=(0.4291, 0.2845, 0.0289, -0.7047)),
                 people=203080756,
                 undercount=0.0383,
-                past=0.2053,
-                lead=0.2829,
+                past=0.2031,
+                lead=0.2822,
             ),
         },
     ),
@@ -279,170 +279,170 @@ ERRORS = Errors(
     calming=0.0168,
     scales={
         "total": {
-            "gain": 0.2335,
-            "loss": 0.075,
-            "no_past": 0.5398,
-            "urban_share": -0.2483,
-            "size": -0.0771,
-            "size_squared": -0.0601,
+            "gain": 0.2326,
+            "loss": 0.0744,
+            "no_past": 0.5282,
+            "urban_share": -0.2467,
+            "size": -0.0769,
+            "size_squared": -0.0607,
         },
         "urban": {
-            "gain": 0.207,
+            "gain": 0.2068,
             "loss": 0.015,
-            "no_past": 0.3261,
-            "urban_share": -0.8318,
-            "size": -0.1123,
+            "no_past": 0.3263,
+            "urban_share": -0.8268,
+            "size": -0.1127,
             "size_squared": 0.0002,
         },
         "rural": {
-            "gain": 0.1889,
-            "loss": 0.0535,
-            "no_past": 0.41,
-            "urban_share": 0.7899,
-            "size": 0.1007,
-            "size_squared": 0.059,
+            "gain": 0.1884,
+            "loss": 0.0542,
+            "no_past": 0.4115,
+            "urban_share": 0.7909,
+            "size": 0.101,
+            "size_squared": 0.0593,
         },
     },
     bands={
         "auto": {
             "total": Band(
-                below=0.0857, above=0.1028, overshoot=0.0, undershoot=0.0, exponent=0.7259
+                below=0.0852, above=0.1033, overshoot=0.0, undershoot=0.0, exponent=0.7274
             ),
             "urban": Band(
-                below=0.1105, above=0.1407, overshoot=0.0, undershoot=0.0, exponent=0.6165
+                below=0.1101, above=0.141, overshoot=0.0, undershoot=0.0, exponent=0.6171
             ),
             "rural": Band(
-                below=0.203, above=0.1652, overshoot=0.0, undershoot=0.0, exponent=0.6319
+                below=0.2023, above=0.1657, overshoot=0.0, undershoot=0.0, exponent=0.6321
             ),
         },
         "arithmetic": {
             "total": Band(
-                below=0.0817, above=0.1184, overshoot=0.4693, undershoot=0.9201, exponent=0.7134
+                below=0.0819, above=0.1186, overshoot=0.4694, undershoot=0.9201, exponent=0.7128
             ),
             "urban": Band(
-                below=0.0522, above=0.2029, overshoot=0.6069, undershoot=1.0689, exponent=0.7433
+                below=0.0521, above=0.2029, overshoot=0.6073, undershoot=1.0689, exponent=0.7445
             ),
             "rural": Band(
-                below=0.2342, above=0.069, overshoot=0.8785, undershoot=1.0213, exponent=0.754
+                below=0.234, above=0.069, overshoot=0.8787, undershoot=1.0213, exponent=0.7548
             ),
         },
         "geometric": {
             "total": Band(
-                below=0.0677, above=0.1022, overshoot=0.7989, undershoot=0.74, exponent=0.7117
+                below=0.0679, above=0.1024, overshoot=0.7987, undershoot=0.7405, exponent=0.7107
             ),
             "urban": Band(
-                below=0.0377, above=0.1502, overshoot=0.7861, undershoot=1.2852, exponent=0.7221
+                below=0.0376, above=0.15, overshoot=0.7863, undershoot=1.285, exponent=0.7235
             ),
             "rural": Band(
-                below=0.246, above=0.0949, overshoot=1.0453, undershoot=0.898, exponent=0.741
+                below=0.2456, above=0.0949, overshoot=1.0456, undershoot=0.8979, exponent=0.7412
             ),
         },
         "decreasing": {
             "total": Band(
-                below=0.0661, above=0.1292, overshoot=0.4574, undershoot=0.9005, exponent=0.7478
+                below=0.0663, above=0.1294, overshoot=0.457, undershoot=0.9005, exponent=0.747
             ),
             "urban": Band(
-                below=0.0518, above=0.1988, overshoot=0.4929, undershoot=1.0496, exponent=0.7564
+                below=0.0517, above=0.1989, overshoot=0.4934, undershoot=1.048, exponent=0.7574
             ),
             "rural": Band(
-                below=0.2322, above=0.0738, overshoot=0.9396, undershoot=1.0237, exponent=0.7403
+                below=0.232, above=0.0739, overshoot=0.9406, undershoot=1.0237, exponent=0.7407
             ),
         },
         "logistic": {
             "total": Band(
-                below=0.0573, above=0.1341, overshoot=0.5855, undershoot=0.7622, exponent=0.8114
+                below=0.0575, above=0.1344, overshoot=0.5842, undershoot=0.7623, exponent=0.8114
             ),
             "urban": Band(
-                below=0.0506, above=0.1954, overshoot=0.5353, undershoot=1.1421, exponent=0.7943
+                below=0.0504, above=0.1953, overshoot=0.5357, undershoot=1.1417, exponent=0.7954
             ),
             "rural": Band(
-                below=0.2226, above=0.0885, overshoot=1.1019, undershoot=0.9567, exponent=0.7576
+                below=0.2226, above=0.0886, overshoot=1.1029, undershoot=0.9569, exponent=0.7577
             ),
         },
         "multiplicative": {
             "total": Band(
-                below=0.0702, above=0.1228, overshoot=0.6736, undershoot=0.8768, exponent=0.7567
+                below=0.0705, above=0.1231, overshoot=0.6732, undershoot=0.8768, exponent=0.7549
             ),
             "urban": Band(
-                below=0.0494, above=0.1927, overshoot=0.6703, undershoot=1.0683, exponent=0.7626
+                below=0.0492, above=0.1925, overshoot=0.6706, undershoot=1.0683, exponent=0.7637
             ),
             "rural": Band(
-                below=0.2399, above=0.0736, overshoot=0.979, undershoot=1.0125, exponent=0.7511
+                below=0.2397, above=0.0736, overshoot=0.9809, undershoot=1.0125, exponent=0.7512
             ),
         },
         "constant-share": {
             "total": Band(
-                below=0.0831, above=0.1217, overshoot=0.7687, undershoot=1.4328, exponent=0.7461
+                below=0.0834, above=0.1221, overshoot=0.7684, undershoot=1.4779, exponent=0.745
             ),
             "urban": Band(
-                below=0.045, above=0.1771, overshoot=0.7272, undershoot=1.337, exponent=0.6765
+                below=0.0449, above=0.1769, overshoot=0.7274, undershoot=1.3378, exponent=0.6781
             ),
             "rural": Band(
-                below=0.2458, above=0.0712, overshoot=1.0284, undershoot=0.999, exponent=0.8255
+                below=0.2458, above=0.0715, overshoot=1.0295, undershoot=0.999, exponent=0.825
             ),
         },
         "ratio": {
             "total": Band(
-                below=0.0647, above=0.1033, overshoot=0.5172, undershoot=1.0074, exponent=0.8398
+                below=0.0648, above=0.1036, overshoot=0.5171, undershoot=1.0074, exponent=0.8385
             ),
             "urban": Band(
-                below=0.0468, above=0.1836, overshoot=0.6075, undershoot=1.0513, exponent=0.795
+                below=0.0466, above=0.1835, overshoot=0.6079, undershoot=1.0513, exponent=0.7961
             ),
             "rural": Band(
-                below=0.2009, above=0.074, overshoot=1.0826, undershoot=0.9629, exponent=0.7092
+                below=0.2008, above=0.0741, overshoot=1.0824, undershoot=0.9628, exponent=0.7096
             ),
         },
         "aibi": {
             "total": Band(
-                below=0.0828, above=0.0946, overshoot=0.5036, undershoot=0.992, exponent=0.7469
+                below=0.083, above=0.0949, overshoot=0.5035, undershoot=0.992, exponent=0.7464
             ),
             "urban": Band(
-                below=0.0484, above=0.1763, overshoot=0.6052, undershoot=1.0827, exponent=0.7589
+                below=0.0482, above=0.1762, overshoot=0.6055, undershoot=1.0827, exponent=0.7601
             ),
             "rural": Band(
-                below=0.2161, above=0.0767, overshoot=1.0403, undershoot=0.9389, exponent=0.7645
+                below=0.2159, above=0.0767, overshoot=1.0402, undershoot=0.9391, exponent=0.7654
             ),
         },
         "logistic-share": {
             "total": Band(
-                below=0.0741, above=0.1054, overshoot=0.5571, undershoot=0.9036, exponent=0.7332
+                below=0.0743, above=0.1057, overshoot=0.5571, undershoot=0.9035, exponent=0.7318
             ),
             "urban": Band(
-                below=0.049, above=0.1784, overshoot=0.5949, undershoot=1.1724, exponent=0.7534
+                below=0.0489, above=0.1783, overshoot=0.5952, undershoot=1.1723, exponent=0.7544
             ),
             "rural": Band(
-                below=0.2141, above=0.0786, overshoot=1.0509, undershoot=0.9267, exponent=0.7699
+                below=0.2139, above=0.0786, overshoot=1.052, undershoot=0.927, exponent=0.7708
             ),
         },
         "csp-vsg": {
             "total": Band(
-                below=0.1137, above=0.0879, overshoot=0.1831, undershoot=0.9754, exponent=0.7007
+                below=0.1142, above=0.0878, overshoot=0.1809, undershoot=0.984, exponent=0.7007
             ),
             "urban": Band(
-                below=0.0527, above=0.1895, overshoot=0.5943, undershoot=1.3554, exponent=0.7246
+                below=0.0525, above=0.1895, overshoot=0.5947, undershoot=1.3553, exponent=0.7254
             ),
             "rural": Band(
-                below=0.2338, above=0.077, overshoot=1.0673, undershoot=0.9558, exponent=0.7972
+                below=0.2335, above=0.077, overshoot=1.0681, undershoot=0.9558, exponent=0.7976
             ),
         },
         "comparison": {
             "total": Band(
-                below=0.09, above=0.1095, overshoot=0.6503, undershoot=1.1576, exponent=0.7377
+                below=0.0901, above=0.1097, overshoot=0.6509, undershoot=1.1572, exponent=0.7378
             ),
             "urban": Band(
-                below=0.048, above=0.1763, overshoot=0.6811, undershoot=1.3036, exponent=0.7549
+                below=0.0478, above=0.1761, overshoot=0.6814, undershoot=1.3041, exponent=0.7558
             ),
             "rural": Band(
-                below=0.2391, above=0.0793, overshoot=1.0237, undershoot=0.9419, exponent=0.7918
+                below=0.2389, above=0.0793, overshoot=1.0237, undershoot=0.9418, exponent=0.7918
             ),
         },
         "no-change": {
             "total": Band(
-                below=0.0557, above=0.1638, overshoot=0.0, undershoot=0.0, exponent=0.809
+                below=0.0558, above=0.1642, overshoot=0.0, undershoot=0.0, exponent=0.8081
             ),
         },
     },
-    correlations=Correlations(state=0.1345, neighbours=0.3171, neighbours_per_place=5.7473),
+    correlations=Correlations(state=0.1367, neighbours=0.3184, neighbours_per_place=5.7473),
     shared=Shared(
         surprise=0.0281, decades=3, undercount=0.0248, undercount_decades=2, own_total=0.3225
     ),
@@ -453,7 +453,7 @@ NATIONAL = NationalBacktest(
     target_year=2022,
     places=5558,
     mape={
-        "auto": 8.1,
+        "auto": 8.11,
         "arithmetic": 11.63,
         "geometric": 20.62,
         "decreasing": 10.71,

@@ -15,8 +15,8 @@ _RECENCY = 0.25
 _DECADES_REMEMBERED = 3
 _SHORTEST_LESSON = 15  # years, with those that show the pace: less teaches the business cycle
 # How far a table's true weight may be from the shipped one, as the effect on the rate (% a year)
-# of one standard deviation of the term. benchmarks/accuracy.py shows what tables learn with it.
-_DOUBT = 0.02
+# of one standard deviation of the term. Less is known of places that are not municipalities.
+_DOUBT, DOUBT_ELSEWHERE = 0.02, 0.05
 _SMALL_ERROR = 0.02  # % a year: below it, absolute errors are rounded off into squared ones
 _ITERATIONS = 25
 

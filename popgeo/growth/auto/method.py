@@ -7,10 +7,10 @@ import pandas as pd
 
 from popgeo.growth.auto.account import FOLLOWS_OWN_TOTAL, Account, assumptions, fits
 from popgeo.growth.auto.coefficients import ERRORS, MODEL
-from popgeo.growth.auto.learning import Lesson, learn, lessons
+from popgeo.growth.auto.learning import DOUBT_ELSEWHERE, Lesson, learn, lessons
 from popgeo.growth.auto.model import Errors, Model, Rule
 from popgeo.growth.auto.pace import pick
-from popgeo.growth.auto.terms import Territory, growth_evidence, urban_evidence
+from popgeo.growth.auto.terms import ELSEWHERE, Territory, growth_evidence, urban_evidence
 from popgeo.growth.auto.totals import following, free_change
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.panel import Panel
@@ -43,7 +43,10 @@ def auto(
     growth = growth_evidence(territory, last, model)
     past = lessons(territory, model, growth_evidence) if learns else []
     taught = [one for one in past if one.target_year > seen]
-    rule = learn(model.growth, taught)
+    if territory.is_municipal:
+        rule = learn(model.growth, taught)
+    else:
+        rule = learn(ELSEWHERE, taught, DOUBT_ELSEWHERE)
     lead = growth.lead(rule)
     change, of_total = following(territory, growth, lead, on_calendar, model)
     total = pick(table.total, growth.pace.end)[rows, None] * np.exp(change[rows])

@@ -19,7 +19,9 @@ class Pace:
     mid_year: Floats
 
     @classmethod
-    def before(cls, end: Integers, signal: Floats, years: Years, breaks: Mask | None) -> Self:
+    def before(
+        cls, end: Integers, signal: Floats, years: Years, breaks: Mask | None, span: int = DECADE
+    ) -> Self:
         """From the census nearest to a decade before `end`: a short gap is mostly noise."""
         gap = years[end][:, None] - years
         usable = np.isfinite(signal) & (gap > 0)
@@ -27,10 +29,10 @@ class Pace:
             spell = breaks.cumsum(axis=1)
             usable &= spell == pick(spell, end)[:, None]
         known = usable.any(axis=1)
-        nearest = np.where(usable, np.abs(gap - DECADE), np.inf).argmin(axis=1)
+        nearest = np.where(usable, np.abs(gap - span), np.inf).argmin(axis=1)
         start = np.where(known, nearest, end)
-        span = np.where(known, years[end] - years[start], np.nan)
-        rate = 100 * (pick(signal, end) - pick(signal, start)) / span
+        elapsed = np.where(known, years[end] - years[start], np.nan)
+        rate = 100 * (pick(signal, end) - pick(signal, start)) / elapsed
         return cls(start, end, rate, (years[start] + years[end]) / 2)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from popgeo.growth.auto.adjacency import Adjacency, sum_by
-from popgeo.growth.auto.model import Calendar, Fading, Model, Rule, accumulated
+from popgeo.growth.auto.model import DECADE, Calendar, Fading, Model, Rule, Term, accumulated
 from popgeo.growth.auto.pace import Pace, latest, log_people, pick, softened, urban_share
 from popgeo.growth.boundaries import Changes
 from popgeo.growth.forecast import Settings
@@ -19,10 +19,25 @@ from popgeo.model.arrays import Floats, Integers, Years
 
 GROWTH_LIMIT = 3.0  # % a year: beyond this lead, more says less and less of the next decade
 _URBANISING_LIMIT = 5.0
+_SIZE_LIMIT = 1.5  # in logarithms, from the table's median
 _CROWDED = 8.0  # people/ha over a whole municipality: from here on, it is short of land
 _HALF_URBAN = 0.6  # near the typical municipality's share
 _SHARE_MARGIN = 0.005  # keeps the logit of a wholly urban or rural place finite
 _PLACES_FOR_A_REGION = 5  # with this many others, a region's mean is half believed
+# For places that are not Brazilian municipalities: about half of a lead lasts. These round weights
+# did well on tables of several countries, and a large table moves them.
+ELSEWHERE = Rule(
+    offset=0,
+    terms={
+        "gain": Term(weight=0.4, mean=0, spread=1, stand_in=0),
+        "loss": Term(weight=0.37, mean=0, spread=1, stand_in=0),
+        "surroundings": Term(weight=0.3, mean=0, spread=0.6, stand_in=0.3),
+        "earlier": Term(weight=0.12, mean=0, spread=1.4, stand_in=0.65),
+        "lately": Term(weight=0.2, mean=0, spread=0.6, stand_in=0),
+        "size": Term(weight=0, mean=0, spread=0.7, stand_in=0),
+        "gain_if_large": Term(weight=0, mean=0, spread=0.7, stand_in=0),
+    },
+)
 
 
 @dataclass(frozen=True)
@@ -65,8 +80,8 @@ class Territory:
     def logit(self) -> Floats:
         return np.log((self.share + _SHARE_MARGIN) / (1 - self.share + _SHARE_MARGIN))
 
-    def pace(self, signal: Floats, end: Integers) -> Pace:
-        return Pace.before(end, signal, self.years, self.changes.false_fall)
+    def pace(self, signal: Floats, end: Integers, span: int = DECADE) -> Pace:
+        return Pace.before(end, signal, self.years, self.changes.false_fall, span)
 
     def surroundings(
         self, lead: Floats, people: Floats, stand_in: float, of_state: Floats | float = 0.0
@@ -120,19 +135,23 @@ def growth_evidence(territory: Territory, census: int, model: Model) -> Evidence
     lead, typical = _lead(territory, pace, calendar.growth, 0.0)
     earlier, _ = _lead(territory, territory.pace(signal, pace.start), calendar.growth, 0.0)
     people, of_state = pick(territory.panel.total, pace.end), _of_state(territory, census, model)
-    around = territory.surroundings(
-        softened(lead, GROWTH_LIMIT), people, _stand_in(model.growth), of_state
-    )
+    stand_in = _stand_in(model.growth if territory.is_municipal else ELSEWHERE)
+    around = territory.surroundings(softened(lead, GROWTH_LIMIT), people, stand_in, of_state)
     lead = np.where(np.isnan(lead), around, lead)
-    # Unlike a fall, a boom never quite stops counting.
-    tempered = GROWTH_LIMIT * np.arcsinh(lead / GROWTH_LIMIT)
+    tempered = _tempered(lead)
     terms = {
         "gain": np.maximum(tempered, 0),
         "loss": np.minimum(tempered, 0),
         "surroundings": around,
         "earlier": softened(earlier, GROWTH_LIMIT),
     }
-    if territory.area_ha is not None:  # what holds in Brazil is not presumed elsewhere
+    if territory.area_ha is None:  # such a table may have counts between the decades
+        lately, _ = _lead(territory, territory.pace(signal, pace.end, DECADE // 2), typical, 0.0)
+        terms["lately"] = _tempered(lately) - tempered
+        size = pick(signal, pace.end)
+        size = softened(size - np.median(np.nan_to_num(size)), _SIZE_LIMIT)
+        terms |= {"size": size, "gain_if_large": size * terms["gain"]}
+    else:
         share = pick(territory.share, pace.end)
         urbanising = territory.pace(territory.logit, pace.end)
         haste, _ = _lead(territory, urbanising, calendar.urbanisation, 0.0)
@@ -160,6 +179,11 @@ def urban_evidence(territory: Territory, census: int, model: Model) -> Evidence:
     if territory.is_municipal:
         terms["level"] = pick(signal, pace.end)
     return Evidence(signal, pace, typical, own, terms)
+
+
+def _tempered(lead: Floats) -> Floats:
+    """Unlike one that is softened, a boom never quite stops counting."""
+    return np.asarray(GROWTH_LIMIT * np.arcsinh(lead / GROWTH_LIMIT))
 
 
 def _lead(

@@ -108,6 +108,14 @@ def test_it_learns_from_a_large_table_how_much_growth_lasts():
     assert slope(0.9) > slope(-0.5) + 0.5
 
 
+def test_where_counts_are_five_years_apart_the_latest_weigh_more():
+    places = panel(
+        [2000, 2005, 2010], early=[8000, 9900, 10_000], late=[8000, 8100, 10_000], still=[9000] * 3
+    )
+    early, late, _ = Run(places, "auto").at(2020)
+    assert late > 1.03 * early
+
+
 def test_a_small_table_keeps_the_shipped_weights():
     places, years = panel(THREE, **country(0.9, places=20)), np.arange(2010, 2031)
     learnt, shipped = (
