@@ -33,6 +33,7 @@ _STYLES: dict[str, tuple[float, float, float, bool, Align, dict[str, Any]]] = {
     "Figure": (10.5, 0, 0, False, Align.CENTER, _KEPT),
     "Source": (SMALL_PT, 3, 9, False, Align.LEFT, {"keep_together": True}),
     "Table Text": (SMALL_PT, 1, 1, False, Align.LEFT, {}),
+    "Table Remark": (SMALL_PT, 1, 1, False, Align.LEFT, {"left_indent": Pt(5)}),
     "Table Number": (SMALL_PT, 1, 1, False, Align.RIGHT, {}),
     "Footer": (9, 0, 0, False, Align.RIGHT, {}),
 }

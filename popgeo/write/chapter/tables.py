@@ -38,8 +38,8 @@ def add_table(document: Document, table: Table, language: Language) -> None:
     # Rows are copied from a pattern: python-docx takes seconds to add a few hundred.
     pattern = grid.add_row()
     for position, (cell, column) in enumerate(zip(pattern.cells, columns, strict=True)):
-        style = "Table Number" if column.spec and position else "Table Text"
-        styled(cell.paragraphs[0], style).add_run()
+        style = "Table Number" if column.spec else "Table Remark"
+        styled(cell.paragraphs[0], style if position else "Table Text").add_run()
     grid._tbl.remove(pattern._tr)
     marked = set() if table.marked is None else set(np.flatnonzero(table.marked) + 1)
     for number, cells in enumerate(rows):

@@ -44,11 +44,25 @@ def publishers(results: Results) -> list[str]:
     return list(dict.fromkeys(one.strip().rstrip(".") for one in said))
 
 
+def uncredited(results: Results) -> list[str]:
+    """The data files whose publisher is unknown, if the user has stated no source."""
+    if results.study.report.sources:
+        return []
+    known = _of_census(results)
+    unknown = (one.path for one in results.sources if not one.publisher and one.path not in known)
+    return _data_files(list(unknown))
+
+
+def signed(results: Results) -> list[Source]:
+    """The files that name their publisher, but for the censuses, which are credited as such."""
+    known = _of_census(results)
+    return [one for one in results.sources if one.publisher and one.path not in known]
+
+
 def credit_line(results: Results) -> Text:
     """For a figure that stands alone. A file is named only if nothing better is known of it."""
     credits = publishers(results)
-    unknown = [source.path for source in results.sources if not _is_ibges(results, source)]
-    if (files := _data_files(unknown)) and not (results.study.report.sources or is_public(results)):
+    if (files := uncredited(results)) and not is_public(results):
         credits.append(translate(listing(files, most=6), results.language))
     return Text(
         "Source: {sources}. Made with popgeo {version}.",
@@ -92,19 +106,20 @@ def _stated(results: Results) -> str:
     return "; ".join(one.strip().rstrip(".") for one in results.study.report.sources)
 
 
-def _is_ibges(results: Results, source: Source) -> bool:
-    counts = (
-        {path for _, path, _ in results.study.census.named_files()}
-        if ibge_years(results) and results.study.census
-        else ()
-    )
-    return source.publisher == "IBGE" or source.path in counts
+def _of_census(results: Results) -> set[Path]:
+    """The files of what only a census counts, if the census is IBGE's."""
+    study = results.study
+    if not ibge_years(results):
+        return set()
+    parts = filter(None, (study.census, study.households, study.ages))
+    return {table.file for part in parts for table in part.files}
 
 
 def _known_publishers(results: Results) -> list[Text]:
     known = [Text("Population: IBGE, demographic censuses.")] if ibge_years(results) else []
-    files = (one for one in results.sources if one.publisher and one.role != Text("Censuses"))
-    return known + [Text("{role}: {who}", role=one.role, who=one.publisher) for one in files]
+    return known + [
+        Text("{role}: {who}", role=one.role, who=one.publisher) for one in signed(results)
+    ]
 
 
 def _data_files(paths: list[Path]) -> list[str]:

@@ -17,7 +17,7 @@ from popgeo.write.story import labels
 from popgeo.write.story.blocks import Captioned
 
 PAGE_PT = 453  # 16 cm
-_PADDING_PT = 7
+_PADDING_PT, _INDENT_PT = 7, 5
 _NARROWEST_WRAPPED_PT = 80
 _BOLD = 1.08
 
@@ -44,7 +44,8 @@ class Field:
         longest = max(map(_width_pt, cells))
         head = _BOLD * max(map(_width_pt, translate(self.label, language).split(" ")))
         least = longest if self.spec else min(longest, _NARROWEST_WRAPPED_PT)
-        return _PADDING_PT + max(least, head), _PADDING_PT + max(longest, head)
+        padding = _PADDING_PT if self.spec else _PADDING_PT + _INDENT_PT
+        return padding + max(least, head), padding + max(longest, head)
 
     def total(self, language: Language) -> str:
         """People are whole already; other sums are of unrounded values, as the findings' are."""

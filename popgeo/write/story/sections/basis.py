@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from popgeo.language.text import Text, plural, translate
+from popgeo.language.text import Text, listing, plural, translate
 from popgeo.model.results import Results
 from popgeo.version import __version__
 from popgeo.write.story import charts, credits, labels
@@ -41,7 +41,13 @@ def files(results: Results) -> Section:
     # The name alone: a folder's path says more of its owner than a document should.
     entries = [(one.role, f"{one.path.name}\nSHA-256 {one.sha256}") for one in results.sources]
     title = Text("Files read")
-    return Section.of("files", title, [Pairs(entries)], appendix=True, working=True)
+    unknown = credits.uncredited(results)
+    advice = Text(
+        "The references lack the publisher of {files}. State it in [report] sources.",
+        files=listing(unknown),
+    )
+    blocks = [Pairs(entries), Paragraph(advice) if unknown else None]
+    return Section.of("files", title, blocks, appendix=True, working=True)
 
 
 def _of_ibge(results: Results) -> Iterator[str]:
@@ -52,9 +58,8 @@ def _of_ibge(results: Results) -> Iterator[str]:
         )
     if Text("Municipal boundaries: IBGE, simplified.") in results.credits:
         yield Text("IBGE. Municipal boundaries, simplified. Rio de Janeiro: IBGE.")
-    for source in results.sources:
-        if source.publisher and source.role != Text("Censuses"):
-            yield Text("{who}. {role}.", who=source.publisher, role=source.role)
+    for source in credits.signed(results):
+        yield Text("{who}. {role}.", who=source.publisher, role=source.role)
 
 
 def _limits(results: Results) -> Iterator[Text]:

@@ -11,7 +11,7 @@ from popgeo.language.text import Text, followed_by, plural
 from popgeo.model.arrays import Floats, Years
 from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
-from popgeo.model.variables import PEOPLE, YEAR
+from popgeo.model.variables import PEOPLE, YEAR, with_unit
 from popgeo.write.story import charts, labels
 from popgeo.write.story.blocks import Block, Formulas, Gallery, Heading, Paragraph, Section
 from popgeo.write.story.credits import VON_SPERLING
@@ -268,8 +268,28 @@ def _fits(results: Results) -> Iterator[Table]:
             *fields(fits, "r2"),
             note=note if errors else "",
         )
-    if len(noted := fits[fits["note"].fillna("") != ""]):
-        yield table("fit-notes", Text("Notes on the fits"), noted, field(noted, "note"))
+    noted, title = fits[fits["note"].fillna("") != ""], Text("Notes on the fits")
+    if len(noted) and several:
+        yield table("fit-notes", title, noted, field(noted, "note"))
+    elif len(noted):
+        yield Table("fit-notes", title, _each_note_once(noted), working=True)
+
+
+def _each_note_once(noted: pd.DataFrame) -> list[Field]:
+    curves: dict[str, list[str]] = {}
+    for fit in noted.to_dict("records"):
+        about = [
+            labels.value_name(key, fit[key])
+            for key in ("situation", "scenario")
+            if noted[key].nunique() > 1
+        ]
+        name = with_unit(labels.method_name(fit["method"]), Text("{items}", items=about))
+        curves.setdefault(fit["note"], []).append(name)
+    names = [Text("{items}", items=one) for one in curves.values()]
+    return [
+        Field(labels.column("method").label, names),
+        Field(labels.column("note").label, list(curves)),
+    ]
 
 
 def _comparison(results: Results) -> Iterator[Block]:
