@@ -27,7 +27,10 @@ Files = Annotated[keys.Several[TableSource], Field(min_length=1)]
 
 class HouseholdsSection(Section):
     files: Files = key(
-        ..., Text("tables of households, by place or by sector"), example=["domicilios.csv"]
+        ...,
+        Text("tables of households, by place or by sector"),
+        example=["domicilios.csv"],
+        role=Text("Households"),
     )
 
     def assumptions(self) -> Iterator[Assumption]:
@@ -35,7 +38,12 @@ class HouseholdsSection(Section):
 
 
 class AgesSection(Section):
-    files: Files = key(..., Text("tables of people by age and sex"), example=["idades.xlsx"])
+    files: Files = key(
+        ...,
+        Text("tables of people by age and sex"),
+        example=["idades.xlsx"],
+        role=Text("Population by age and sex"),
+    )
     parent: TableSource | None = key(
         None,
         Text("a state's projection by age and sex, to follow"),

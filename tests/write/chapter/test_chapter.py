@@ -13,8 +13,11 @@ import pytest
 from docx.table import Table as WordTable
 
 from popgeo.cli import main
+from popgeo.model.trajectories import UNPLACED
+from popgeo.model.variables import VARIABLES
 from popgeo.write.chapter import write_chapter
 from popgeo.write.report import write_report
+from popgeo.write.story import labels
 from tests.conftest import ROOT
 from tests.write import invented_maps as invented
 from tests.write.printed import Printed
@@ -176,3 +179,16 @@ def test_the_chapter_can_be_asked_for_alone(tmp_path):
     assert ["2020", "69,415"] in [
         row[:2] for row in table_after(docx.Document(out), "Projected population")
     ]
+
+
+@pytest.mark.parametrize("study", ["town", "ceara"])
+def test_a_portuguese_reader_is_shown_no_english_id(request, study, tmp_path):
+    results = replace(request.getfixturevalue(study), language="pt-BR")
+    body = docx.Document(written(results, tmp_path)).element.body
+    text = " ".join(body.xpath(".//w:t/text()"))
+    for source in results.sources:
+        text = text.replace(source.path.name, "")
+    ours = {*labels.METHODS, *labels.LEVELS, *labels.PRESETS, *labels.ACCOUNT_ITEMS, *VARIABLES}
+    ours |= {UNPLACED, "points", "regression", "linearised", "the", "and", "of"}
+    also_portuguese = {"total", "rural", "popular", "item", "k", "c", "s"}
+    assert set(re.findall(r"[\w-]+", text)) & ours - also_portuguese == set()

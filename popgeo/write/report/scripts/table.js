@@ -2,6 +2,7 @@
 
 const PAGE_ROWS = 15;
 const MOST_ROWS_UNPAGED = 25;
+const MOST_ROWS_UNSPLIT = 12; // on paper
 const MOST_ROWS_AT_ONCE = 6000;
 
 function csvCell(column, row, separator) {
@@ -126,7 +127,7 @@ class DataTable {
     this.next.setAttribute("aria-disabled", last === this.rows.length);
     this.toggle.textContent = say(this.whole ? "showFewer" : "showAll");
     this.figure.classList.toggle("partial", shown.length < this.count);
-    this.figure.classList.toggle("long", shown.length > MOST_ROWS_UNPAGED);
+    this.figure.classList.toggle("long", shown.length > MOST_ROWS_UNSPLIT);
     // The total is of every row, so it would be wrong under a few chosen ones.
     this.figure.querySelector("tfoot")?.toggleAttribute("hidden", this.rows.length < this.count);
   }

@@ -46,12 +46,13 @@ def files(results: Results) -> Section:
         "The references lack the publisher of {files}. State it in [report] sources.",
         files=listing(unknown),
     )
-    blocks = [Pairs(entries), Paragraph(advice) if unknown else None]
+    blocks = [Pairs(entries), Paragraph(advice, on_screen=True) if unknown else None]
     return Section.of("files", title, blocks, appendix=True, working=True)
 
 
 def _of_ibge(results: Results) -> Iterator[str]:
-    if years := credits.ibge_years(results):
+    stated = any("IBGE" in source for source in results.study.report.sources)
+    if (years := credits.ibge_years(results)) and not stated:
         yield Text(
             "IBGE. Demographic censuses of {years}. Rio de Janeiro: IBGE.",
             years=labels.joined(years),
