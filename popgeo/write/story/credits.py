@@ -78,14 +78,21 @@ def of_counts(results: Results) -> str:
     return _stated(results) or Text("the study's own data")
 
 
-def of_results(results: Results, *others: str) -> Text:
+def of_results(results: Results, *others: str, with_people: bool = True) -> Text:
     """The source under what popgeo worked out, from the censuses and `others` ("from the…")."""
-    data = [*([Text("from IBGE")] if ibge_years(results) else []), *others]
+    data = [*([Text("from IBGE")] if with_people and ibge_years(results) else []), *others]
     if stated := _stated(results):
         return Text("prepared by the authors, from: {sources}", sources=stated)
     if not data:
         return Text("prepared by the authors")
     return Text("prepared by the authors, with data {of}", of=joined(data))
+
+
+def of_land(results: Results, *, with_people: bool = True) -> Text:
+    """The same where the zoning or the sectors enter, which are not IBGE's."""
+    data = [] if results.classes is None else [Text("from the zoning")]
+    data += [Text("from the city's subdivision")] if results.study.sectors else []
+    return of_results(results, *data, with_people=with_people)
 
 
 def assumptions(results: Results) -> list[tuple[Text, str]]:

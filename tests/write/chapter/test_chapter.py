@@ -186,8 +186,10 @@ def test_a_portuguese_reader_is_shown_no_english_id(request, study, tmp_path):
     results = replace(request.getfixturevalue(study), language="pt-BR")
     body = docx.Document(written(results, tmp_path)).element.body
     text = " ".join(body.xpath(".//w:t/text()"))
-    for source in results.sources:
-        text = text.replace(source.path.name, "")
+    users_own = [*results.study.report.sources, *(one.path.name for one in results.sources)]
+    for words in users_own:
+        text = text.replace(words, "")
+    text = re.sub('"[^"]*"', "", text)  # a message quotes the user's own column names
     ours = {*labels.METHODS, *labels.LEVELS, *labels.PRESETS, *labels.ACCOUNT_ITEMS, *VARIABLES}
     ours |= {UNPLACED, "points", "regression", "linearised", "the", "and", "of"}
     also_portuguese = {"total", "rural", "popular", "item", "k", "c", "s"}

@@ -8,7 +8,7 @@ from popgeo.language.text import Text
 from popgeo.model.results import Results
 from popgeo.model.sector_words import sector_words
 from popgeo.model.trajectories import WHOLE_ZONING
-from popgeo.write.story import labels
+from popgeo.write.story import credits, labels
 from popgeo.write.story.blocks import Block, Paragraph, Section
 from popgeo.write.story.story import maps
 from popgeo.write.story.table import Table, field, fields, named
@@ -17,7 +17,8 @@ _MOST_BESIDE_A_FORECAST = 20
 
 
 def capacity(results: Results) -> Section:
-    return Section.of("capacity", Text("Zoning capacity"), _capacity(results))
+    source = credits.of_land(results, with_people=False)
+    return Section.of("capacity", Text("Zoning capacity"), _capacity(results), source=source)
 
 
 def _sectors(results: Results) -> pd.DataFrame:
@@ -36,9 +37,9 @@ def _capacity(results: Results) -> Iterator[Block | None]:
         see=["classes"],
     )
     several = list(_sectors(results)["id"]) != [WHOLE_ZONING]
-    yield maps(
-        results, ("zones", "class"), ("sectors" if several else "zones", "saturation_density")
-    )
+    yield maps(results, ("zones", "class"))
+    densities = (("zones", "saturation_density"), ("sectors", "saturation_density"))
+    yield maps(results, *densities, appendix=results.mapped("sector") is not None)
     partly = ("full_density", "occupancy") if (classes["occupancy"] != 1).any() else ()
     yield Table(
         "classes",
@@ -106,7 +107,7 @@ def _coherence(results: Results, *, several: bool) -> Table | None:
     if checked is None:
         return None
     densities = ("present_density", "projected_density", "saturation_density")
-    return Table(
+    table = Table(
         "coherence",
         labels.TABLE_TITLES["coherence"],
         [
@@ -121,3 +122,4 @@ def _coherence(results: Results, *, several: bool) -> Table | None:
         appendix=True,
         working=True,
     )
+    return table.by_name() if several else table

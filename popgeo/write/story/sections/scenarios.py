@@ -12,7 +12,7 @@ from popgeo.model.results import Results
 from popgeo.model.sector_words import sector_words
 from popgeo.model.trajectories import Paths
 from popgeo.model.variables import PEOPLE, YEAR
-from popgeo.write.story import charts, labels
+from popgeo.write.story import charts, credits, labels
 from popgeo.write.story.blocks import Block, Heading, Items, Paragraph, Section
 from popgeo.write.story.findings.sectors import MOST_CHANGES_IN_A_SENTENCE
 from popgeo.write.story.headline import own_paths, when, year_name
@@ -26,7 +26,8 @@ _MOST_CHANGED = 10
 
 
 def scenarios(results: Results) -> Section:
-    return Section.of("scenarios", Text("Scenarios"), _scenarios(results))
+    source = credits.of_land(results)
+    return Section.of("scenarios", Text("Scenarios"), _scenarios(results), source=source)
 
 
 def _scenarios(results: Results) -> Iterator[Block | None]:
@@ -66,8 +67,9 @@ def _scenario(
     if own:
         city = next(paths for paths in own if paths.scenario == name)
         yield Paragraph(_of_people(results, city, own[0], effect))
-    keys = (f"{key}_difference_{number}" for key in ("saturation", "population"))
-    yield maps(results, *(("sectors", key) for key in keys))
+    moved = maps(results, ("sectors", f"population_difference_{number}"))
+    yield maps(results, ("sectors", f"saturation_difference_{number}"), appendix=bool(moved))
+    yield moved
     if (table := results.differences) is not None:
         yield from _by_sector(results, table[table["scenario"] == name], number)
 

@@ -9,19 +9,25 @@ from popgeo.language.text import Text, followed_by
 from popgeo.model.results import Results
 from popgeo.model.sector_words import sector_words
 from popgeo.model.trajectories import Paths
-from popgeo.write.story import charts, labels
+from popgeo.write.story import charts, credits, labels
 from popgeo.write.story.blocks import Block, Heading, Paragraph, Section
 from popgeo.write.story.headline import year_name
 from popgeo.write.story.sections.people import years_across
 from popgeo.write.story.story import maps, story_of
 from popgeo.write.story.table import Field, Table, field, fields, named, varying
 
+_MOST_BESIDE_THE_FORECAST = 20
+
 
 def allocation(results: Results) -> Section:
     title = Text("Population by {sector}", sector=sector_words(results.study).one)
     paths = results.mapped("sector")
     blocks = [] if paths is None else list(_allocation(results, paths, title))
-    return Section.of("allocation", title, [*blocks, *_developments(results), *_backtest(results)])
+    blocks += [
+        *_developments(results),
+        *(replace(one, appendix=True) for one in _backtest(results)),
+    ]
+    return Section.of("allocation", title, blocks, source=credits.of_land(results))
 
 
 def formulas(results: Results) -> Iterator[tuple[str, str, str]]:
@@ -137,7 +143,7 @@ def _filling(results: Results, paths: Paths) -> Iterator[Block | None]:
         ],
         note=Text("With no year, it does not get there by the horizon.") if dates else "",
         link=("sectors", sectors["id"]),
-        appendix=not dates,
+        appendix=not dates or len(sectors) > _MOST_BESIDE_THE_FORECAST,
     ).by_name()
 
 
