@@ -101,7 +101,8 @@ def _of_other_methods(panel: Panel, forecast: Forecast) -> list[Text]:
     ends = forecast.population["total"][:, [0, -1]].tolist()
     return [
         Text(
-            "It goes from {start:,.0f} people in {first} to {end:,.0f} in {last}. {reason}",
+            "Its projection goes from {start:,.0f} people in {first} to {end:,.0f} in {last}. "
+            "{reason}",
             start=start,
             first=first,
             end=end,

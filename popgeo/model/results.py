@@ -73,6 +73,8 @@ class Results:
     estimates: pd.DataFrame | None = None
     scores: pd.DataFrame | None = None
     backtest: pd.DataFrame | None = None
+    # That of every Brazilian municipality, as shipped. It is evidence, not a result of the study.
+    national_backtest: pd.DataFrame | None = None
     backtest_sizes: pd.DataFrame | None = None
     backtest_errors: pd.DataFrame | None = None
     membership: pd.DataFrame | None = None

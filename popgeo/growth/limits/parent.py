@@ -26,6 +26,7 @@ class Parent(NamedTuple):
     regions: Regions
     totals: Population  # regions × years; NaN for a region that the parent lacks
     partial: Mask  # the regions of which the table has only a part
+    how: Text  # it was used, for the assumptions
     rest: Population  # regions × censuses: the people of their other part
 
     def rest_of(self, region: int, panel: Panel) -> Panel:
@@ -91,7 +92,11 @@ def parent_totals(
             'parent_as = "growth".',
             regions=named(regions.names[suspect]),
         )
-    return Parent(regions, np.where(present[:, None], totals, np.nan), partial & present, rest)
+    how = Text("the places add up to its own figures")
+    if as_growth or not complete.any():
+        how = Text("the region follows its growth since {year}", year=int(years[0]))
+    how = how if present.any() else Text("not used")
+    return Parent(regions, np.where(present[:, None], totals, np.nan), partial & present, how, rest)
 
 
 def _by_region(table: pd.DataFrame, regions: Regions, whole: bool) -> pd.DataFrame:

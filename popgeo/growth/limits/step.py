@@ -21,6 +21,7 @@ from popgeo.growth.panel import Panel
 from popgeo.growth.shares.regions import quotient
 from popgeo.growth.uncertainty.intervals import Bounds, place_bounds
 from popgeo.language.log import Log
+from popgeo.language.text import Text
 from popgeo.model.arrays import Floats, Integers, Mask, Population, Years
 from popgeo.model.method_words import method_words
 from popgeo.model.trajectories import is_split, served, with_served
@@ -79,6 +80,7 @@ def _meeting(
     parent: Parent, method: Method, panel: Panel, free: Forecast, settings: Settings, log: Log
 ) -> Forecast:
     """Scale the places, and the rest of their region if the table lacks it, to the parent."""
+    free = replace(free, assumptions={**free.assumptions, Text("Parent projection"): parent.how})
     if method.is_share:  # it divided the parent itself
         return free
     reached = parent.regions.sum(free.population["total"])

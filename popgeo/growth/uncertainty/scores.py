@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from popgeo.growth.auto.coefficients import MODEL
 from popgeo.growth.history import straight_line
 from popgeo.model.arrays import Floats
 from popgeo.model.trajectories import Paths
 
-# IBGE's population of 2022 over the census's count (projections, revision of 2024).
-NATIONAL_GAP = 0.038
+_WIDEST_GAP = 0.2  # more is a change of territory between two estimates, not an undercount
 
 
 def scores(
@@ -60,4 +60,5 @@ def level_gap(estimates: Floats, counts: Floats) -> Floats:
     with np.errstate(all="ignore"):
         trend = np.exp(straight_line(years + 0 * estimates, np.log(estimates), known)[0])
         gap = np.where(known[:, 0], estimates[:, 0], trend) / counts - 1
-    return np.where(np.isfinite(gap), gap, NATIONAL_GAP)
+    assert MODEL.outlook is not None
+    return np.where(np.abs(gap) < _WIDEST_GAP, gap, MODEL.outlook.of("").undercount)

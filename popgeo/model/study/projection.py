@@ -28,8 +28,8 @@ class ProjectionSection(Section):
     compare: Several[Method] = key(
         [], Text('more methods for the tables, or "all"'), example=["arithmetic", "logistic"]
     )
-    start: Keyword[Literal["curve", "census", "estimate"]] = key(
-        "curve",
+    start: Keyword[Literal["curve", "census", "estimate"]] | None = key(
+        None,
         Text("what the projection passes through: its own curve, the last census or estimate"),
         flag="project|backtest --start",
         example="census",

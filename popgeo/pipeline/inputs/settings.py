@@ -36,7 +36,7 @@ def growth_settings(
     return Settings(
         fit=section.fit,
         urban=section.urban,
-        start=section.start,
+        start=section.start or "curve",
         estimates=_to_start_from(estimates, census, log) if section.start == "estimate" else None,
         regions=regions,
         parent=parent,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from popgeo.growth.auto.coefficients import NATIONAL
 from popgeo.growth.uncertainty.scores import scores
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
@@ -16,6 +17,13 @@ from popgeo.pipeline.people.projecting import Projected, observed
 from popgeo.pipeline.people.sums import STUDY, Sums, weighted_sum
 
 _COLUMNS = ["level", "id", "year", "population"]
+
+
+def national_backtest(*, municipal: bool) -> pd.DataFrame:
+    """As shipped, and whether the study's places are of its kind."""
+    errors = pd.DataFrame({"method": list(NATIONAL.mape), "mape": list(NATIONAL.mape.values())})
+    years = {"base_year": NATIONAL.base_year, "target_year": NATIONAL.target_year}
+    return errors.assign(**years, places=NATIONAL.places, applies=municipal)
 
 
 def estimates_by_level(

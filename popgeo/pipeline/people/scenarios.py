@@ -8,6 +8,7 @@ import pandas as pd
 
 from popgeo.growth.auto.coefficients import MODEL
 from popgeo.growth.explanations import explain
+from popgeo.growth.fits import saturates
 from popgeo.growth.forecast import Settings
 from popgeo.growth.methods import CURVES, TEXTBOOK
 from popgeo.growth.uncertainty.backtest import backtest
@@ -22,7 +23,7 @@ from popgeo.model.study import Scenario, Study
 from popgeo.model.trajectories import BASE, Paths
 from popgeo.pipeline.inputs.consistency import has_assumed_populations, is_generic
 from popgeo.pipeline.inputs.loading import Inputs
-from popgeo.pipeline.people.accuracy import estimates_by_level, score_methods
+from popgeo.pipeline.people.accuracy import estimates_by_level, national_backtest, score_methods
 from popgeo.pipeline.people.choice import project_each
 from popgeo.pipeline.people.projecting import Projected, observed, project_assumed, project_census
 from popgeo.pipeline.people.sums import Sums
@@ -58,6 +59,8 @@ def project_study(
         fits=pd.concat([run.fits for run in runs], ignore_index=True),
         diagnostics=_joined([r.forecast.diagnostics for r in runs if r.scenario == main.scenario]),
         comparison=_joined([r.forecast.comparison for r in runs if r.scenario == main.scenario]),
+        national_backtest=inputs.census
+        and national_backtest(municipal=main.settings.municipalities is not None),
         parent_regions=_parent_regions(main),
         assumptions=[*of_methods, *results.assumptions],
         calibration=Calibration(
@@ -82,7 +85,8 @@ def with_explanations(results: Results, inputs: Inputs, main: Projected) -> Resu
         return results
     layer = results.layers["places"]
     # Where the total and the urban people both have a Ps, the latter's is the one that was given.
-    fits = main.fits.query("saturates and situation != 'rural'")
+    fits = main.forecast.fits
+    fits = fits[saturates(fits, by_rule=True) & (fits["situation"] != "rural")]
     saturation = fits.groupby("id")["saturation"].last()
     features = layer.features.assign(
         saturation=saturation.reindex(main.panel.ids).to_numpy(),
@@ -161,7 +165,7 @@ def _settings(
 ) -> Settings:
     section = results.study.projection
     saturation = scenario.saturation or section.saturation
-    settings = replace(inputs.settings, fit=scenario.fit or section.fit, start=section.start)
+    settings = replace(inputs.settings, fit=scenario.fit or section.fit)
     if saturation != "zoning":
         return replace(settings, saturation=saturation)
     assert classes is not None

@@ -248,7 +248,7 @@ def _saturation(results: Results, main: Paths, row: int) -> Iterator[Series]:
     unit, fits = main.ids[row], results.fits
     urban_only, ceilings = bool(has_urban_saturation(results, main)[row]), {}
     if fits is not None:
-        own = fits[(fits["id"] == unit) & (fits["method"] == main.method)]
+        own = fits[(fits["id"] == unit) & (fits["method"] == main.method) & fits["saturates"]]
         own = own[own["situation"] == ("urban" if urban_only else "total")]
         for people in own["saturation"][own["scenario"] == main.scenario].dropna():
             urban = Text("Urban Ps: {people:,.0f}", people=people)

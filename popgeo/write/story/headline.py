@@ -13,6 +13,7 @@ from popgeo.model.results import Results
 from popgeo.model.trajectories import UNPLACED, Paths, by_own_methods
 from popgeo.model.variables import PEOPLE
 
+_SAME = 1e-5  # urban and rural counts may miss their total by one in each place
 _MOST_FIGURES = 6
 
 
@@ -39,6 +40,24 @@ def whole_study(results: Results) -> Paths | None:
     """The mapped projection of all places together, if it is known at both ends."""
     whole = results.mapped("study")
     return whole if whole and np.isfinite(whole.total[0, [0, -1]]).all() else None
+
+
+def last_count(results: Results) -> tuple[int, float] | None:
+    """The last census of all places together, if it counted them all."""
+    census = results.census
+    if census is None or census.empty:
+        return None
+    last = census[census["year"] == census["year"].max()]
+    whole = len(last) == census["id"].nunique()
+    return (int(last["year"].iloc[0]), float(last["total"].sum())) if whole else None
+
+
+def missed_count(results: Results, whole: Paths) -> Text | None:
+    """Where the first figure is of a census year, and is not its count."""
+    year, people = last_count(results) or (None, 0)
+    if year != whole.years[0] or abs(people - whole.total[0, 0]) < max(1.5, _SAME * people):
+        return None
+    return Text("projected; the census counted {people:,.0f}", people=people)
 
 
 def is_one_town(results: Results) -> bool:
@@ -94,7 +113,8 @@ def _of_growth(results: Results) -> Iterator[KeyFigure]:
     if "total" in whole.low and np.isfinite(whole.low["total"][0, -1]):
         low, high = whole.low["total"][0, -1], whole.high["total"][0, -1]
         note = Text("80% interval: {low:,.0f} to {high:,.0f}", low=low, high=high)
-    yield KeyFigure(Text("Population {when}", when=when(results, start)), first)
+    counted = missed_count(results, whole) or ""
+    yield KeyFigure(Text("Population {when}", when=when(results, start)), first, note=counted)
     yield KeyFigure(Text("Population {when}", when=when(results, end)), last, note=note)
     if first > 0 and end > start:
         rate = (last / first) ** (1 / (end - start)) - 1

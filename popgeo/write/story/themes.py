@@ -152,8 +152,7 @@ def has_urban_saturation(results: Results, places: Paths) -> Mask:
     fits = fits[["id", "situation", "method", "scenario"]][fits["saturation"].notna()]
     own = fits[(fits["method"] == places.method) & (fits["scenario"] == places.scenario)]
     ids = pd.Index(places.ids)
-    urban, total = (ids.isin(own["id"][own["situation"] == part]) for part in ("urban", "total"))
-    return urban & ~total
+    return ids.isin(own["id"][own["situation"] == "urban"])
 
 
 def _as_printed(theme: Theme) -> Theme:

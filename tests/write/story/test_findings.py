@@ -37,7 +37,7 @@ def test_growth_and_its_interval_in_both_languages():
     assert said(results) == [
         "By the arithmetic method, the population of Vila is projected to grow from 1,000 in "
         "2010 to 1,500 in 2030 (+50.0%).",
-        "Judging by past errors, there is an 80% chance that the count in 2030 lies between "
+        "Judging by past errors, there is an 80% chance that the population in 2030 lies between "
         "1,200 and 1,900.",
     ]
     assert said(results, "pt-BR")[0] == (
@@ -89,8 +89,8 @@ def test_assumed_scenarios_in_generic_years():
 
 def test_ceara_has_the_published_choices_of_method(ceara):
     assert (
-        "The yearly estimates recommend the logistic method for Curu and Serra da Ibiapaba; the "
-        "geometric method for Sertões de Crateús."
+        "The closest to the yearly estimates is the logistic method for Curu and Serra da "
+        "Ibiapaba; the geometric method for Sertões de Crateús."
     ) in said(ceara)
     assert "of the 32 municipalities" in said(ceara)[0]
 
@@ -107,14 +107,9 @@ def test_the_towns_land_findings_are_the_sums_of_its_tables(town):
         assert f"out of room in {year}; the people who fit in none number {people:,.0f}" in text
 
 
-def test_a_backtest_owns_up_to_a_better_method():
+def test_a_study_that_only_tests_the_methods_names_the_best():
     ranking = pd.DataFrame({"method": ["auto", "no-change", "arithmetic"], "mape": [8, 11, 11.4]})
     ranking = ranking.assign(base_year=2000, target_year=2010, places=30)
-    assert said(replace(study({"Vila": [5, 6, 7]}), backtest=ranking))[1:] == [
-        "In a backtest from 2000 to 2010, the arithmetic method missed each place's census by "
-        "11.4% on average, against 11.0% for no change.",
-        "The smallest error in that test, 8.0%, came from the automatic method.",
-    ]
     alone = said(Results(Study(), "T", "en", backtest=ranking))
     assert "the automatic method missed" in alone[0]
     assert alone[1] == "None of the others tested did better."

@@ -70,9 +70,11 @@ def _curve_saturation(results: Results) -> Iterator[Text]:
     if fits is None or results.classes is not None or fits["id"].nunique() > 1:
         return
     own = fits[(fits["method"] == results.method) & (fits["scenario"] == results.scenario)]
-    own = own[own["used"] == own["method"]]  # a fallback's Ps is only a rule of thumb
-    by_situation = own.set_index("situation")["saturation"].dropna()
-    if "total" in by_situation:
+    own = own[own["saturation"].notna() & (own["situation"] != "rural")].tail(1)
+    by_situation = own.set_index("situation")["saturation"]
+    if not own["saturates"].all():
+        yield Text("The censuses show no saturation.")
+    elif "total" in by_situation:
         people = by_situation["total"]
         yield Text("The curve's saturation population is {people:,.0f}.", people=people)
     elif "urban" in by_situation:

@@ -9,7 +9,8 @@ from popgeo.model.method_words import method_words
 from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
 from popgeo.write.story.credits import is_public
-from popgeo.write.story.headline import own_paths, when, whole_study
+from popgeo.write.story.findings.verdict import closest_to_estimates, verdict
+from popgeo.write.story.headline import last_count, missed_count, own_paths, when, whole_study
 
 _MOST_NAMES = 4
 _MOST_TIMES_AS_PERCENT = 10
@@ -18,7 +19,7 @@ _NOTABLE_URBAN_POINTS = 1
 
 
 def people_findings(results: Results) -> Iterator[Text]:
-    for say in (_growth, _scenarios, _other_methods, _recommended, _places, _committees):
+    for say in (_growth, _scenarios, _other_methods, _verdict, _places, _committees):
         yield from say(results)
 
 
@@ -46,8 +47,8 @@ def _growth(results: Results) -> Iterator[Text]:
         )
     if "total" in whole.low and np.isfinite(whole.low["total"][0, -1]):
         yield Text(
-            "Judging by past errors, there is an 80% chance that the count {when} lies between "
-            "{low:,.0f} and {high:,.0f}.",
+            "Judging by past errors, there is an 80% chance that the population {when} lies "
+            "between {low:,.0f} and {high:,.0f}.",
             when=when(results, years[-1]),
             low=whole.low["total"][0, -1],
             high=whole.high["total"][0, -1],
@@ -58,6 +59,8 @@ def _growth(results: Results) -> Iterator[Text]:
 def _change(results: Results, whole: Paths) -> Text:
     first, last = whole.total[0, [0, -1]]
     start, end = (when(results, year) for year in whole.years[[0, -1]])
+    if missed := missed_count(results, whole):
+        start = Text("{label} ({unit})", label=start, unit=missed)
     if round(first) == round(last):
         return Text(
             "is projected at {last:,.0f} {end}, the same as {start}",
@@ -96,16 +99,12 @@ def _is_assumed(results: Results) -> bool:
 
 def _counted(results: Results) -> Iterator[Text]:
     """With nothing projected, the last census, if it counted every place."""
-    census = results.census
-    if census is None or census.empty or results.backtest is not None:
-        return
-    last = census[census["year"] == census["year"].max()]
-    if len(last) == census["id"].nunique():
+    if (count := last_count(results)) and results.backtest is None:
         yield Text(
             "In {year}, the population {of} was {people:,.0f}.",
-            year=int(last["year"].iloc[0]),
+            year=count[0],
             of=_of_whom(results),
-            people=last["total"].sum(),
+            people=count[1],
         )
 
 
@@ -236,47 +235,21 @@ def _committees(results: Results) -> Iterator[Text]:
         )
 
 
-def _recommended(results: Results) -> Iterator[Text]:
-    if results.scores is None:
-        return
-    chosen = results.scores[results.scores["chosen"]]
-    level = next(
-        (one for one in ("committee", "study", "place") if one in set(chosen["level"])), None
-    )
-    units = results.mapped(level or "")
-    if units is None:
-        return
-    chosen = chosen[chosen["level"] == level]
-    name_of = dict(zip(units.ids, units.names, strict=True))
-    if len(units.ids) == 1:
-        yield Text(
-            "The closest to the yearly estimates is {method}, with a mean error of {error:.2f}%.",
-            method=method_words(chosen["method"].iloc[0]).phrase,
-            error=chosen["empm"].iloc[0],
-        )
-        return
-    choices = [
-        Text(
-            "{method} for {names}",
-            method=method_words(str(method)).phrase,
-            names=_and([name_of[unit] for unit in rows["id"]]),
-        )
-        for method, rows in chosen.groupby("method", sort=False)
-    ]
-    joined: str = choices[0]
-    for choice in choices[1:]:
-        joined = Text("{first}; {second}", first=joined, second=choice)
-    yield Text("The yearly estimates recommend {choices}.", choices=joined)
+def _verdict(results: Results) -> Iterator[Text]:
+    if said := verdict(results):
+        yield said
+    committees = results.mapped("committee")
+    if committees and (closest := closest_to_estimates(results)):
+        yield Text("The closest to the yearly estimates is {closest}.", closest=closest)
 
 
 def backtest_findings(results: Results) -> Iterator[Text]:
-    if results.backtest is None or results.backtest.empty:
+    """Of a study that only tests the methods. In any other, the verdict weighs the test."""
+    if results.backtest is None or results.backtest.empty or results.method:
         return
     ranked = results.backtest.sort_values("mape", kind="stable").set_index("method")
     errors, best = ranked["mape"], str(ranked.index[0])
-    method = results.method if results.method and results.method in ranked.index else best
-    trial = ranked.loc[[method]].iloc[0]
-    phrase = method_words(method).phrase
+    trial, phrase = ranked.iloc[0], method_words(best).phrase
     miss = plural(
         "{method} missed the census by {error:,.1f}%",
         "{method} missed each place's census by {error:,.1f}% on average",
@@ -284,7 +257,7 @@ def backtest_findings(results: Results) -> Iterator[Text]:
         method=phrase,
         error=trial["mape"],
     )
-    if method != "no-change" and "no-change" in errors:
+    if best != "no-change" and "no-change" in errors:
         miss = Text(
             "{miss}, against {error:,.1f}% for no change", miss=miss, error=errors["no-change"]
         )
@@ -294,13 +267,7 @@ def backtest_findings(results: Results) -> Iterator[Text]:
         target=int(trial["target_year"]),
         miss=miss,
     )
-    if errors[best] < errors[method]:
-        yield Text(
-            "The smallest error in that test, {error:,.1f}%, came from {method}.",
-            error=errors[best],
-            method=method_words(best).phrase,
-        )
-    elif len(errors) > 2:
+    if len(errors) > 2:
         yield Text("None of the others tested did better.")
 
 

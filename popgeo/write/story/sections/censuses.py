@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from popgeo.language.text import Text, plural
+from popgeo.language.text import Text, followed_by, plural
 from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
 from popgeo.write.story import charts, credits, labels
 from popgeo.write.story.blocks import Block, Findings, Paragraph, Section
-from popgeo.write.story.headline import is_one_town
+from popgeo.write.story.headline import is_one_town, last_count
 from popgeo.write.story.pictures import Locator
 from popgeo.write.story.sections.people import by_year, yearly_growth
 from popgeo.write.story.story import story_of
@@ -25,7 +25,12 @@ def summary(results: Results) -> Section:
 
 
 def censuses(results: Results) -> Section:
-    blocks = [*_of_whole(results), *_of_places(results), *_boundaries(results)]
+    blocks = [
+        *_of_whole(results),
+        *_against_estimate(results),
+        *_of_places(results),
+        *_boundaries(results),
+    ]
     title = labels.TABLE_TITLES["census"]
     return Section.of("censuses", title, blocks, source=credits.of_counts(results))
 
@@ -74,6 +79,40 @@ def _of_whole(results: Results) -> Iterator[Block]:
     yield Paragraph(said, see=["counts"])
     note = Text("Growth is the mean geometric rate since the census before.") if len(at) > 1 else ""
     yield Table("counts", Text("Population at each census"), by_year(counted, at), note=note)
+
+
+def _against_estimate(results: Results) -> Iterator[Block]:
+    whole, count, table = charts.whole(results), last_count(results), results.estimates
+    if whole is None or count is None or table is None or results.scores is None:
+        return
+    own = table[(table["level"] == whole.level) & (table["year"] > count[0])]
+    if own.empty or count[1] <= 0:
+        return
+    latest = own.sort_values("year").iloc[-1]
+    both = Text(
+        "The census counted {counted:,.0f} people in {census}, and the estimate for {year} is "
+        "{estimate:,.0f} ({change:+.1%}).",
+        counted=count[1],
+        census=count[0],
+        year=int(latest["year"]),
+        estimate=latest["population"],
+        change=latest["population"] / count[1] - 1,
+    )
+    if gap := next(iter(results.scores["gap"][results.scores["level"] == whole.level]), 0):
+        why = Text(
+            "About {gap:+.1f}% is a difference of level, not growth: IBGE's estimates correct the "
+            "count for the people whom the census missed.",
+            gap=gap,
+        )
+    else:
+        why = Text(
+            "Not all of that is growth: IBGE's estimates correct the count for the people whom "
+            "the census missed."
+        )
+    said = followed_by(both, why)
+    if results.study.projection.start == "estimate":
+        said = followed_by(said, Text("The projection passes through the count and the estimate."))
+    yield Paragraph(said)
 
 
 def _of_places(results: Results) -> Iterator[Block]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from popgeo.model.variables import PEOPLE, YEAR, with_unit
 from popgeo.write.story import charts, labels
 from popgeo.write.story.blocks import Block, Formulas, Gallery, Heading, Paragraph, Section
 from popgeo.write.story.credits import VON_SPERLING
+from popgeo.write.story.findings.verdict import evidence, verdict
 from popgeo.write.story.headline import trial, year_name
 from popgeo.write.story.sections import demand, sectors
 from popgeo.write.story.sections.people import growth_field, milestones, yearly_growth
@@ -36,8 +38,9 @@ def choice(results: Results) -> Section:
     words = labels.method_words(results.method)
     symbols = _SYMBOLS if "t₀" in words.formula else Text("P is the population and t the year.")
     blocks = [
-        *_why_this_number(results),
+        *_why_this_method(results),
         Formulas([(words.name, words.formula, followed_by(words.sentence, symbols))]),
+        *_why_this_number(results),
         *_compared(results, whole),
         Paragraph(basis)
         if (basis := results.calibration and results.calibration.of_intervals)
@@ -66,6 +69,14 @@ def _used(results: Results) -> list[str]:
     return list(dict.fromkeys(paths.method for paths in shown))
 
 
+def _why_this_method(results: Results) -> Iterator[Block]:
+    said = [*evidence(results), *filter(None, [verdict(results)])]
+    if said:
+        method = labels.method_words(str(results.method)).phrase
+        lead = Text("The projection is made by {method}.", method=method)
+        yield Paragraph(reduce(followed_by, said, lead))
+
+
 def _why_this_number(results: Results) -> Iterator[Block]:
     layer = results.layers.get("places")
     if (
@@ -73,7 +84,7 @@ def _why_this_number(results: Results) -> Iterator[Block]:
         and len(layer.features) == 1
         and (why := layer.features.iloc[0].get("why"))
     ):
-        yield Paragraph(why)
+        yield Paragraph(Text("{name}: {why}", name=layer.features.iloc[0]["name"], why=why))
 
 
 def _compared(results: Results, whole: Paths) -> Iterator[Block | None]:
@@ -94,9 +105,12 @@ def _compared(results: Results, whole: Paths) -> Iterator[Block | None]:
         Field(Text("Against the adopted, {year} (%)", year=last), gap, ",.1f"),
     ]
     note = Text("The adopted method is in bold.")
+    if (national := results.national_backtest) is not None:
+        errors = national.set_index("method")["mape"].reindex([p.method for p in every])
+        columns.append(Field(Text("Error in Brazil (%)"), errors, ",.1f"))
     if (own := trial(results)) is not None and results.backtest is not None:
         errors = results.backtest.set_index("method")["mape"].reindex([p.method for p in every])
-        columns.append(Field(Text("Error in the backtest (%)"), errors, ",.1f"))
+        columns.append(Field(Text("Error here (%)"), errors, ",.1f"))
         note = followed_by(note, _held_back(own))
     yield Paragraph(
         plural(
@@ -142,11 +156,12 @@ def scores_table(results: Results, level: str) -> Table | None:
             *(named(scores, labels.LEVELS[level]) if several else []),
             *fields(scores, "method", "emp"),
             field(scores, "empm", bar=True),
-            field(scores, "chosen"),
+            field(scores, "chosen", label=Text("Closest")),
+            *(fields(scores, "gap") if scores["gap"].any() else []),
         ],
         note=Text(
             "Each year's error is 100 × (projection − estimate) / estimate. EMP is its mean, and "
-            "EMPM its mean without the sign. The method with the least EMPM is recommended."
+            "EMPM its mean without the sign. The closest method has the least EMPM."
         ),
         marked=scores["chosen"].to_numpy(bool),
     )
@@ -263,7 +278,9 @@ def _fits(results: Results) -> Iterator[Table]:
             labels.TABLE_TITLES["fits"],
             fits,
             field(fits, "equation", style="equation"),
-            *fields(fits, "saturation", label="Ps"),
+            *fields(
+                fits[["saturation"]].where(fits["saturates"], axis=0), "saturation", label="Ps"
+            ),
             *(errors := fields(fits, "rmse", label=Text("RMSE"))),
             *fields(fits, "r2"),
             note=note if errors else "",

@@ -1,0 +1,155 @@
+"""Which method the evidence favours, and what each piece of it weighs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from popgeo.language.text import Text, plural
+from popgeo.model.method_words import method_words
+from popgeo.model.results import Results
+from popgeo.model.trajectories import find_paths
+from popgeo.write.story import labels
+
+_NO_CHANGE = "no-change"
+# With this many places, a study's own backtest says more about them than the country's does.
+_MANY_PLACES = 100
+_TIE = 1.05  # a mean error within this factor of the least is as good
+
+
+def verdict(results: Results) -> Text | None:
+    """One sentence, from the strongest evidence that there is."""
+    deciding, own = _deciding(results), results.method
+    if deciding is None or own is None:
+        return None
+    errors, best = _errors(deciding), _best(deciding)
+    test = Text("the national backtest")
+    if deciding is results.backtest:
+        test = Text("the backtest of the study's own places")
+    said = {"method": _phrase(own), "test": test, "best": _phrase(best), "least": errors[best]}
+    if own not in errors:
+        return Text(
+            "The study adopts {method}, which is not in {test}: it is only as good as the "
+            "forecast that it was given.",
+            **said,
+        )
+    if errors[own] <= _TIE * errors[best]:
+        return Text(
+            "The evidence supports {method}: no other did clearly better in {test}, where its "
+            "mean error was {error:.1f}%.",
+            error=errors[own],
+            **said,
+        )
+    if (rival := find_paths(results.paths, "study", results.scenario, best)) is not None:
+        people, year = rival.total[0, -1], int(rival.years[-1])
+        said["best"] = Text(
+            "{method} ({people:,.0f} in {year})", method=said["best"], people=people, year=year
+        )
+    return Text(
+        "The study adopts {method}, but the evidence favours {best}: a mean error of {least:.1f}% "
+        "against {error:.1f}% in {test}. The choice needs a local reason.",
+        error=errors[own],
+        **said,
+    )
+
+
+def evidence(results: Results) -> Iterator[Text]:
+    """The country's backtest, the study's own, and the estimates."""
+    if results.method is None or results.census is None:
+        return
+    if (national := results.national_backtest) is not None:
+        yield Text(
+            "The strongest evidence is a national backtest, which projected the census of "
+            "{target} from {base} for {count:,} municipalities: {standing}.",
+            standing=_standing(national, results.method),
+            **_extent(national),
+        )
+        if not national["applies"].all():
+            yield Text("It says less of places that are not Brazilian municipalities.")
+    if (own := results.backtest) is not None:
+        yield _of_own_backtest(own, results.method)
+    if closest := closest_to_estimates(results):
+        yield Text(
+            "The estimates weigh least, being projections themselves; the closest to them is "
+            "{closest}.",
+            closest=closest,
+        )
+
+
+def closest_to_estimates(results: Results) -> str:
+    """By committee if they were scored, else for the study as a whole."""
+    if results.scores is None:
+        return ""
+    chosen = results.scores[results.scores["chosen"]]
+    level = next(one for one in ("committee", "study", "place") if one in set(chosen["level"]))
+    chosen, units = chosen[chosen["level"] == level], results.mapped(level)
+    if units is None or len(units.ids) == 1:
+        method, error = _phrase(chosen["method"].iloc[0]), chosen["empm"].iloc[0]
+        return Text("{method} ({error:.2f}%)", method=method, error=error)
+    name_of, said = dict(zip(units.ids, units.names, strict=True)), ""
+    for method, rows in chosen.groupby("method", sort=False):
+        names = labels.joined([name_of[unit] for unit in rows["id"]])
+        one = Text("{method} for {names}", method=_phrase(str(method)), names=names)
+        said = Text("{first}; {second}", first=said, second=one) if said else one
+    return said
+
+
+def _of_own_backtest(tested: pd.DataFrame, method: str) -> Text:
+    extent = _extent(tested)
+    if extent["count"] >= _MANY_PLACES:
+        return Text(
+            "The study's own backtest, from {base} to {target}, has {count:,} places, enough to "
+            "decide: {standing}.",
+            standing=_standing(tested, method),
+            **extent,
+        )
+    return plural(
+        "The place's own backtest, from {base} to {target}, is a single case, in which any method "
+        "may be lucky: {standing}.",
+        "The study's own backtest, from {base} to {target}, weighs less, with only {count:,} "
+        "places: {standing}.",
+        standing=_standing(tested, method),
+        **extent,
+    )
+
+
+def _standing(tested: pd.DataFrame, method: str) -> Text:
+    errors, best = _errors(tested), _best(tested)
+    said = Text(
+        "{method} did best, missing by {error:.1f}%", method=_phrase(best), error=errors[best]
+    )
+    for other in (method, _NO_CHANGE):
+        if other != best and other in errors:
+            said = Text(
+                "{said}; {method}, by {error:.1f}%",
+                said=said,
+                method=_phrase(other),
+                error=errors[other],
+            )
+    return said
+
+
+def _deciding(results: Results) -> pd.DataFrame | None:
+    own = results.backtest
+    if own is not None and own["places"].max() >= _MANY_PLACES and results.method in _errors(own):
+        return own
+    return results.national_backtest
+
+
+def _errors(tested: pd.DataFrame) -> dict[str, float]:
+    return {m: e for m, e in zip(tested["method"], tested["mape"], strict=True) if np.isfinite(e)}
+
+
+def _best(tested: pd.DataFrame) -> str:
+    errors = _errors(tested)
+    return min(sorted(errors.keys() - {_NO_CHANGE}), key=errors.__getitem__)
+
+
+def _extent(tested: pd.DataFrame) -> dict[str, int]:
+    first = tested.iloc[0]
+    base, target, count = (int(first[name]) for name in ("base_year", "target_year", "places"))
+    return {"base": base, "target": target, "count": count}
+
+
+def _phrase(method: str) -> str:
+    return method_words(method).phrase
