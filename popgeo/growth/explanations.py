@@ -36,8 +36,9 @@ def _fits_of(panel: Panel, forecast: Forecast, situation: str) -> pd.DataFrame:
 
 
 def _of_auto(panel: Panel, forecast: Forecast, municipal: bool) -> list[Text]:
-    """The rate ahead is read from the final path, so it holds whatever limited that."""
+    """The rate ahead is the final path's, whatever limited it, less the step up to an estimate."""
     fits, total = _fits_of(panel, forecast, "total"), forecast.population["total"]
+    total = total if forecast.lift is None else total / forecast.lift
     span = min(DECADE, len(forecast.years) - 1)
     start = np.where(total[:, 0] > 0, total[:, 0], np.nan)
     ahead = 100 * ((total[:, span] / start) ** (1 / span) - 1)
