@@ -11,6 +11,7 @@ import tracemalloc
 import warnings
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import popgeo
@@ -46,6 +47,15 @@ def more_years(census, copies):
     return pd.concat(census.assign(year=census["year"] - 20 * n) for n in range(copies))
 
 
+def with_subtotals(census, copies):
+    """A row per district, and above each ten of them their sum under a name like any other."""
+    wide = more_places(census, copies).pivot(index="district", columns="year", values="total")
+    group = np.arange(len(wide)) // 10
+    sums = wide.groupby(group).sum().rename(index="zone {}".format)
+    order = np.argsort(np.concatenate([np.arange(len(sums)), group]), kind="stable")
+    return pd.concat([sums, wide]).iloc[order].rename_axis("district").reset_index()
+
+
 def main():
     if not CENSUS.is_file():
         sys.exit(f"{CENSUS} is absent; set POPGEO_DATA to the folder of real data.")
@@ -54,13 +64,13 @@ def main():
     ours, theirs = (seconds(read, CENSUS) for read in (popgeo.read_census, pd.read_csv))
     print(f"{len(census):,} rows: {ours:.2f} s, {ours / theirs:.0f} times pandas.read_csv")
     with tempfile.TemporaryDirectory() as folder:
-        for enlarge in (more_places, more_years):
+        for enlarge in (more_places, more_years, with_subtotals):
             one, ten = Path(folder, "one.csv"), Path(folder, "ten.csv")
             enlarge(census, 1).to_csv(one, index=False)
             enlarge(census, 10).to_csv(ten, index=False)
             longer = seconds(popgeo.read_census, ten) / seconds(popgeo.read_census, one)
             print(
-                f"Ten times the rows, by {enlarge.__name__.replace('_', ' ')}: {longer:.1f} times "
+                f"Ten times the rows, {enlarge.__name__.replace('_', ' ')}: {longer:.1f} times "
                 f"the time, {peak_bytes(ten) / peak_bytes(one):.1f} times the memory (target 12)"
             )
 

@@ -17,6 +17,7 @@ from popgeo.read.census.columns.categories import (
     context_of,
     warn_of_titles,
     with_categories,
+    with_parts_under_places,
 )
 from popgeo.read.census.columns.counts import count_columns, places_across
 from popgeo.read.census.columns.left_out import warn_of_columns
@@ -95,7 +96,13 @@ class Counts:
         names = self.places["name"].to_numpy()[latest["place"]]
         shown = [
             Text('"{name}" ({people:,.0f})', name=name, people=people)
-            for name, people in zip(names[:10], latest["value"].fillna(0), strict=False)
+            if name
+            else Text(
+                "row {row} ({people:,.0f})", row=str(self.tables[at].rows[row]), people=people
+            )
+            for name, people, at, row in zip(
+                names[:10], latest["value"].fillna(0), latest["table"], latest["row"], strict=False
+            )
         ]
         return listing([*shown, *names[10:]])
 
@@ -104,7 +111,7 @@ def prepared(table: Table, purpose: Purpose, log: Log) -> Table:
     """The table with a place, a year and its categories on each row, where it has them."""
     if not len(table.rows):
         return table
-    table = with_categories(table)
+    table = with_parts_under_places(with_categories(table))
     if purpose != "indicator":
         table = places_across(table, log) or with_contents_told(table, log)
     return table.filled_labels(log)

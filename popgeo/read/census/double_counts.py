@@ -10,7 +10,7 @@ from popgeo.language.log import Log
 from popgeo.language.text import Text, followed_by, listing
 from popgeo.model.arrays import Mask
 from popgeo.read.census.age_groups import is_unstated, partition, spans_of
-from popgeo.read.census.counts import Counts, Purpose
+from popgeo.read.census.counts import ROUNDING, Counts, Purpose
 from popgeo.read.places.row_places import COUNTRY, GROUP, MUNICIPALITY, OTHER, PART, STATE, TOTAL
 from popgeo.read.places.states import is_great_region, is_total
 from popgeo.read.tables.headers import CATEGORIES, Meaning
@@ -32,6 +32,8 @@ def level_of(counts: Counts, purpose: Purpose) -> Mask:
         kinds = kinds.mask((kinds == OTHER) & places["name"].map(is_great_region), GROUP)
     present = set(kinds[_counted(counts)])
     wanted = next(level for level in _WANTED_KINDS.get(purpose, _FINEST_FIRST) if level & present)
+    if MUNICIPALITY not in present and 0 < (kinds == OTHER).sum() < (kinds == STATE).sum():
+        wanted = {STATE, OTHER}  # states, and a row such as "Exterior"
     if purpose == "parent" and STATE not in present:
         wanted = present - {TOTAL, PART} or present
     return kinds.isin(wanted).to_numpy()
@@ -76,9 +78,26 @@ def whole_people(counts: Counts, log: Log, where: str) -> Counts:
                 "{where}: counts by sex or age were skipped, since their totals are given.",
                 where=where,
             )
+            if trait == "sex":
+                _check_sexes(counts, names[cells["part"].to_numpy()], log)
         sums = _added(counts.keep(is_part & ~has_whole), trait, log, where)
         counts = replace(counts, cells=pd.concat([cells[~is_part], sums], ignore_index=True))
     return counts
+
+
+def _check_sexes(counts: Counts, sex: np.ndarray, log: Log) -> None:
+    cells = counts.cells.assign(id=counts.of_place("id"), sex=sex).drop_duplicates([*_KEY, "sex"])
+    of = {name: cells[cells["sex"] == name].set_index(_KEY) for name in ("", "men", "women")}
+    whole = of[""].assign(added=of["men"]["value"] + of["women"]["value"]).reset_index()
+    if len(wrong := whole[(whole["added"] - whole["value"]).abs() > ROUNDING]):
+        log.warn(
+            "{origin}: men and women give {added:,.0f}, and the total, which was read, says "
+            "{said:,.0f}. Such cases in all: {count:,}.",
+            origin=origins(counts, wrong.head(1))[0],
+            added=wrong["added"].iloc[0],
+            said=wrong["value"].iloc[0],
+            count=len(wrong),
+        )
 
 
 def _added(counts: Counts, trait: str, log: Log, where: str) -> pd.DataFrame:

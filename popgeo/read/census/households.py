@@ -20,7 +20,7 @@ from popgeo.read.census.columns.homes import HOMES, homes_in
 from popgeo.read.census.counts import Counts, Purpose
 from popgeo.read.census.populations import every_file, file_counts, joined_counts, populations
 from popgeo.read.census.series import of_sectors
-from popgeo.read.tables.headers import meaning_of, role_of
+from popgeo.read.tables.headers import SHORT_CENSUS_YEARS, meaning_of, role_of, words
 from popgeo.read.tables.table import Column, Table
 
 _KINDS = (*HOMES, "people")
@@ -130,6 +130,7 @@ def _best(texts: Sequence[str], kind: str) -> list[bool]:
 
 def _narrowed(table: Table, kind: str) -> Table | None:
     """The table with only the counts of one kind, which its headers, rows or titles tell."""
+    table = replace(table, columns=list(map(_with_full_year, table.columns)))
     numbers = [c for c in table.columns if c.stated in HOMES or (c.role is None and c.is_numeric)]
     titles = [title for title in table.titles if not _kind(title)]
     wordings = [column.wording for column in numbers]
@@ -162,6 +163,14 @@ def _narrowed(table: Table, kind: str) -> Table | None:
     }
     columns = [counted.get(c, c) for c in table.columns if c in counted or c not in numbers]
     return replace(table, columns=columns, titles=titles) if chosen else None
+
+
+def _with_full_year(column: Column) -> Column:
+    said = words(column.wording)
+    if column.role or sum(word.isdecimal() for word in said) != 1 or not _kind(" ".join(said[:-1])):
+        return column
+    year = SHORT_CENSUS_YEARS.get(said[-1])
+    return replace(column, spelled=" ".join([*said[:-1], str(year)])) if year else column
 
 
 def _after_its_key(title: str) -> str:

@@ -33,7 +33,7 @@ from popgeo.read.census.subtotals import subtotal_rows
 from popgeo.read.places.row_places import COUNTRY, GROUP, MUNICIPALITY, STATE
 from popgeo.read.tables.cells import rough_numbers
 from popgeo.read.tables.files import check_roles, read_tables, remark_surroundings
-from popgeo.read.tables.headers import CENSUS_YEARS, Meaning
+from popgeo.read.tables.headers import CENSUS_YEARS, Meaning, years_in
 from popgeo.read.tables.table import Table
 
 _ROLES = ("code", "name", "uf", "committee", "region", "year", "situation", "sex", "age")
@@ -187,7 +187,8 @@ def _no_count(table: Table) -> InputError:
     numbers = list(filter(may_be_people, table.columns))
     largest = max(numbers, key=lambda c: np.nansum(rough_numbers(c.cells[:200])), default=None)
     year = column_meaning(largest).year if largest else None
-    hints = {} if year or table.year or table.first("year") else {"year": CENSUS_YEARS[-1]}
+    is_dated = table.year or table.first("year") or any(map(years_in, [table.file, *table.titles]))
+    hints = {} if year or is_dated else {"year": CENSUS_YEARS[-1]}
     return InputError(
         "{where}: no count of the whole population was found. Its columns are: {headers}. "
         'Head the counts "population", "total" or a year, or state which they are.{cure}',
@@ -315,7 +316,9 @@ def _blank_as_nobody(
         return
     year, cells = a_cell["year"].to_numpy(), counts.cells
     has_totals = np.isin(year, cells["year"][cells["situation"] == 0].unique())
-    lacking &= ~has_totals & np.isin(year, year[~np.isnan(people[:, 0])])
+    # A year that lacks one part in every place was never counted in full.
+    is_split = np.isin(year, year[~np.isnan(people[:, 0])]) | (a_cell["place"].nunique() == 1)
+    lacking &= ~has_totals & is_split & (~np.isnan(people[:, 0])).any()
     if lacking.any():
         people[lacking] = np.nan_to_num(people[lacking])
         people[lacking, 0] = people[lacking].sum(axis=1)

@@ -9,6 +9,7 @@ import pandas as pd
 from popgeo.language.log import Log
 from popgeo.language.text import Text
 from popgeo.model.study import TableSource
+from popgeo.read.census.columns.ibge_codes import with_tracts_added
 from popgeo.read.census.counts import Purpose
 from popgeo.read.census.populations import Populations, file_counts, populations, source_tables
 from popgeo.read.places import row_places, states
@@ -105,7 +106,7 @@ def of_sectors(table: Table, sector_field: str, within: Collection[str], log: Lo
             )
             table = table.take(rows)
     if table.named(sector_field) and not any(c.stated for c in table.having("name", "code")):
-        table = table.stating({"sector": sector_field})
+        table = with_tracts_added(table.stating({"sector": sector_field}), log)
     return table
 
 

@@ -110,7 +110,7 @@ def _sums(
             where=where,
             names=listing(doubtful, most=5),
         )
-    if sums.any() and not (sums | grouped).all():
+    if sums.any() and np.isnan(total).all() and not (sums | grouped).all():
         log.warn(
             "{where}: these rows are in no subtotal, and were kept: {names}. If one is itself a "
             "subtotal, its rows do not add up to it, and their people count twice.",

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Mapping
 
-from popgeo.language.text import Text
+from popgeo.language.text import Text, followed_by
 
 # Double quotes keep anything else as it is in cmd, PowerShell and sh alike.
 _UNSAFE = re.compile(r'["$`%!\\“”]')
@@ -19,19 +19,24 @@ def cure(
 ) -> Text:
     """A sentence to follow a refusal, with a space before it.
 
-    >>> cure({"total": "V 1"}, year=2010)
-    ' Try: --column "total=V 1" --year 2010 (in a study, beside the file: columns = { total = "V 1" }, year = 2010).'
-    """  # noqa: E501
+    >>> cure({"total": "V 1"})
+    ' Try: --column "total=V 1" (in a study, beside the file: columns = { total = "V 1" }).'
+    """
     columns = columns or {}
     flags = [f"--column {_argument(f'{role}={header}')}" for role, header in columns.items()]
     flags += [f"--{key} {_argument(str(value))}" for key, value in hints.items()]
     keys = [f"columns = {{ {_keys(columns)} }}"] if columns else []
     stated = ", ".join(filter(None, [*keys, _keys(hints)]))
-    if not as_flags:
-        return Text(" Try, in a study, beside the file: {keys}.", keys=stated)
-    return Text(
-        " Try: {flags} (in a study, beside the file: {keys}).", flags=" ".join(flags), keys=stated
+    said = (
+        Text(
+            " Try: {flags} (in a study, beside the file: {keys}).",
+            flags=" ".join(flags),
+            keys=stated,
+        )
+        if as_flags
+        else Text(" Try, in a study, beside the file: {keys}.", keys=stated)
     )
+    return followed_by(said, Text("Give the table's own year.")) if "year" in hints else said
 
 
 def _argument(text: str) -> str:

@@ -32,8 +32,8 @@ def read_tables(source: TableSource, log: Log, *, known: Collection[str] = ()) -
     headers = [*source.columns.values(), *known]
     tables = [table for sheet in sheets for table in find_tables(sheet, headers, log)]
     if not tables:
-        tables = [t for sheet in sheets for t in find_tables(sheet, [], log, by_shape=True)]
-        tables = [table for table in tables if _may_be_read(table, source)]
+        bare = [t for sheet in sheets for t in find_tables(sheet, [], log, by_shape=True)]
+        tables = [table for table in bare if _may_be_read(table, source)]
     if not tables:
         start: list[object] = next(
             (list(row) for sheet in sheets for row in sheet.cells if any(row)), []
@@ -41,8 +41,9 @@ def read_tables(source: TableSource, log: Log, *, known: Collection[str] = ()) -
         raise InputError(
             '{where}: no table was found. It needs a row of headers, such as "code, year, '
             'population", and rows of data under it; this file starts with "{start}". Add what '
-            "is missing, or state `separator`, or the `columns` by their numbers.{cure}",
-            cure=cure({"name": "1", "total_2010": "2", "total_2022": "3"}),
+            "is missing, or state `separator`, or the `columns` by their numbers, each with its "
+            "true year.{cure}",
+            cure=cure(_likely_columns(bare[0])) if bare else "",
             where=source.file.name,
             start=shorten(" | ".join(str(cell) for cell in start[:10] if cell != "")),
         )
@@ -54,9 +55,17 @@ def read_tables(source: TableSource, log: Log, *, known: Collection[str] = ()) -
     ]
 
 
+def _likely_columns(table: Table) -> dict[str, str]:
+    """For a table with no header: its first column of names, and its last two of numbers."""
+    name = min(table.columns, key=lambda column: column.is_numeric)
+    last = [column for column in table.columns[::-1] if column.is_numeric and column is not name]
+    roles = [("name", name), *[*zip(("total_2022", "total_2010"), last, strict=False)][::-1]]
+    return {role: table.heading(column) for role, column in roles}
+
+
 def _may_be_read(table: Table, source: TableSource) -> bool:
     """With no header that we know, something else must tell the year."""
-    is_stated = bool(source.columns) or source.year is not None
+    is_stated = bool(source.columns) or source.year is not None or bool(years_in(source.file.stem))
     has_years = any(all(map(years_in, column.distinct[1][:50])) for column in table.columns)
     return is_stated or has_years or any(column.title for column in table.columns)
 

@@ -106,7 +106,7 @@ _AROUND_COUNTS = _LINKS | _set(
 _COUNT_WORDS = _AROUND_COUNTS.union(
     _PEOPLE, _WHOLE, _ESTIMATED, _THOUSANDS, *_SITUATIONS.values(), *_SEXES.values()
 )
-_AROUND_AGES = _PEOPLE.union(_WHOLE, *_SEXES.values(), _set("idade age faixa"))
+_AROUND_AGES = _PEOPLE.union(_WHOLE, *_SEXES.values(), _set("de idade age faixa"))
 _LAND_USE = {
     "household_size": r"household|(moradores|pessoas|hab|habitantes) (por )?dom"
     r"|tamanho d. (dom|fam)",
@@ -128,7 +128,7 @@ _NOISE = re.compile(
     r"|(?<=\d{4})[.,]0+\b"
 )
 _AGE = re.compile(
-    r"(?:(?P<under>menos de|menor(?: de| que)?|under) )?(?:de )?(?P<low>\d{1,3})(?: anos?)?"
+    r"(?:(?P<under>menos(?: de)?|menor(?: de| que)?|under) )?(?:de )?(?P<low>\d{1,3})(?: anos?)?"
     r"(?: (?:a |to )?(?P<high>\d{1,3}))?(?: anos?| years?)?"
     r"(?P<open> \+| (?:ou |e )?(?:mais|\+)| and over| or more| plus)?(?: anos)?"
 )

@@ -28,8 +28,8 @@ from popgeo.read.tables.table import Column, Table
 _SEARCHED_ROWS = 200
 _DEEPEST_HEADER = 10
 _NOTE = re.compile(
-    r"(?i)#(?![nd])|\(?\*|\(\d{1,2}\) ?\D|(fontes?|sources?|notas?|notes?|obs\.?|observa\w+|legenda"
-    r"|elabora\w+)\s*(\(?\d\)?\s*)?(:|$|[-–] )"
+    r"(?i)```|#(?![nd])|\(?\*|\(\d{1,2}\) ?\D|(fontes?|sources?|notas?|notes?|obs\.?|observa\w+"
+    r"|legenda|elabora\w+)\s*(\(?\d\)?\s*)?(:|$|[-–] )"
 )
 _LEGEND = re.compile(r"(?i)(notas?|notes?|legenda|legend)\W*")
 _LONGEST_NAME = 60

@@ -34,6 +34,8 @@ LAYOUTS = {
     "wider groups too": HEADER + down([*GROUPS, ("0 a 14 anos", 15), ("60 anos ou mais", 41)]),
     "where groups begin": "code;year;age;male;female\n"
     + down(zip(range(0, 81, 5), MEN, strict=True)),
+    "with decimals": "code;year;age;male;female\n"
+    + down(zip(map(float, range(0, 81, 5)), MEN, strict=True)),
     "bare single years": "code;year;age;M;F\n" + down((age, 1) for age in range(101)),
     "infants apart": "code;ano;faixa etária;H;M\n"
     + down([("Menor 1 ano", 1), ("1 a 4 anos", 4), *SHORT[1:-1], ("80 anos e mais", 21)]),
@@ -53,6 +55,9 @@ LAYOUTS = {
     + down([(label, men - 1) for label, men in SHORT], f"{SOBRAL};2022;Urbana;")
     + down([(label, 1) for label, _ in SHORT], f"{SOBRAL};2022;Rural;"),
     "across": across(["Homens {}", "Mulheres {}"]),
+    "across, as Atlas Brasil": across(
+        ["População masculina de {} anos de idade", "População feminina de {} anos de idade"]
+    ),
     "across, with letters": across(["{}_H", "{}_M"]),
 }
 

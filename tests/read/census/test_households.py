@@ -65,6 +65,7 @@ def test_layouts(tmp_path, text):
     "text",
     [
         "Município;2010;2022\nSobral/CE;200;300",
+        "Município;dom_10;dom_22\nSobral/CE;200;300",
         "Domicílios particulares permanentes\nMunicípio;2010;2022\nSobral/CE;200;300",
         "Município;Indicador;2010;2022\nSobral/CE;População;800;900\nSobral/CE;Domicílios;200;300",
         "code;ano;domicílios urbanos;domicílios rurais\n231290;2010;150;50\n231290;2022;240;60",
@@ -133,6 +134,22 @@ def test_districts_keep_their_own_codes(tmp_path):
 def test_the_sectors_of_one_municipality_in_a_states_file(tmp_path):
     table = read_sector_households([source(tmp_path, DISTRICTS)], "NM_DIST", Log(), within=[SOBRAL])
     assert table[["id", "households"]].values.tolist() == [["Lago", 70], ["Sobral", 230]]
+
+
+def test_tracts_are_added_up_into_their_neighbourhoods(tmp_path):
+    tracts = [("Centro", 500, 200), ("Centro", 4, "X"), ("", 70, 20), ("Junco", 170, 60)]
+    text = "CD_SETOR;SITUACAO;NM_BAIRRO;v0001;v0007\n" + "".join(
+        f"23129080500000{n}P;Urbana;{name};{people};{occupied}\n"
+        for n, (name, people, occupied) in enumerate(tracts)
+    )
+    log = Log()
+    table = read_sector_households([source(tmp_path, text)], "NM_BAIRRO", log)
+    assert table[["id", "households", "people"]].values.tolist() == [
+        ["Centro", 200, 504],
+        ["Junco", 60, 170],
+    ]
+    assert "figures of 1 small tracts" in said(log.warnings)
+    assert "their v0001 is 70" in said(log.warnings)
 
 
 def test_the_real_aggregates_equal_the_clean_table(real_data):

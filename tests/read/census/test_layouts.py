@@ -32,6 +32,7 @@ LAYOUTS = {
         LONG.splitlines()[0], "CD_MUN;NM_MUN;ANO;POP_TOTAL;PopUrbana;POP RURAL"
     ),
     "titles and notes": "Censos\n\nAno de extração:;2020\n\n" + LONG + "\nFonte: IBGE\n(1) Nota\n",
+    "pasted from a chat": f"```csv\n{LONG}```\n",
     "blank rows": LONG.replace("\n", "\n;;;;;\n"),
     "repeated header": LONG.replace(
         "2312908;Sobral;2000", LONG.splitlines()[0] + "\n2312908;Sobral;2000"
@@ -56,6 +57,8 @@ LAYOUTS = {
     "Sobral/CE;Urbana;13000;16000\nSobral/CE;Rural;2000;2000\n",
     "no total": "Município;Zona;2000;2010\nCrato/CE;Urbana;1900;10000\n;Rural;90;2000\n"
     "Sobral/CE;Urbana;13000;16000\n;Rural;2000;2000\n",
+    "situations under each place": "Localidade;2000;2010\nCrato/CE;1990;12000\nUrbana;1900;10000\n"
+    "Rural;90;2000\nSobral/CE;15000;18000\nUrbana;13000;16000\nRural;2000;2000\n",
     "no rural": "".join(line.rpartition(";")[0] + "\n" for line in LONG.splitlines()),
 }
 

@@ -80,6 +80,11 @@ def test_a_neighbourhood_named_like_a_sum(tmp_path, name):
     assert table["total"].sum() == 103
 
 
+def test_one_other_row_does_not_displace_the_states(tmp_path):
+    table, _ = census(tmp_path, "Estado;2010\nCeará;80\nPiauí;30\nBahia;140\nExterior;2\n")
+    assert table["total"].sum() == 252
+
+
 def test_places_and_situations_across_the_columns(tmp_path):
     text = """
 Ano;Sobral (CE);;;Crato (CE)

@@ -114,6 +114,11 @@ def test_an_empty_rural_cell_where_there_are_no_totals(tmp_path):
     assert 'taken as zero: "Crato" (500)' in said(log.warnings)
 
 
+def test_a_city_that_became_all_urban(tmp_path):
+    text = "Local;Rural 2000;Rural 2010;Urbana 2000;Urbana 2010\nCrato (CE);5;;80;90\n"
+    assert census(tmp_path, text)[0]["total"].tolist() == [85, 90]
+
+
 def test_a_rural_count_marked_unknown_leaves_its_place_out(tmp_path):
     table, log = census(tmp_path, ATLAS + "Crato (CE);X;500\n")
     assert totals(table) == {(SOBRAL, 2010): 100}

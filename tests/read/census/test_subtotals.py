@@ -33,7 +33,7 @@ def in_2022(table):
 def test_subtotals_are_skipped(tmp_path, rows):
     table, log = census(tmp_path, HEADER + rows)
     assert in_2022(table) == {"Alfa": 1200, "Beta": 2300, "Gama": 450, "Sigma": 550}
-    assert "(3,500)" in said(log.warnings + log.remarks) or "Subtotal" in rows
+    assert "were skipped" in said(log.warnings + log.remarks)
     assert "wrong number" not in said(log.warnings)
     assert len(log.warnings) <= 1
 
@@ -93,6 +93,10 @@ def test_chance_makes_no_subtotal(tmp_path, rows):
         (
             f"{HEADER}{NORTH}Subtotal;3000;3500\n{SOUTH}Subtotal;990;1000\n",
             'in 2010 the rows give 900, and "Subtotal" (row 7) says 990',
+        ),
+        (
+            "Município;Ano;Homens;Mulheres;Total\nSobral/CE;2010;90;96;168\n",
+            "row 2: men and women give 186, and the total, which was read, says 168",
         ),
         (
             "Cód.;Local;2010\n53;Distrito Federal;900\n5300108;Brasília;90\n",

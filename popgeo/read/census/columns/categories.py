@@ -5,15 +5,17 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
+import numpy as np
+
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import listing
-from popgeo.model.labels import fold
+from popgeo.model.labels import fold, label
 from popgeo.read.census.columns.homes import homes_in
 from popgeo.read.places.states import is_total
-from popgeo.read.tables.cells import year_of
+from popgeo.read.tables.cells import is_number, readings, year_of
 from popgeo.read.tables.headers import CATEGORIES, Meaning, meaning_of, role_of, units_in, words
-from popgeo.read.tables.table import Table
+from popgeo.read.tables.table import Column, Table
 
 _MOST_CATEGORIES = 60
 _OTHER_THINGS = re.compile(
@@ -49,6 +51,25 @@ def with_categories(table: Table) -> Table:
     return table
 
 
+def with_parts_under_places(table: Table) -> Table:
+    """Printed tables put "Urbana" and "Rural" under each place, in the column of its name."""
+    names = table.first("municipality", "name", "district")
+    if not names or table.first("situation"):
+        return table
+    if not any(meaning_of(label(cell)).situation for cell in names.cells[1:3]):
+        return table
+    which, texts = names.distinct
+    is_part = np.array([m.is_count and bool(m.situation) for m in map(meaning_of, texts)])[which]
+    if is_part[0] or is_part.mean() < 0.5:
+        return table
+    above = np.maximum.accumulate(np.where(is_part, 0, np.arange(len(which))))
+    places = table.having("municipality", "name", "district", "code", "municipality_code", "state")
+    columns = [replace(c, cells=c.cells[above]) if c in places else c for c in table.columns]
+    return replace(
+        table, columns=[*columns, Column(("situation",), np.where(is_part, names.cells, ""))]
+    )
+
+
 def category_meaning(role: str, text: str) -> Meaning:
     """What one category says. An `unknown` one is a part of the people that is never used."""
     meaning = meaning_of(text)
@@ -59,7 +80,9 @@ def category_meaning(role: str, text: str) -> Meaning:
     if not text or is_whole(text):
         return Meaning()
     if role == "age":
-        return Meaning(age=text)
+        number = readings(text).point or readings(text).comma
+        is_whole_number = is_number(text) and not (number or 0) % 1
+        return Meaning(age=str(int(number or 0)) if is_whole_number else text)
     if role == "sex" and fold(text) in ("f", "h", "m"):
         return Meaning(sex=meaning_of(f"pop {fold(text)}").sex)
     if role == "breakdown" or not meaning.is_count:

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from popgeo.language.log import Log
 from popgeo.language.text import listing
 from popgeo.read.tables.table import Table
@@ -34,3 +36,33 @@ def with_codes_spelled(table: Table, log: Log) -> Table:
     ]
     is_dated = table.year is not None or table.first("year")
     return replace(table, columns=columns, year=table.year if is_dated else _YEAR)
+
+
+def with_tracts_added(table: Table, log: Log) -> Table:
+    """The file of census tracts, added up into the sectors that one of its columns names."""
+    sector, counts = table.first("sector"), [c for c in table.columns if c.spelled]
+    tracts = table.named("CD_SETOR")
+    if not sector or not counts or tracts in ([], [sector]) or table.first("year"):
+        return table
+    which, names = sector.distinct
+    values = table.numbers(counts, "people").values.reshape(len(counts), -1)
+    is_named = ~np.isin(names, ["", "."])
+    if hidden := int(np.isnan(values).any(axis=0)[is_named[which]].sum()):
+        log.warn(
+            "{where}: IBGE withholds figures of {count:,} small tracts, so their sectors' sums are "
+            "a little short.",
+            where=table.where,
+            count=hidden,
+        )
+    sums = [np.bincount(which, np.nan_to_num(own), len(names)) for own in values]
+    if not is_named.all():
+        log.warn(
+            '{where}: tracts with no "{column}" were left out; their {count} is {people:,.0f}.',
+            where=table.where,
+            column=sector.title,
+            count=counts[0].title,
+            people=sums[0][~is_named].sum(),
+        )
+    columns = [replace(c, cells=v) for c, v in zip([sector, *counts], [names, *sums], strict=True)]
+    first = np.unique(which, return_index=True)[1]
+    return replace(table, columns=columns, rows=table.rows[first]).take(is_named)

@@ -24,6 +24,7 @@ from popgeo.read.tables.table import Column, Table
 
 _WIDER = ("committee", "region", "state")
 _WIDER_CODES = ("committee_code", "region_code", "state_code")
+_FINER = ("subdist", "bairro", "setor")  # than a district
 _SAMPLE = 200
 
 
@@ -62,7 +63,7 @@ def find_naming(table: Table, taken: list[Column]) -> Naming:
     stated = [column for column in table.having("name", "code") if column.stated]
     district = table.first("district", "district_code")
     if district and not stated and not _varies_by_year(table, district):
-        code = max(table.having("district_code"), key=lambda c: len(c.distinct[1]), default=None)
+        code = max(table.having("district_code"), key=_fineness, default=None)
         name = _name_beside(code, table) if code else table.first("district", "name")
         code = code or next(filter(is_within_municipality, table.having("code")), None)
         within = table.first("municipality", "municipality_code")
@@ -86,6 +87,11 @@ def find_naming(table: Table, taken: list[Column]) -> Naming:
         name = max([*text, *wider], key=lambda c: len(c.distinct[1]), default=None)
         code = code or (None if name else table.first(*_WIDER_CODES))
     return Naming(code, name, None if state in (name, code) else state, level)
+
+
+def _fineness(code: Column) -> tuple[int, int]:
+    said = words(code.title)
+    return len(code.distinct[1]), sum(at for at, word in enumerate(_FINER, 1) if word in said)
 
 
 def _name_beside(code: Column, table: Table) -> Column | None:
