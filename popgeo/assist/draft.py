@@ -172,8 +172,15 @@ def _add_people(draft: Draft, census: pd.DataFrame, asked: str | None, log: Log)
         draft.put("census.places", [place["id"]], place["name"])
     elif states := states_of_committees(census, draft.guesses, log):
         draft.put("census.state", ", ".join(states))
-    methods = "arithmetic, geometric, decreasing, logistic, aibi…"
-    draft.put("projection.method", "auto", Text("or {options}", options=methods))
+    elif of_city := first(draft.guesses, "zoning", "sectors", "sector_census"):
+        log.warn(
+            "The census has several places, and which one {file} is of could not be told. Name it "
+            "in [census] places, or draft again with --place.",
+            file=of_city.name,
+        )
+    others = Text("or arithmetic, geometric, decreasing, logistic, aibi…")
+    draft.put("projection.method", "auto", others)
+    draft.put("projection.start", "census")
     draft.put_table("projection.parent", "parent")
     draft.put_table("ages.parent", "parent_ages")
     if estimates := first(draft.guesses, "estimates"):

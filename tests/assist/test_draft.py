@@ -47,8 +47,8 @@ def write_tracts(name, **fields):
 def test_sectors_and_their_counts_need_no_zoning():
     study = drafted("people.csv", "census.csv", "sectors.gpkg")
     assert study["census"]["files"] == ["census.csv"]
-    assert study["sectors"]["census"] == "people.csv"
-    assert people(run(), "sector")[2010].to_dict() == {"West": 6000, "East": 4000}
+    assert (study["sectors"]["census"], study["projection"]["start"]) == ("people.csv", "census")
+    assert people(run(), "sector")[2010].to_dict() == {"West": 6000, "East": 4000, "unplaced": 0}
 
 
 def test_a_table_of_sectors_alone_finds_its_town_by_their_sum():

@@ -23,8 +23,9 @@ def sections(model=Study):
 
 
 @pytest.mark.parametrize("model", dict.fromkeys(sections()))
-def test_every_key_is_declared_and_documented(model):
-    manual = (Path(__file__).parents[2] / "docs" / "study.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize("page", ["study.md", "pt-BR/estudo.md"])
+def test_every_key_is_declared_and_documented(model, page):
+    manual = (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
     assert list(model.declared()) == list(model.model_fields)
     written = [field.alias or name for name, field in model.model_fields.items()]
     assert [name for name in written if not re.search(rf"\b{name}\b", manual)] == []

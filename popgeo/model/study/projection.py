@@ -26,7 +26,7 @@ def _saturation(people: float | str) -> Text:
 class ProjectionSection(Section):
     method: Method = key("auto", Text("the method that is mapped"))
     compare: Several[Method] = key(
-        [], Text('more methods for the tables, or "all"'), example=["arithmetic", "logistic"]
+        [], Text('more methods for the tables, or "all"'), example=Text("all")
     )
     start: Keyword[Literal["curve", "census", "estimate"]] | None = key(
         None,
@@ -38,7 +38,7 @@ class ProjectionSection(Section):
     )
     saturation: Saturation | None = key(
         None,
-        Text("a fixed saturation population"),
+        Text('a saturation population, or "zoning" for that of the zoning'),
         flag="project|backtest --saturation PEOPLE",
         label=Text("Saturation population"),
         shown=_saturation,
