@@ -218,3 +218,16 @@ def test_capacity_is_told_the_columns_of_its_table(popgeo):
     Path("uses.csv").write_text("class,old,new\nA,10,20\n")
     words = "capacity zoning.gpkg --class-field zone --land-use uses.csv --column density=new"
     assert "2,000" in popgeo(*words.split()).out
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ["A,2000,100,,\nA,2010,150,,\nA,2010,160,,", "A,2000,100,60,40\nA,2010,150,100,20"],
+    ids=["two numbers", "parts and total"],
+)
+def test_one_conflict_is_one_fault_with_its_way_out(popgeo, rows):
+    Path("census.csv").write_text(f"name,year,total,urban,rural\n{rows}\n")
+    Path("study.toml").write_text('format = 1\n[census]\nfiles = ["census.csv"]\n')
+    (line,) = popgeo("check", "study.toml", status=2).err.splitlines()
+    assert "150" in line
+    assert "Keep one number" in line or "Correct them" in line
