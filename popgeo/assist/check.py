@@ -1,5 +1,6 @@
 """Every fault of a study's inputs in one pass, with nothing projected or overlaid."""
 
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import geopandas as gpd
@@ -22,14 +23,25 @@ from popgeo.write.gis.plain_layer import write_plain_layer
 from popgeo.write.output import replace_file
 
 
-def check_study(path: Path, fault_layer: Path, log: Log, language: Language) -> Faults:
+def check_study(
+    path: Path,
+    fault_layer: Path | None,
+    log: Log,
+    language: Language,
+    on_geometry: Callable[[dict[str, object]], None],
+) -> Faults:
     """The faults that would stop a run. What a run would repair goes to the log and the layer."""
     faults = Faults()
     study = read_study(path, log, faults)
     inputs = load_inputs(study, log, faults, whole_study=not faults)
     _check_together(study, inputs, log, faults)
-    found = {where: geometry_faults(layer) for where, layer in _polygon_layers(inputs).items()}
-    if found := {where: rows for where, rows in found.items() if len(rows)}:
+    found = {}
+    for where, layer in _polygon_layers(inputs).items():
+        if len(rows := geometry_faults(layer)):
+            found[where] = rows
+            for place in _located(rows, layer, where):
+                on_geometry(place)
+    if found and fault_layer:
         for where, rows in found.items():
             log.warn(
                 "{file}: geometry faults that a run would repair or skip: {count:,}. "
@@ -47,6 +59,22 @@ def check_study(path: Path, fault_layer: Path, log: Log, language: Language) -> 
                 log,
             )
     return faults
+
+
+def _located(
+    faults: gpd.GeoDataFrame, layer: gpd.GeoDataFrame, where: str
+) -> Iterator[dict[str, object]]:
+    crs = layer.crs.to_wkt()
+    for feature, text, point in faults[["feature", "fault", "geometry"]].itertuples(index=False):
+        shape = layer.geometry.iloc[feature - 1]
+        yield {
+            "file": where,
+            "feature": int(feature),
+            "text": text,
+            "point": [point.x, point.y] if point else None,
+            "shape": shape.wkt if shape else None,
+            "crs": crs,
+        }
 
 
 def _check_together(study: Study, inputs: Inputs, log: Log, faults: Faults) -> None:

@@ -100,8 +100,8 @@ def start_study(
     language: Language,
     hints: Hints,
     place: str | None,
-) -> list[Text]:
-    """Write the files, and return what to tell the user."""
+) -> tuple[Draft, list[Text]]:
+    """Write the files, and return the draft and what to tell the user."""
     study_file = folder if folder.suffix.lower() == ".toml" else folder / STUDY_FILE
     guesses = guess_roles(paths, hints, log)
     _announce_unused(guesses, log)
@@ -127,7 +127,7 @@ def start_study(
             )
         )
     create_files(writers, log)
-    return [
+    return draft, [
         *told,
         Text(
             'Read the study, then run "popgeo check {path}" and "popgeo run {path}".',

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from popgeo.cli.arguments import parse
 from popgeo.cli.console import Console, language_of
+from popgeo.cli.json_lines import JsonConsole
 from popgeo.language.errors import InputError
 from popgeo.language.text import Text
 
@@ -18,7 +19,8 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    console = Console(language_of(words))
+    is_for_a_program = "--json" in words or words[:1] == ["serve"]
+    console = (JsonConsole if is_for_a_program else Console)(language_of(words))
     try:
         arguments = parse(words, console.language)
         if arguments is not None:

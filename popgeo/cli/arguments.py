@@ -35,6 +35,7 @@ def parse(words: Sequence[str], language: Language) -> argparse.Namespace | None
         if name in words:  # the study's model is too slow to load for a plain --help
             add_arguments(command)
         _language(command)
+        command.add("--json", action="store_true", help=Text("print JSON lines, for a program"))
     try:
         arguments = parser.parse_args(words)
     except SystemExit:
@@ -72,7 +73,12 @@ def _commands() -> list[tuple[str, Text, Callable[[Parser], None]]]:
         ("backtest", Text("rank the methods on a census held back"), _short),
         ("capacity", Text("find the saturation population of a zoning"), _short),
         ("basins", Text("join municipalities to basins"), _short),
+<<<<<<< HEAD
         ("fetch", Text("download censuses, households, ages or polygons from IBGE"), _fetch),
+=======
+        ("fetch", Text("download censuses, estimates and polygons from IBGE"), _fetch),
+        ("serve", Text("answer the QGIS plugin, on standard input"), lambda parser: None),
+>>>>>>> 1efb0db (Add a QGIS plugin, and JSON lines for it to read)
     ]
 
 

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from popgeo.assist.check import check_study
@@ -71,14 +72,20 @@ def basins(arguments: Namespace, console: Console) -> None:
 def check(arguments: Namespace, console: Console) -> None:
     out = arguments.out or Path()
     layer = out if out.suffix.lower() == ".gpkg" else out / f"{arguments.study.stem}-faults.gpkg"
-    faults = check_study(arguments.study, layer, console.log, console.language)
+    faults = check_study(
+        arguments.study,
+        None if arguments.json and not arguments.out else layer,
+        console.log,
+        console.language,
+        partial(console.record, "geometry"),
+    )
     console.tell_warnings()
     faults.raise_any()
     console.show(Text("{file} has no fault that would stop a run.", file=arguments.study.name))
 
 
 def init(arguments: Namespace, console: Console) -> None:
-    told = start_study(
+    draft, told = start_study(
         arguments.files,
         arguments.out or Path(),
         console.log,
@@ -86,6 +93,11 @@ def init(arguments: Namespace, console: Console) -> None:
         hints=Hints(arguments.class_field, arguments.crs, arguments.year),
         place=arguments.place,
     )
+    files = [
+        {"file": one.name, "role": one.role, "field": one.field, "fields": one.fields}
+        for one in draft.guesses
+    ]
+    console.record("draft", {"settings": draft.settings, "files": files})
     for line in told:
         console.show(line)
 
@@ -93,6 +105,12 @@ def init(arguments: Namespace, console: Console) -> None:
 def fetch(arguments: Namespace, console: Console) -> None:
     for path in download(arguments.area, arguments.what, arguments.out or Path(), console.log):
         console.show(Text("Wrote {path}", path=str(path)))
+
+
+def serve(arguments: Namespace, console: Console) -> None:
+    from popgeo.cli.serving import answer_requests
+
+    answer_requests(console)
 
 
 def _run_file(path: Path, out: Path, arguments: Namespace, console: Console) -> None:
@@ -139,5 +157,5 @@ def _show_where(out: Path, console: Console) -> None:
 
 COMMANDS: dict[str, Callable[[Namespace, Console], None]] = {
     command.__name__: command
-    for command in (demo, run, read, project, backtest, capacity, basins, check, init, fetch)
+    for command in (demo, run, read, project, backtest, capacity, basins, check, init, fetch, serve)
 }

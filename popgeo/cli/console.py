@@ -9,7 +9,7 @@ import shutil
 import sys
 import time
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from popgeo.language.log import Log
@@ -70,6 +70,9 @@ class Console:
     def tell(self, text: str) -> None:
         self._stop_bars()
         print(self._plain(text), file=sys.stderr)
+
+    def record(self, kind: str, content: Mapping[str, object]) -> None:
+        """Data for a program, of which a person is told in other words."""
 
     def tell_warnings(self) -> None:
         for warning in self.log.warnings[self._warnings_told :]:

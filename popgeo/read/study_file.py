@@ -25,7 +25,16 @@ Location = tuple[str | int, ...]
 
 def read_study(path: Path, log: Log, faults: Faults | None = None) -> Study:
     """Read a study. Given `faults`, add to them and go on with the keys that are sound."""
-    settings = _parse(_decode(path, log), path)
+    study = study_from(_parse(_decode(path, log), path)[1], path, faults)
+    return study if study.title else study.model_copy(update={"title": path.stem})
+
+
+def study_text(path: Path, log: Log) -> str:
+    """The file as valid TOML, for an editor."""
+    return _parse(_decode(path, log), path)[0]
+
+
+def study_from(settings: dict[str, Any], path: Path, faults: Faults | None) -> Study:
     version = settings.get("format")
     if type(version) is int and version > FORMAT:
         raise InputError(
@@ -45,7 +54,7 @@ def read_study(path: Path, log: Log, faults: Faults | None = None) -> Study:
     study = _sound_part(settings, path.name, path.parent, found)
     if faults is None:
         found.raise_any()
-    return study if study.title else study.model_copy(update={"title": path.stem})
+    return study
 
 
 def build_study(settings: Mapping[str, Any], where: str) -> Study:
@@ -82,9 +91,9 @@ def _decode(path: Path, log: Log) -> str:
         ) from error
 
 
-def _parse(text: str, path: Path) -> dict[str, Any]:
+def _parse(text: str, path: Path) -> tuple[str, dict[str, Any]]:
     try:
-        return tomllib.loads(forgive_spelling(text, path.name))
+        return (forgiven := forgive_spelling(text, path.name)), tomllib.loads(forgiven)
     except (ValueError, RecursionError) as error:
         raise InputError(
             "{file} is not a valid study file: {cause}. Write each setting as key = value, with "

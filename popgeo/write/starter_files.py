@@ -39,13 +39,21 @@ def create_files(writers: Mapping[Path, Callable[[Path], None]], log: Log) -> No
 
 def write_land_use(classes: pd.DataFrame, language: Language, path: Path) -> None:
     """As the reader's Excel saves it. Without the byte-order mark it shows "São" as "SÃ£o"."""
-    table = classes.drop(columns="area_ha").map(neutralised)
-    table["area_ha"] = [format_number(ha, ".2f", language) for ha in classes["area_ha"]]
-    table = table.assign(preset="", density="", street_m_ha="")
+    blank = {name: "" for name in ("preset", "density", "street_m_ha") if name not in classes}
+    table = classes.assign(**blank).map(lambda value: _cell(value, language))
+    areas = classes["area_ha"].dropna()
+    table["area_ha"] = areas.map(lambda ha: format_number(ha, ".2f", language))
     if language == "pt-BR":
         table = table.rename(columns=_PORTUGUESE_HEADERS)
     separator = ";" if language == "pt-BR" else ","
     table.to_csv(path, sep=separator, index=False, encoding="utf-8-sig", lineterminator="\r\n")
+
+
+def _cell(value: object, language: Language) -> str:
+    if isinstance(value, str) or value is None or value != value:
+        return neutralised(value) if isinstance(value, str) else ""
+    # Three decimals could be read back as thousands.
+    return re.sub(r"[.,]\d{3}$", r"\g<0>0", format_number(value, ".12g", language))
 
 
 def write_study(

@@ -1,0 +1,1 @@
+"""The study panel. What it shows and saves, it asks of `popgeo serve`."""
