@@ -9,7 +9,8 @@ from popgeo.language.text import Language, Text, format_number, translate
 from popgeo.model.arrays import Years
 from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
-from popgeo.write.story.labels import column, format_cell
+from popgeo.write.story.headline import last_count
+from popgeo.write.story.labels import column, format_cell, method_name
 
 _MOST_YEARS_ACROSS = 6
 
@@ -29,6 +30,11 @@ def projections(results: Results) -> str:
             _many_places(each, study, results.language)
             for each, study in zip(places, studies, strict=True)
         ]
+    year, counted = last_count(results) or (None, 0)
+    starts = {(int(paths.years[0]), float(paths.total[:, 0].sum())) for paths in places}
+    if year is not None and starts != {(year, counted)}:
+        said = Text("Census of {year}: {people:,.0f}", year=year, people=counted)
+        parts.append(translate(said, results.language))
     if results.scores is not None:
         parts.append(_table(results.scores, results.language))
     return "\n\n".join(parts)
@@ -43,7 +49,7 @@ def backtest(results: Results) -> str:
     headers = [Text("MAPE (%) by size"), *dict.fromkeys(sizes["size"])]
     rows = [
         [
-            str(method),
+            _method(str(method), results.language),
             *(_number(mape.at[method, size], ".1f", results.language) for size in headers[1:]),
         ]
         for method in mape.index
@@ -80,8 +86,8 @@ def membership(results: Results) -> str:
 
 
 def _one_place(methods: Sequence[Paths], results: Results) -> str:
-    first = methods[0]
-    columns: dict[str, np.ndarray] = {first.method: first.total[0]}
+    first, language = methods[0], results.language
+    columns: dict[str, np.ndarray] = {_method(first.method, language): first.total[0]}
     if "total" in first.low:
         columns |= {
             Text("80% low"): first.low["total"][0],
@@ -89,7 +95,7 @@ def _one_place(methods: Sequence[Paths], results: Results) -> str:
         }
     if "urban" in first.population:
         columns |= {column(name).label: first.population[name][0] for name in ("urban", "rural")}
-    columns |= {paths.method: paths.total[0] for paths in methods[1:]}
+    columns |= {_method(paths.method, language): paths.total[0] for paths in methods[1:]}
     columns = {header: people for header, people in columns.items() if not np.isnan(people).all()}
     rows = [
         [
@@ -112,7 +118,7 @@ def _equations(results: Results) -> list[str]:
     fits = results.fits[results.fits["equation"].fillna("") != ""]
     language = results.language
     return [""] * bool(len(fits)) + [
-        f"{fit['used']}, {format_cell('situation', fit['situation'], language)}: "
+        f"{_method(fit['used'], language)}, {format_cell('situation', fit['situation'], language)}: "
         + translate(fit["equation"], language)
         for fit in fits.to_dict("records")
     ]
@@ -134,7 +140,9 @@ def _many_places(places: Paths, study: Paths, language: Language) -> str:
             labels, np.vstack([places.total, study.total])[:, at], strict=True
         )
     ]
-    return _aligned(["", places.method, *map(str, places.years[at])], rows, 2, language)
+    return _aligned(
+        ["", _method(places.method, language), *map(str, places.years[at])], rows, 2, language
+    )
 
 
 def _shown(years: Years, step: int) -> list[int]:
@@ -150,9 +158,11 @@ def _with_total(table: pd.DataFrame, language: Language) -> str:
 
 
 def _table(table: pd.DataFrame, language: Language) -> str:
-    # A method is printed as it is typed after --method.
     cells = [
-        [value if name == "method" else format_cell(name, value, language) for value in table[name]]
+        [
+            _method(value, language) if name == "method" else format_cell(name, value, language)
+            for value in table[name]
+        ]
         for name in table.columns
     ]
     numeric = [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes]
@@ -160,10 +170,16 @@ def _table(table: pd.DataFrame, language: Language) -> str:
     return _aligned(headers, list(zip(*cells, strict=True)), [*numeric, True].index(True), language)
 
 
+def _method(method: str, language: Language) -> str:
+    """As it may be typed after --method."""
+    return method if language == "en" else translate(method_name(method), language)
+
+
 def _header(name: str) -> str:
     """Short enough for a terminal, where people go without saying."""
     described = column(name)
     short = {"mape": "MAPE (%)", "emp": "EMP (%)", "empm": "EMPM (%)"}
+    short |= {"chosen": Text("Closest"), "gap": Text("Gap (%)")}
     return short.get(name, described.label if described.is_whole else described.title)
 
 

@@ -17,7 +17,7 @@ from popgeo.model.study.keys import Key, Section
 _REQUIRED = {"zoning.class_field", "committees.name_field"}
 _CENSUS = "read|project|backtest"
 _CHOSEN = [name for name in METHOD_WORDS if name not in ("no-change", "census")]
-_METHODS = Text("one or more of {methods} (default: auto)", methods=_CHOSEN)
+_METHODS = Text("one or more of {methods}, or all (default: auto)", methods=_CHOSEN)
 _PLACE = Text('only this place, such as "Sobral/CE"; with no table, it is fetched from IBGE')
 _COLUMN = Text("which column of the land-use table is the class, density or other")
 _Lent = list[tuple[str, str, Text | None]]  # key, flag, other help

@@ -134,7 +134,7 @@ def _methods(study: Study, name: str, scenario: Scenario) -> list[str]:
     asked = [own, *(section.compare or (TEXTBOOK if section.estimates else ()))]
     if scenario.populations and EVERY_METHOD in asked:
         return [*(one for one in asked if one != EVERY_METHOD), "logistic", *CURVES]
-    return ["auto", *asked] if own == EVERY_METHOD else asked
+    return [own] if own == EVERY_METHOD else asked
 
 
 def _runs(

@@ -78,3 +78,15 @@ def test_a_saturation_holds_the_urban_part_and_leaves_the_rural_alone():
     assert held.rural == approx(free.rural)
     assert held.total == approx(held.urban + held.rural)
     assert held.warned("held there")
+
+
+@pytest.mark.parametrize("method", ["decreasing", "logistic"])
+def test_a_saturation_shapes_the_curve_when_the_last_census_has_no_split(method):
+    """U/R doubles each decade, so the missing count is 9,600 of 12,000."""
+    whole, partly = (
+        Run(panel([1990, 2000, 2010], {"a": urban}, a=[6000, 9000, 12_000]), method, saturation=3e4)
+        for urban in ([3000, 6000, 9600], [3000, 6000, NAN])
+    )
+    assert partly.urban == approx(whole.urban)
+    assert partly.total == approx(partly.urban + partly.rural)
+    assert partly.fits.set_index("situation")["saturation"]["urban"] == 30_000

@@ -1,0 +1,181 @@
+"""Where a projection starts, which methods run, and what is said of both. The town is invented."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import popgeo
+from popgeo.cli import main
+from popgeo.language.errors import InputError
+from popgeo.language.text import translate
+from popgeo.pipeline.rounding.people import whole_people
+from popgeo.write.story.findings import findings, key_figures
+from popgeo.write.story.sections import censuses, methods
+from tests.pipeline.studies import CENSUS, computed, people
+
+pytestmark = pytest.mark.filterwarnings("ignore::popgeo.DataWarning")
+
+# Least squares give 10,000 + 200·(t − 1992), which is 16,000 in 2022.
+TOWN = pd.DataFrame({"year": [1992, 2002, 2012, 2022], "total": [9500, 12_500, 14_500, 15_500]})
+# A steady 1% a year, from a level 4% above the count.
+ESTIMATES = pd.DataFrame({"year": [2024, 2025], "total": [16_444, 16_608]})
+LINE = '[projection]\nmethod = "arithmetic"\n'
+ESTIMATED = 'estimates = "estimates.csv"\n'
+
+
+@pytest.fixture
+def folder(tmp_path):
+    TOWN.assign(name="Vila").to_csv(tmp_path / "census.csv", index=False)
+    ESTIMATES.to_csv(tmp_path / "estimates.csv", index=False)
+    return tmp_path
+
+
+def told(folder, text):
+    return whole_people(computed(folder, text)).from_first_year()
+
+
+def paragraphs(section):
+    return " ".join(block.text for block in section.blocks if block.kind == "paragraph")
+
+
+def by_year(projection, column="population"):
+    return projection.table.set_index("year")[column]
+
+
+def test_a_curves_value_is_not_called_a_count(folder):
+    results = told(folder, CENSUS + LINE)
+    assert "from 16,000 in 2022 (projected; the census counted 15,500)" in findings(results)[0]
+    assert key_figures(results)[0].note == "projected; the census counted 15,500"
+    assert any("the census counted 15,500 (+3.2%)" in warning for warning in results.warnings)
+    rows = results.projections.query("level == 'place' and year <= 2023")
+    assert (rows["low"] <= 15_500).all() and (rows["high"] >= 16_000).all()
+
+
+def test_a_line_from_the_census_keeps_its_slope():
+    run = popgeo.project(TOWN, 2032, "arithmetic", start="census")
+    assert by_year(run)[[2022, 2032]].tolist() == approx([15_500, 17_500])
+    assert run.fits["equation"][0] == "P = 9,500 + 200·(t − 1992)"
+    assert not any("counted" in warning for warning in run.warnings)
+
+
+@pytest.mark.parametrize("method", ["geometric", "decreasing", "logistic", "multiplicative"])
+def test_a_curve_from_the_census_keeps_its_pace_and_its_saturation(method):
+    fitted, moved = (popgeo.project(TOWN, 2032, method, start=at) for at in ("curve", "census"))
+    assert by_year(moved)[2022] == approx(15_500) != by_year(fitted)[2022]
+    same = ["k", "s", "saturation", "sse"]
+    pd.testing.assert_frame_equal(moved.fits[same], fitted.fits[same])
+
+
+def test_from_an_estimate_growth_goes_on_at_its_level():
+    run = popgeo.project(TOWN, 2035, "arithmetic", start="estimate", estimates=ESTIMATES)
+    expected = [15_500, 16_608, 18_100 * 16_608 / 16_100]
+    assert by_year(run)[[2022, 2025, 2035]].tolist() == approx(expected)
+
+
+def test_an_estimate_must_be_there_to_start_from(folder):
+    with pytest.raises(InputError, match="needs estimates"):
+        computed(folder, CENSUS + LINE + 'start = "estimate"')
+    with pytest.raises(InputError, match="after 2022"):
+        popgeo.project(TOWN, start="estimate", estimates=ESTIMATES.assign(year=[2020, 2021]))
+
+
+@pytest.mark.parametrize("start", ["census", "estimate"])
+def test_methods_are_scored_at_the_level_of_the_census(folder, start):
+    results = told(folder, CENSUS + LINE + ESTIMATED + f'start = "{start}"')
+    score = results.scores.set_index("method").loc["arithmetic"]
+    error = np.array([15_900, 16_100]) / (15_500 * 1.01 ** np.array([2, 3])) - 1
+    assert (score["gap"], score["emp"]) == approx((4, 100 * error.mean()), abs=0.02)
+    assert (
+        "The census counted 15,500 people in 2022, and the estimate for 2025 is 16,608 (+7.1%). "
+        "About +4.0% is a difference of level"
+    ) in paragraphs(censuses.censuses(results))
+
+
+def test_one_passage_weighs_the_evidence_and_gives_a_verdict(folder):
+    results = told(folder, CENSUS + LINE + ESTIMATED + 'compare = ["auto"]')
+    passage = methods.choice(results).blocks[0].text
+    steps = ["made by the arithmetic", "national backtest", "single case", "estimates weigh least"]
+    places = [passage.index(words) for words in [*steps, "favours the automatic method"]]
+    assert places == sorted(places)
+    assert f"({people(results, 'place', method='auto').iloc[0, -1]:,.0f} in 2050)" in passage
+    assert sum("backtest" in finding for finding in findings(results)) == 1
+    own = methods.choice(told(folder, CENSUS)).blocks[0].text
+    assert "As evidências apoiam o método automático" in translate(own, "pt-BR")
+
+
+def test_a_plan_counts_from_its_first_year(folder):
+    results = told(folder, "first_year = 2027\nhorizon = 2037\n" + CENSUS + LINE)
+    assert "from 17,000 in 2027 to 19,000 in 2037" in findings(results)[0]
+    assert results.projections["year"].min() == 2022
+    with pytest.raises(InputError, match="from 2022 to 2049"):
+        computed(folder, "first_year = 2020\n" + CENSUS)
+
+
+def test_all_is_every_method_that_the_data_allow(folder):
+    results = computed(folder, CENSUS + '[projection]\nmethod = "Todos"\nfit = "points"')
+    curves = ["arithmetic", "geometric", "decreasing", "logistic", "multiplicative"]
+    assert list(results.projections["method"].unique()) == ["auto", *curves]
+    assert sum(warning.startswith("Left out") for warning in results.warnings) == 3
+    assert not any("cannot use" in warning for warning in results.warnings)
+
+
+def test_a_method_that_cannot_run_stops_no_other(folder):
+    study = CENSUS + '[projection]\nmethod = "indicator"\n'
+    results = computed(folder, study + 'compare = ["logística", "Comparação", "aritmetico"]')
+    assert list(results.projections["method"].unique()) == ["logistic", "arithmetic"]
+    assert "In its place, the results are those of the logistic method." in results.warnings
+    assert list(popgeo.backtest(TOWN, methods=["indicator", "geométrica"])["method"]) == [
+        "no-change",
+        "geometric",
+    ]
+    with pytest.raises(InputError, match="indicator"):
+        computed(folder, study)
+
+
+def test_the_bound_of_a_fit_is_not_called_a_saturation(folder):
+    TOWN.assign(total=[10_000, 12_000, 15_000, 18_550]).to_csv(folder / "census.csv", index=False)
+    results = told(folder, CENSUS + '[projection]\nmethod = "decreasing"')
+    said = " ".join(findings(results))
+    assert "The censuses show no saturation." in said and "185,500" not in said
+    assert results.layers["places"].features["saturation"].isna().all()
+
+
+@pytest.mark.parametrize(
+    ("years", "newer", "count"),
+    [
+        ([1991, 2000, 2010, 2022], False, False),
+        ([1980, 1991, 2000, 2010], True, False),
+        ([1991, 1996, 2000, 2022], False, True),
+        ([2006, 2007, 2008, 2009], True, False),
+        ([0, 10, 20, 30], False, False),
+    ],
+)
+def test_a_table_is_told_of_a_newer_census_and_of_mere_counts(folder, years, newer, count):
+    TOWN.assign(year=years).to_csv(folder / "census.csv", index=False)
+    said = " ".join(computed(folder, CENSUS + LINE).warnings)
+    assert ("newer census" in said, "contagem" in said) == (newer, count)
+
+
+@pytest.mark.parametrize("method", ["auto", "logistic", "aibi"])
+def test_warnings_name_only_the_places_reported(method):
+    others = pd.DataFrame(
+        [("Nova", 2022, 900), ("Vazia", 2012, 50), ("Vazia", 2022, 0), ("Extinta", 2012, 70)],
+        columns=["name", "year", "total"],
+    )
+    table = pd.concat([TOWN.assign(name="Vila"), others])
+    parent = pd.DataFrame({"year": [2022, 2050], "population": [16_500, 19_000]})
+    every, one = (
+        " ".join(popgeo.project(table, 2050, method, parent=parent, places=places).warnings)
+        for places in ([], ["Vila"])
+    )
+    assert "Nova" in every and "Extinta" in every
+    assert not any(name in one for name in ("Nova", "Vazia", "Extinta"))
+
+
+def test_the_command_prints_the_count_and_the_methods_in_portuguese(folder, capsys):
+    command = ["project", str(folder / "census.csv"), "--method", "aritmético,logistico"]
+    assert main([*command, "--lang", "pt-BR"]) == 0
+    printed = capsys.readouterr().out
+    assert "Aritmético" in printed and "arithmetic" not in printed and "logistic" not in printed
+    assert "Censo de 2022: 15.500" in printed
