@@ -34,6 +34,11 @@ def column(name: str, table: str | None = None) -> Variable:
     """
     if year := re.fullmatch(r"pop_(\d+)", name):
         return people(name, Text("Population in {year}", year=int(year[1])))
+    if year := re.fullmatch(r"census_(\d+)", name):
+        return people(name, Text("Census of {year}", year=int(year[1])))
+    if year := re.fullmatch(r"(low|high)_(\d+)", name):
+        label = Text("{label}, {year}", label=VARIABLES[year[1]].label, year=int(year[2]))
+        return people(name, label, adds=False)
     if (method := name.removeprefix("error_pct_")) != name:
         return percent(name, Text("Error: {method}", method=method_words(method).name))
     known = _OWN.get((table or "", name)) or VARIABLES.get(name)

@@ -32,6 +32,7 @@ VARIABLES = (
     _homes("dwellings", Text("Dwellings that fit")),
     people("saturation_at_horizon", Text("Ps at the horizon's household size")),
     Variable("age", Text("Age group, from"), Text("years"), PEOPLE),
+    Variable("sex", Text("Sex")),
     people("male", Text("Men")),
     people("female", Text("Women")),
     people("children", Text("Aged 0 to 14")),

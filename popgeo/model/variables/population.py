@@ -86,7 +86,7 @@ TABLES = (
         "places",
         Text("Places"),
         "id name uf area_ha saturation? why? flag?",
-        (people("saturation", Text("Ps of the curve, urban if split")),),
+        (people("saturation", Text("Ps of the curve, urban if split"), adds=False),),
         is_layer=True,
     ),
 )

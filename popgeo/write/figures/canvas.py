@@ -92,6 +92,7 @@ class Canvas:
     height: float
     width: float = WIDTH_PT
     marks: list["Shape | Words | tuple[Canvas, float, float]"] = field(default_factory=list)
+    is_shared: bool = False  # by several pictures, so its pixels are worth keeping
 
     def add(self, outline: Outline, *looks: Any, **more: Any) -> None:
         if len(outline.starts):
@@ -125,11 +126,20 @@ class Canvas:
         )
 
     def pixels(self) -> Image.Image:
+        bands = self._painted(255)
+        return Image.frombytes("RGB", bands.shape[1::-1], bands.data, "raw", "RGBX")
+
+    def _painted(self, background: int) -> np.ndarray:
         size = [round(side * _PIXELS_A_POINT) for side in (self.width, self.height)]
         renderer = RendererAgg(size[0], size[1], DPI)  # type: ignore[no-untyped-call]
-        np.asarray(renderer.buffer_rgba()).fill(255)  # type: ignore[no-untyped-call]
+        bands = np.asarray(renderer.buffer_rgba())  # type: ignore[no-untyped-call]
+        bands.fill(background)
         self._paint(renderer, 0, size[1] / _PIXELS_A_POINT)
-        return Image.frombytes("RGB", (size[0], size[1]), renderer.buffer_rgba(), "raw", "RGBX")  # type: ignore[no-untyped-call]
+        return bands
+
+    @cached_property
+    def _overlay(self) -> np.ndarray:
+        return self._painted(0)[::-1].copy()
 
     def _markup(self) -> Iterator[str]:
         for mark in self.marks:
@@ -152,6 +162,10 @@ class Canvas:
                 renderer.draw_path(pen, mark.outline.path, placed, fill)
             elif isinstance(mark, Words):
                 _paint_words(renderer, mark, left, top)
+            elif mark[0].is_shared:
+                bands = mark[0]._overlay
+                x, y = (round(_PIXELS_A_POINT * n) for n in (left + mark[1], top - mark[2]))
+                renderer.draw_image(renderer.new_gc(), x, y - len(bands), bands)
             else:
                 mark[0]._paint(renderer, left + mark[1], top - mark[2])
 

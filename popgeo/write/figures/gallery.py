@@ -1,8 +1,7 @@
 """Each picture of the story, drawn once: bare for the documents, and titled for figures/."""
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
 from io import BytesIO
 from pathlib import Path
 
@@ -13,22 +12,20 @@ from popgeo.model.results import Results
 from popgeo.write.figures import bars, charts, maps
 from popgeo.write.figures.canvas import DPI, GREY, WIDTH_PT, Canvas
 from popgeo.write.figures.lettering import SIZE_PT, plain, wrapped
-from popgeo.write.story.blocks import Captioned
+from popgeo.write.story.blocks import Captioned, walk
 from popgeo.write.story.credits import basis
 from popgeo.write.story.pictures import Bars, Chart, Locator, Map, Panels, Pyramid
 from popgeo.write.story.story import story_of
 from popgeo.write.story.themes import LEVELS
 
 _TITLE_PT = 11
+_ABOVE_PT = 3  # clear of a caption
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Drawing:
     canvas: Canvas
-
-    @cached_property
-    def pixels(self) -> Image.Image:
-        return self.canvas.pixels()
+    png: Future[bytes] | None = None
 
 
 def svg_of(results: Results, picture: Captioned) -> str:
@@ -38,21 +35,29 @@ def svg_of(results: Results, picture: Captioned) -> str:
 
 def png_of(results: Results, picture: Captioned) -> bytes:
     """The same, as pixels."""
-    return _packed(_drawing(results, picture).pixels)
+    drawing = _drawing(results, picture)
+    return drawing.png.result() if drawing.png else _packed(drawing.canvas.pixels())
 
 
 def write_figures(results: Results, folder: Path) -> list[Path]:
     """Write every picture as a PNG and an SVG, and return the files."""
-    written, packed = [], {}
-    with ThreadPoolExecutor(1) as packer:  # Pillow packs one picture while the next is drawn
-        for picture in story_of(results).pictures:
-            folder.mkdir(parents=True, exist_ok=True)
-            page, pixels = _titled(results, picture)
-            png, svg = (folder / f"{picture.name}.{kind}" for kind in ("png", "svg"))
-            packed[png] = packer.submit(_packed, pixels)
-            markup = page.svg(plain(picture.title, results.language))
-            svg.write_text(markup, encoding="utf-8", newline="\n")
-            written += [png, svg]
+    story, written, packed, bare = story_of(results), [], {}, []
+    told = {block.name for block in walk(story.sections, Captioned)}
+    packer = ThreadPoolExecutor(1)  # Pillow packs one picture while the next is drawn
+    for picture in story.pictures:
+        folder.mkdir(parents=True, exist_ok=True)
+        drawing = _drawing(results, picture)
+        body = drawing.canvas.pixels()
+        page, pixels = _titled(results, picture, drawing.canvas, body)
+        png, svg = (folder / f"{picture.name}.{kind}" for kind in ("png", "svg"))
+        packed[png] = packer.submit(_packed, pixels)
+        markup = page.svg(plain(picture.title, results.language))
+        svg.write_text(markup, encoding="utf-8", newline="\n")
+        written += [png, svg]
+        bare += [(drawing, body)] * (picture.name in told)
+    for drawing, body in bare:  # for the chapter, which is written later
+        drawing.png = packer.submit(_packed, body)
+    packer.shutdown(wait=False)
     for png, content in packed.items():
         png.write_bytes(content.result())
     return written
@@ -61,7 +66,10 @@ def write_figures(results: Results, folder: Path) -> list[Path]:
 def _drawing(results: Results, picture: Captioned) -> _Drawing:
     drawn, key = story_of(results).drawn, f"picture {picture.name}"
     if key not in drawn:
-        drawn[key] = _Drawing(_draw(results, picture))
+        body = _draw(results, picture)
+        padded = Canvas(body.height + _ABOVE_PT)
+        padded.place(body, 0, _ABOVE_PT)
+        drawn[key] = _Drawing(padded)
     found: _Drawing = drawn[key]
     return found
 
@@ -86,12 +94,11 @@ def _draw(results: Results, picture: Captioned) -> Canvas:
     raise TypeError(f"no way to draw a {type(picture).__name__}")
 
 
-def _titled(results: Results, picture: Captioned) -> tuple[Canvas, Image.Image]:
+def _titled(
+    results: Results, picture: Captioned, bare: Canvas, body: Image.Image
+) -> tuple[Canvas, Image.Image]:
     head, foot, about = Canvas(2), Canvas(3), results.title
-    is_projected = isinstance(picture, Map) and (
-        picture.theme.years is not None or picture.theme.key == "year_full"
-    )
-    if isinstance(picture, Map) and is_projected and results.mapped(LEVELS[picture.layer]):
+    if isinstance(picture, Map) and _is_projected(results, picture):
         about = Text("{study} · {basis}", study=about, basis=basis(results))
     for strip, text, size, most in (
         (head, picture.title, _TITLE_PT, 3),
@@ -104,18 +111,23 @@ def _titled(results: Results, picture: Captioned) -> tuple[Canvas, Image.Image]:
             looks = {"bold": True} if bold else {"colour": GREY}
             strip.write(0.5, strip.height + 0.65 * size, line, size=size, **looks)
             strip.height += 1.3 * size
-    head.height += 5
+    head.height += 2
     foot.height += 2
 
-    body, page = _drawing(results, picture), Canvas(0)
-    parts = [(head, head.pixels()), (body.canvas, body.pixels), (foot, foot.pixels())]
-    pixels = Image.new("RGB", (body.pixels.width, sum(part.height for _, part in parts)), None)
+    page = Canvas(0)
+    parts = [(head, head.pixels()), (bare, body), (foot, foot.pixels())]
+    pixels = Image.new("RGB", (body.width, sum(part.height for _, part in parts)), None)
     top = 0
     for canvas, part in parts:
         page.place(canvas, 0, page.height)
         pixels.paste(part, (0, top))
         page.height, top = page.height + canvas.height, top + part.height
     return page, pixels
+
+
+def _is_projected(results: Results, picture: Map) -> bool:
+    is_timed = picture.theme.years is not None or picture.theme.key == "year_full"
+    return is_timed and results.mapped(LEVELS[picture.layer]) is not None
 
 
 def _packed(pixels: Image.Image) -> bytes:

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from functools import cached_property
+from itertools import groupby, pairwise
 from typing import Literal
+
+import numpy as np
 
 from popgeo.write.figures.canvas import GREY, WIDTH_PT, Canvas
 from popgeo.write.figures.lettering import LINE_PT, width_pt, wrapped
@@ -23,13 +26,13 @@ class Key:
     dashes: Sequence[float] = ()
     tag: str = ""
 
-    @property
+    @cached_property
     def indent(self) -> float:
         if self.kind == "number":
             return max(width_pt(self.tag), width_pt("00")) + 4
         return 0 if self.kind in ("heading", "note") else 22
 
-    @property
+    @cached_property
     def full_width(self) -> float:
         return self.indent + width_pt(self.label, bold=self.kind == "heading") + 0.1
 
@@ -38,7 +41,7 @@ class Key:
 
     def height(self, room: float) -> float:
         above = {"number": -0.6, "heading": 5}.get(self.kind, 1.5)
-        return above + LINE_PT * max(len(self.lines(room)), 1)
+        return above + LINE_PT * (1 if self.full_width <= room else len(self.lines(room)))
 
 
 def fitting(keys: Sequence[Key], room: float, height: float) -> int:
@@ -119,13 +122,12 @@ def _split(keys: Sequence[Key]) -> tuple[float, float, list[Sequence[Key]]]:
 
 def _in_columns(keys: Sequence[Key], count: int) -> tuple[float, float, list[Sequence[Key]]]:
     room = (WIDTH_PT + GAP_PT) / count - GAP_PT
-    height = sum(key.height(room) for key in keys) / count + 0.1
+    ends = np.cumsum([0, *(key.height(room) for key in keys)])
+    height = max(ends[-1] / count, np.diff(ends).max())
     while True:
-        columns, rest = [], keys
+        cuts = [0]
         for _ in range(count):
-            taken = fitting(rest, room, height)
-            columns.append(rest[:taken])
-            rest = rest[taken:]
-        if not rest:
-            return max(sum(key.height(room) for key in some) for some in columns), room, columns
+            cuts.append(int(np.searchsorted(ends, ends[cuts[-1]] + height + 0.1)) - 1)
+        if cuts[-1] == len(keys):
+            return float(np.diff(ends[cuts]).max()), room, [keys[a:b] for a, b in pairwise(cuts)]
         height += 2

@@ -135,7 +135,7 @@ class Maps:
         crowded = self.drawn.sum() > _CROWDED
         shapes = frame.placed(self.features.geometry, simplify=not crowded)
         rings = Rings.of(shapes, 3 if crowded else 1)
-        under, over = (Canvas(frame.height, frame.width) for _ in range(2))
+        under, over = (Canvas(frame.height, frame.width, is_shared=True) for _ in range(2))
         keys = []
         if crowded and "uf" in self.features:
             states = rings.borders(pd.factorize(self.features["uf"])[0] + 1)

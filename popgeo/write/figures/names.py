@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 
 from popgeo.model.arrays import Floats, Objects
-from popgeo.model.labels import fold
 from popgeo.write.figures.canvas import Canvas
 from popgeo.write.figures.lettering import width_pt
 from popgeo.write.story.palettes import INK
+from popgeo.write.story.table import sorted_as
 
 _LEADING_PT = 8.6
 _FIRST = 6  # names that are placed before any number, and may overhang more
@@ -59,7 +59,9 @@ class Namer:
         for label in filter(None, labels.values()):
             self._write(label)
 
-        numbered = sorted((row for row in rest if not labels[row]), key=lambda r: _order(names[r]))
+        numbered = sorted(
+            (row for row in rest if not labels[row]), key=lambda r: sorted_as(names[r])
+        )
         for number, row in enumerate(numbered, start=1):
             middle = self.taken[row][:2]
             if not shapely.intersects_xy(shapes[row], *middle):
@@ -172,8 +174,3 @@ def _breakings(name: str) -> list[list[str]]:
         every = ([name[start:end].strip() for start, end in cut] for cut in cuts)
         ways.append(min(every, key=lambda lines: max(map(width_pt, lines))))
     return ways
-
-
-def _order(name: str) -> str:
-    """Alphabetical, with sector 2 before sector 10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), fold(name))

@@ -26,6 +26,8 @@ from popgeo.write.gis.plain_layer import DATASET_OPTIONS
 from popgeo.write.gis.style import qml
 
 _GEOMETRY = "geom"
+# The file is new, and is flushed once when it is whole: no layer need wait for the disk.
+_NO_WAITING = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
 
 
 def write_geopackage(results: Results, path: Path) -> None:
@@ -35,6 +37,8 @@ def write_geopackage(results: Results, path: Path) -> None:
     maps = list(map_layers(results))
     values = {layer.name: values_table(layer, results.language) for layer in maps if layer.of}
     tables = [*table_layers(results), *values.values()]
+    earlier = {option: pyogrio.get_gdal_config_option(option) for option in _NO_WAITING}
+    pyogrio.set_gdal_config_options(_NO_WAITING)
     try:
         for layer in maps:
             if not layer.of:
@@ -48,6 +52,8 @@ def write_geopackage(results: Results, path: Path) -> None:
                     _join_years(layer, values[layer.name], database)
     except (DataSourceError, DataLayerError, FeatureError, sqlite3.OperationalError) as error:
         raise OSError(str(error)) from error
+    finally:
+        pyogrio.set_gdal_config_options(earlier)
 
 
 def _write(

@@ -17,7 +17,7 @@ from popgeo.write.story import labels
 from popgeo.write.story.credits import basis
 from popgeo.write.story.story import story_of
 from popgeo.write.story.surroundings import surroundings
-from popgeo.write.story.themes import LEVELS, Theme, by_feature, mapped_paths
+from popgeo.write.story.themes import LEVELS, Theme, people_columns
 from popgeo.write.tables import table, tables
 
 SURROUNDINGS = "surroundings"
@@ -155,8 +155,8 @@ def _map_layer(results: Results, name: str, layer_themes: list[Theme], drawn: Ma
     aliases, whole = _described(own, name, language)
     columns: dict[str, np.ndarray | pd.Series] = {str(key): cells for key, cells in own.items()}
 
-    for key, (alias, people) in _people(results, name).items():
-        columns[key], aliases[key] = people, translate(alias, language)
+    for key, people in people_columns(results, name).items():
+        columns[key], aliases[key] = people, translate(labels.column(key).title, language)
         whole.append(key)
     views = [_view(name, theme, drawn, language) for theme in layer_themes]
     for number, view in enumerate(views):
@@ -187,36 +187,6 @@ def _map_layer(results: Results, name: str, layer_themes: list[Theme], drawn: Ma
         drawn=int(drawn.sum()),
         views=views,
     )
-
-
-def _people(results: Results, name: str) -> dict[str, tuple[str, np.ndarray]]:
-    """Each year's population, the last year's interval, and the censuses, with their aliases."""
-    features, paths = results.layers[name].features, mapped_paths(results, name)
-    if paths is None:
-        return {}
-    people = zip(paths.years.tolist(), by_feature(features, paths, paths.total).T, strict=True)
-    columns = {
-        f"pop_{year}": (labels.column(f"pop_{year}").title, values) for year, values in people
-    }
-    horizon = int(paths.years[-1])
-    for side, bounds in (("low", paths.low), ("high", paths.high)):
-        if "total" in bounds:
-            alias = Text("{label}, {year}", label=labels.column(side).title, year=horizon)
-            columns[f"{side}_{horizon}"] = (
-                alias,
-                by_feature(features, paths, bounds["total"])[:, -1],
-            )
-    for counted in results.observed:
-        if (
-            counted is not paths
-            and results.census is not None
-            and (counted.level, counted.scenario) == (paths.level, paths.scenario)
-        ):
-            for year, values in zip(
-                counted.years.tolist(), by_feature(features, counted, counted.total).T, strict=True
-            ):
-                columns[f"census_{year}"] = Text("Census of {year} (people)", year=year), values
-    return columns
 
 
 def _view(layer: str, theme: Theme, drawn: Mask, language: Language) -> View:

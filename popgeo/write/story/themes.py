@@ -144,6 +144,31 @@ def by_feature(features: pd.DataFrame, paths: Paths, values: Population) -> Popu
     return np.where(rows[:, None] >= 0, values[rows], np.nan)
 
 
+def people_columns(results: Results, layer: str) -> dict[str, Floats]:
+    """For each feature: every year's population, the last year's interval, and the censuses."""
+    features, paths = results.layers[layer].features, mapped_paths(results, layer)
+    if paths is None:
+        return {}
+
+    def by_year(prefix: str, of: Paths) -> dict[str, Floats]:
+        names = (f"{prefix}_{year}" for year in of.years)
+        return dict(zip(names, by_feature(features, of, of.total).T, strict=True))
+
+    columns = by_year("pop", paths)
+    for side, bounds in (("low", paths.low), ("high", paths.high)):
+        if "total" in bounds:
+            columns[f"{side}_{paths.years[-1]}"] = by_feature(features, paths, bounds["total"])[
+                :, -1
+            ]
+    for counted in results.observed if results.census is not None else ():
+        if counted is not paths and (counted.level, counted.scenario) == (
+            paths.level,
+            paths.scenario,
+        ):
+            columns |= by_year("census", counted)
+    return columns
+
+
 def has_urban_saturation(results: Results, places: Paths) -> Mask:
     """The places whose Ps is that of the urban part, so that only urban people count against it."""
     fits = results.fits
@@ -194,8 +219,6 @@ def _of_zones(_: Results, features: pd.DataFrame) -> Iterator[Theme]:
 
 def _of_sectors(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
     is_zoned = "saturation" in features
-    if is_zoned:
-        yield _saturation(features)
     if (paths := mapped_paths(results, "sectors")) is not None:
         yield from _through_time(features, paths)
         if is_zoned:
@@ -203,6 +226,7 @@ def _of_sectors(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
         if "year_100" in features:
             yield _year_full(features, paths.years)
     if is_zoned:
+        yield _saturation(features)
         density = _ratio(_column(features, "saturation"), _column(features, "habitable_ha"))
         yield theme_of(column("saturation_density"), density, unit=Text("people/habitable ha"))
     yield from _differences(results, features)

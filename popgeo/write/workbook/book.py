@@ -23,8 +23,9 @@ from popgeo.write.workbook.contents import DataSheet
 
 ACCENT = "#1f4e79"
 HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": ACCENT, "valign": "vcenter"}
+_TOTAL = {"bold": True, "bg_color": "#e8eef5"}
 LINE_POINTS = 15
-MOST_ROWS = 1_048_575  # Excel's, less the header
+MOST_ROWS = 1_040_000  # Excel's, less room for the header and the totals
 _MOST_CHARACTERS = 32_767
 _MOST_NAME_CHARACTERS = 31
 _A4 = 9
@@ -84,23 +85,35 @@ class Book:
         """The names of the sheets that hold it: more than one past Excel's last row."""
         if data.frame is None:
             return []
-        starts = range(0, len(data.frame), MOST_ROWS)
-        return [self._add_rows(data, data.frame.iloc[at : at + MOST_ROWS]) for at in starts]
+        frame, starts = data.frame, range(0, len(data.frame), MOST_ROWS)
+        return [
+            self._add_rows(
+                data, frame.iloc[at : at + MOST_ROWS], data.totals if at == starts[-1] else None
+            )
+            for at in starts
+        ]
 
     def save(self, path: Path) -> None:
         self.workbook.close()
         path.write_bytes(self._file.getbuffer())
 
-    def _add_rows(self, data: DataSheet, frame: pd.DataFrame) -> str:
+    def _add_rows(self, data: DataSheet, frame: pd.DataFrame, totals: pd.DataFrame | None) -> str:
         sheet = self.add_sheet(data.title)
         frozen = list(frame).index("name") + 1 if "name" in frame else 1
+        named = (
+            "name"
+            if "name" in frame
+            else next(k for k in frame if totals is None or k not in totals)
+        )
         lines, whole_width = 1, 0
         for at, (name, values) in enumerate(frame.items()):
             is_year = not isinstance(name, str)
             key = "population" if is_year else str(name)
             heading = "0000" if is_year else self.say(column(key, data.table).title)
+            sums = None if totals is None else totals.get(name)
+            shown = values if sums is None or not is_numeric(values) else pd.concat([values, sums])
             width = min(
-                self._width(key, values, heading), _WIDEST_FROZEN if at < frozen else _WIDEST
+                self._width(key, shown, heading), _WIDEST_FROZEN if at < frozen else _WIDEST
             )
             if is_year:
                 sheet.write_number(0, at, name, self.year_style(data.generic_years))
@@ -110,9 +123,18 @@ class Book:
                 )
                 self.put(sheet, 0, at, heading, self.style(**HEADER, **align, text_wrap=True))
                 lines = max(lines, wrapped_lines(heading, width - 3))
-            style = self._body_style(column(key, data.table).spec, values)
-            sheet.set_column(at, at, width, style)
-            self._put_column(sheet, at, key, values, style)
+            look = _look(column(key, data.table).spec, values)
+            sheet.set_column(at, at, width, self.style(**look))
+            self._put_column(sheet, 1, at, key, values, self.style(**look))
+            if totals is not None:
+                if sums is None:
+                    sums = pd.Series(
+                        [Text("Total") if name == named else None] * len(totals), dtype=object
+                    )
+                # A row apart, or Excel's filter would sort the totals in among the rest.
+                style = self.style(**look, **_TOTAL)
+                sheet.write_column(len(frame) + 2, at, [None] * len(totals), style)
+                self._put_column(sheet, len(frame) + 2, at, key, sums, style)
             whole_width += width
         corner = (len(frame), frame.shape[1] - 1)
         sheet.set_row(0, LINE_POINTS * lines + 6)
@@ -124,11 +146,6 @@ class Book:
         sheet.repeat_rows(0)
         sheet.repeat_columns(0, frozen - 1)
         return str(sheet.name)
-
-    def _body_style(self, spec: str, values: pd.Series) -> Format:
-        if is_numeric(values):
-            return self.style(num_format=excel_format(spec))
-        return self.style(quote_prefix=True, align="left", indent=1)  # still text after an edit
 
     def _width(self, name: str, values: pd.Series, heading: str) -> int:
         """In characters, judged from a sample of the rows."""
@@ -147,14 +164,20 @@ class Book:
         return max(least, for_heading, *map(len, shown)) + 3
 
     def _put_column(
-        self, sheet: Worksheet, at: int, name: str, values: pd.Series, style: Format
+        self, sheet: Worksheet, top: int, at: int, name: str, values: pd.Series, style: Format
     ) -> None:
         shown = lru_cache(None, typed=True)(lambda cell: format_cell(name, cell, self.language))
-        for row, cell in enumerate(values.astype(object).where(values.notna(), None), start=1):
+        for row, cell in enumerate(values.astype(object).where(values.notna(), None), start=top):
             if type(cell) in (int, float) and math.isfinite(cell):
                 sheet.write_number(row, at, cell, style)
             elif text := shown(cell):
                 self.put(sheet, row, at, text, style)
+
+
+def _look(spec: str, values: pd.Series) -> dict[str, Any]:
+    if is_numeric(values):
+        return {"num_format": excel_format(spec)}
+    return {"quote_prefix": True, "align": "left", "indent": 1}  # still text after an edit
 
 
 def is_numeric(values: pd.Series) -> bool:

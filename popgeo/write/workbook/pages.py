@@ -13,7 +13,8 @@ from popgeo.language.text import Text, plural
 from popgeo.model.method_words import method_words
 from popgeo.model.results import Results
 from popgeo.version import __version__
-from popgeo.write.story.findings import findings, key_figures
+from popgeo.write.story.credits import assumptions, is_public, publishers
+from popgeo.write.story.story import story_of
 from popgeo.write.workbook.book import (
     ACCENT,
     HEADER,
@@ -85,7 +86,7 @@ def write_summary(
     sheet.freeze_panes(1, 0)
     for text in filter(None, (results.study.report.description, results.study.report.author)):
         page.line(text, font_color=_MUTED)
-    for number, finding in enumerate(findings(results)):
+    for number, finding in enumerate(story_of(results).findings):
         if number == 0:
             page.heading(Text("Findings"))
         page.line(finding)
@@ -107,7 +108,7 @@ def write_assumptions(book: Book, results: Results) -> Entry:
     page.sheet.set_landscape()
     page.line(Text("Assumptions"), bold=True, font_size=18, font_color=ACCENT)
     page.sheet.freeze_panes(1, 0)
-    settings = list(results.assumptions)
+    settings = assumptions(results)
     if results.method and results.paths:
         settings[:0] = [
             (Text("Method"), method_words(results.method).name),
@@ -120,9 +121,9 @@ def write_assumptions(book: Book, results: Results) -> Entry:
         Text("Methods"), [(words.name, words.formula, words.sentence) for words in methods]
     )
     files = [(source.role, source.path.name, source.sha256) for source in results.sources]
-    page.section(Text("Input files, with their SHA-256"), files)
+    page.section(Text("Input files, with their SHA-256"), [] if is_public(results) else files)
     made = Text("Made with popgeo {version}.", version=__version__)
-    page.section(Text("Sources"), [(credit,) for credit in (*results.credits, made)])
+    page.section(Text("Sources"), [(credit,) for credit in (*publishers(results), made)])
     return Entry(Text("Assumptions"), [page.sheet.name])
 
 
@@ -143,7 +144,7 @@ def write_warnings(book: Book, results: Results) -> Entry:
 
 def _key_figures(page: _Page, results: Results) -> None:
     book, sheet = page.book, page.sheet
-    for number, figure in enumerate(key_figures(results)):
+    for number, figure in enumerate(story_of(results).key_figures):
         if number == 0:
             page.heading(Text("Key figures"))
         style = book.style(num_format=excel_format(figure.spec), bold=True, valign="top", **_RULE)
