@@ -45,6 +45,6 @@ def test_a_decimal_comma_on_every_line_is_refused(tmp_path):
 
 
 def test_ordinary_numbers_between_commas_are_no_warning(tmp_path):
-    log, text = Log(), "class,density,street_m_ha,lot_m2,far\nZR,100,80,,\nZC,,150,300,2\n"
+    log, text = Log(), "class,density,street_m_ha,lot_m2,far\nZR,12,40,,\nZC,,150,300,2\n"
     read_land_use(source(tmp_path, text), log)
     assert not log.warnings

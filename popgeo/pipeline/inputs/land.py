@@ -280,10 +280,13 @@ def _load_sectors(inputs: LandInputs, study: Study, log: Log, faults: Faults) ->
             inputs.sectors = Sectors(found.layer, found.field, found.where, name_field)
     if section.census:
         with faults.gathering():
-            counts = read_sector_census(section.census, section.id_field or "sector", log)
+            field, town = section.id_field or "sector", list(filter(None, [inputs.zoned_place]))
+            counts = read_sector_census(section.census, field, log, within=town)
             inputs.sector_census = counts
             if not section.file:
-                inputs.sector_table = read_sector_table(section.census, counts["id"], log)
+                inputs.sector_table = read_sector_table(
+                    section.census, counts["id"], field, town, log
+                )
     if section.tracts:
         with faults.gathering():
             inputs.tracts = read_features(section.tracts, section.tracts.population_field, log)

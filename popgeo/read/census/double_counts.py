@@ -30,7 +30,7 @@ def level_of(counts: Counts, purpose: Purpose) -> Mask:
     kinds = places["kind"]
     if (kinds == STATE).any():  # "Norte" alone may be a district; beside states it is not
         kinds = kinds.mask((kinds == OTHER) & places["name"].map(is_great_region), GROUP)
-    present = set(kinds[_counted(counts)])
+    present = set(kinds[_counted(counts)].unique())
     wanted = next(level for level in _WANTED_KINDS.get(purpose, _FINEST_FIRST) if level & present)
     if MUNICIPALITY not in present and 0 < (kinds == OTHER).sum() < (kinds == STATE).sum():
         wanted = {STATE, OTHER}  # states, and a row such as "Exterior"

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import cache
 from pathlib import PurePath
 
 import numpy as np
@@ -64,7 +65,12 @@ def check_totals(counts: Counts, is_level: Mask, log: Log) -> None:
 
 def _whole_states(places: pd.DataFrame) -> set[str]:
     listed = Counter(places[places["kind"] == MUNICIPALITY].drop_duplicates("id")["uf"])
-    return {uf for uf, towns in Counter(municipalities()["uf"]).items() if listed[uf] >= towns}
+    return {uf for uf, towns in _towns().items() if listed[uf] >= towns}
+
+
+@cache
+def _towns() -> Counter[str]:
+    return Counter(municipalities()["uf"].tolist())
 
 
 def _added_for(sums: pd.DataFrame, rows: pd.DataFrame, whole: set[str]) -> "pd.Series[float]":

@@ -1,6 +1,7 @@
 """Sectors that have no polygons: their names and areas, from the table of their counts."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -9,15 +10,19 @@ from popgeo.language.log import Log
 from popgeo.model.labels import fold
 from popgeo.model.study import TableSource
 from popgeo.read.census.populations import source_tables
+from popgeo.read.census.series import of_sectors
 
 _AREA = re.compile(r"(?:area|superficie).*?(km2|m2|ha|hectares)")
 _HECTARES = {"km2": 100.0, "m2": 1e-4, "ha": 1.0, "hectares": 1.0}
 
 
-def read_sector_table(source: TableSource, ids: "pd.Series[str]", log: Log) -> pd.DataFrame:
+def read_sector_table(
+    source: TableSource, ids: "pd.Series[str]", field: str, within: Collection[str], log: Log
+) -> pd.DataFrame:
     """id, name and area_ha, which is NaN unless a header gives an area with its unit."""
     sectors = pd.DataFrame({"id": ids.unique(), "name": ids.unique(), "area_ha": np.nan})
-    for table in source_tables(source, Log()):
+    for whole in source_tables(source, Log()):
+        table = of_sectors(whole, field, within, Log())
         labels = max((c.labels for c in table.columns), key=lambda c: sectors["id"].isin(c).sum())
         first = np.unique(labels, return_index=True)[1]
         at = pd.Index(labels[first]).get_indexer(pd.Index(sectors["id"]))

@@ -75,22 +75,23 @@ def row_places(
         place if (place := known.get(code)) and name in ("", place.name) else _Place(code, name, uf)
         for code, name, uf in zip(rows.codes, rows.names, rows.states, strict=True)
     ]
-    _by_level(places, rows, naming)
-    for place in (place for place in places if place.code in LAGOONS):
-        place.kind = GROUP
-    if match:
-        _by_code(places, units, log, table.where)
-    _sums_by_name(places, rows, units)
-    if match and not all(map(attrgetter("kind"), places)):
-        _by_name(places, rows, units, log, table)
-    for place in places if for_census else ():
-        if not place.id and is_part_code(place.code):
+    if others := [place for place in places if not place.kind]:
+        _by_level(places, rows, naming)
+        for place in (place for place in others if place.code in LAGOONS):
+            place.kind = GROUP
+        if match:
+            _by_code(places, units, log, table.where)
+        _sums_by_name(places, rows, units)
+        if match and not all(map(attrgetter("kind"), others)):
+            _by_name(places, rows, units, log, table)
+        for place in (p for p in others if for_census and not p.id and is_part_code(p.code)):
             place.id, place.uf = place.code, STATE_OF_CODE[place.code[:2]]
             place.name, place.kind = place.name or place.code, place.kind or OTHER
-    _name_the_rest(places, rows, keep_codes=table.is_frame)
+        _name_the_rest(places, rows, keep_codes=table.is_frame)
     columns = {name: list(map(attrgetter(name), places)) for name in ("id", "name", "uf", "kind")}
-    is_coded = [bool(place.code) and place.kind == MUNICIPALITY for place in places]
-    return rows.of_row, pd.DataFrame(columns, dtype=object).assign(is_coded=is_coded)
+    found = pd.DataFrame(columns, dtype=object)
+    found["is_coded"] = [bool(place.code) and place.kind == MUNICIPALITY for place in places]
+    return rows.of_row, found
 
 
 @cache
