@@ -255,3 +255,15 @@ def test_a_denser_zr2_draws_people_to_the_bairros_that_have_most_of_it(real_data
     assert (rows["population_difference"] > 0).all()
     assert rows["population_difference"].sum() > 0.005 * rows["population"].sum()
     assert results.scenario_changes["denser"] == ["ZR2: 120 → 200 hab/ha"]
+
+
+def test_a_new_district_fills_by_each_scenarios_own_zoning(city):
+    assumed = "0 = 900, 10 = 3000, 20 = 6000"
+    scenarios = f"[scenarios]\na = {{ {assumed} }}\npark = {{ {assumed}, densities = {{ B = 0 }} }}"
+    results = printed(city, f"{ZONING}{SECTORS}{scenarios}")
+    whole = people(results, "place", scenario="a").iloc[0]
+    assert list(people(results, "sector", scenario="a").loc["East"]) == pytest.approx(
+        whole / 3, abs=1
+    )
+    assert not people(results, "sector", scenario="park").loc["East"].any()
+    assert present(results) == {"West": 600, "East": 300}

@@ -102,7 +102,7 @@ def _with_people(
     if city is not None and _can_be_shared(results, counts, log):
         start = start_of(results, sectors, counts, site, log)
         results, plans = _with_plans(results, inputs, start, capacities, log)
-        present = start.outlook.people
+        present = start.present
     if present is None:
         return results, plans
     filled = replace(layer, features=with_filling(sectors, present, results.mapped("sector")))

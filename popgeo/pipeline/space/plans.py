@@ -28,6 +28,7 @@ class Start:
 
     outlook: Outlook
     place: str
+    present: Floats  # the outlook's people, unless the area is new and they are only assumed
     shares_total: bool = False  # the rural people too
     cover: float = 1.0  # the part of the city's people that lives in a sector
 
@@ -110,13 +111,14 @@ def start_of(
     assert city is not None and place is not None
     first, known = int(city.years[0]), _known_people(results, city, place)
     if counts is None:
-        alone = known["served"][first] * (len(sectors) == 1)
-        outlook = Outlook.of(Counts(city.years[:1], np.full((len(sectors), 1), alone)), site)
-        return Start(outlook.brought_to(first, known["served"][first], saturation), place)
+        today = known["served"][first]
+        counted = np.full((len(sectors), 1), 0.0 if results.census is None else today)
+        outlook = Outlook.of(Counts(city.years[:1], counted), site)
+        return Start(outlook, place, outlook.brought_to(first, today, saturation).people)
     if results.generic_years:
         counts = replace(counts, years=counts.years - counts.years[-1] + first)
-    start = Start(Outlook.of(counts, site), place)
-    year, counted = start.outlook.year, start.outlook.people.sum()
+    outlook = Outlook.of(counts, site)
+    start, year, counted = Start(outlook, place, outlook.people), outlook.year, outlook.people.sum()
     then = {key: float(np.interp(year, known.index, known[key])) for key in ("total", "served")}
     if saturation is None:
         _announce_empty(sectors, start.outlook.people == 0, log)
@@ -142,7 +144,8 @@ def start_of(
         )
     if year > first:
         return start
-    return replace(start, outlook=start.outlook.brought_to(first, today, saturation))
+    outlook = outlook.brought_to(first, today, saturation)
+    return replace(start, outlook=outlook, present=outlook.people)
 
 
 def _known_people(results: Results, city: Paths, place: str) -> pd.DataFrame:

@@ -78,3 +78,10 @@ def test_only_a_class_that_limits_dwellings_has_a_household_size():
     rows = pd.DataFrame({"class": ["A", "B"], "lot_m2": [250, None], "density": [None, 50]})
     sizes = capacity(zoning(SHAPES, "AB", rows, household_size=3), Log()).household_sizes
     np.testing.assert_array_equal(sizes[["A", "B"]], [3, np.nan])
+
+
+def test_an_overlap_goes_by_the_density_after_occupancy_and_takes_its_streets_along():
+    rules = table(A=100, B=80).assign(occupancy=[0.5, 1.0])
+    zones = capacity(zoning(SHAPES, "AB", rules, overlap="highest"), Log()).zones
+    assert list(zones["saturation"]) == pytest.approx([5 * 50, 5 * 80])
+    assert list(zones["street_m"]) == pytest.approx([500, 500])

@@ -154,6 +154,21 @@ def test_an_interval_joins_the_error_of_the_share_to_that_of_the_city():
     assert interval(outlook({2010: [1000]}), (900, 1000, 1200), 2020) == pytest.approx((900, 1200))
 
 
+def test_a_shares_error_grows_from_its_count_not_from_the_projections_start():
+    start = outlook({2000: [500, 500]}, Weights(up=np.log(4))).brought_to(2010, 1000, None)
+    city, years = np.array([1000.0]), np.array([2010])
+    _, high = bounds((allocate(city, years, start),) * 3, (city,) * 3, years, start, None)
+    assert high[0, 0] == pytest.approx(800)
+
+
+def test_neighbours_are_the_nearest_on_the_ground_at_any_latitude():
+    cells = [
+        strip(100 * x, 100 * x + 100, 105 * y, 105 * y + 105) for y in range(9) for x in range(9)
+    ]
+    nearest = Site.of(layer(cells, area_ha=np.ones(81))).nearest
+    assert set(nearest[40, :2]) == {39, 41}  # 100 m east and west, though more degrees away
+
+
 def test_small_and_sparse_sectors_have_the_wider_intervals():
     spread = outlook({2010: [1000, 10_000, 10_000]}, WEIGHTS, [10, 100, 1000]).spread
     assert spread[0] > spread[1] < spread[2]

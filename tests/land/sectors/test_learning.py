@@ -64,3 +64,18 @@ def test_cities_left_out_are_forecast_better_than_by_constant_shares(cities):
         assert table[column].mean() < table["constant_mape"].mean() - 1
         assert (table[column] <= table["constant_mape"] + 0.5).all()
     assert 70 <= np.average(table["coverage"], weights=table["places"]) <= 90
+
+
+def test_a_citys_later_decades_count_for_more():
+    steady, site = invented(1, counts=3)
+    stopped = np.column_stack([steady.people, steady.people[:, -1]])
+    learnt = own_weights(Counts(1980 + 10 * np.arange(4), stopped), site, Weights(lead=0.4))
+    # All of the lead lasted, then none: a third, with the older decade at half weight.
+    assert learnt.lead == pytest.approx(0.4 + (1 / 3 - 0.4) / 5, abs=1e-4)
+
+
+def test_it_is_the_last_decades_errors_that_set_the_width():
+    wild, site = invented(0, counts=2, noise=1.0)
+    calmed = Counts(1980 + 10 * np.arange(3), wild.people[:, [0, 1, 1]])
+    # No error at all is taken for a quarter of the usual, and 60 sectors count for 3/8.
+    assert own_weights(calmed, site, Weights()).up == pytest.approx(0.25**0.375)
