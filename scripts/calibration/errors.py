@@ -39,7 +39,6 @@ class Record:
     target: Years
     traits: Mapping[str, Floats]
     calendar: Calendar
-    shared: Floats  # the reach of the error that all places share
 
     def exposure(self, calming: float) -> Floats:
         years = np.array(self.calendar.censuses)
@@ -67,15 +66,14 @@ def derive_errors(
 ) -> Errors:
     """The scales come from `auto`'s errors and serve every method; each has its own band.
 
-    The calendar knows how each past decade went, so `auto`'s record lacks the error that all
-    places share, which is added to its band. The other methods' records have it already.
+    The calendar and the bands' lean are fitted knowing how the country went, so these records
+    hardly show the error that all places share. It is derived apart, and added to every band.
     """
     trials = censuses.trials()
-    shared = derive_shared(censuses)
     of_auto = [project(trial, "auto", censuses.settings, model) for trial in trials]
     scales, calming = {}, None
     for situation in situations:  # the total comes first, and settles the calming
-        record = _record(trials, of_auto, situation, model, None)
+        record = _record(trials, of_auto, situation, model)
         scales[situation], calming = _fit_scale(record, calming)
     assert calming is not None
     bands: dict[str, dict[str, Band]] = {}
@@ -85,7 +83,7 @@ def derive_errors(
             forecasts = [project(trial, method, censuses.settings, model) for trial in trials]
         bands[method] = {
             situation: _fit_band(
-                _record(trials, forecasts, situation, model, None if method == "auto" else shared),
+                _record(trials, forecasts, situation, model),
                 scales[situation],
                 calming,
                 bands["auto"][situation] if method != "auto" else None,
@@ -95,7 +93,9 @@ def derive_errors(
         }
     for scale in scales.values():
         del scale[_UNCHANGED]
-    return Errors(model.calendar, calming, scales, bands, Correlations(0, 0, 0), shared)
+    return Errors(
+        model.calendar, calming, scales, bands, Correlations(0, 0, 0), derive_shared(censuses)
+    )
 
 
 def derive_correlations(censuses: Censuses, model: Model, errors: Errors) -> Correlations:
@@ -143,11 +143,7 @@ def at_years(result: Forecast, years: Years) -> Forecast:
 
 
 def _record(
-    trials: Sequence[Trial],
-    forecasts: Sequence[Forecast],
-    situation: str,
-    model: Model,
-    shared: Shared | None,
+    trials: Sequence[Trial], forecasts: Sequence[Forecast], situation: str, model: Model
 ) -> Record:
     parts = []
     for trial, result in zip(trials, forecasts, strict=True):
@@ -166,8 +162,7 @@ def _record(
         parts.append(pd.DataFrame(columns | {name: v[place] for name, v in of_places.items()}))
     every = {str(name): column.to_numpy() for name, column in pd.concat(parts).items()}
     error, change, base, target = map(every.pop, ("error", "change", "base", "target"))
-    of_all = 0 * error if shared is None else shared.reach((target - base) / DECADE)
-    return Record(error, change, base, target, every, model.calendar, of_all)
+    return Record(error, change, base, target, every, model.calendar)
 
 
 def _fit_scale(record: Record, calming: float | None) -> tuple[dict[str, float], float]:
@@ -201,7 +196,7 @@ def _fit_band(
         return replace(band, below=factor * band.below, above=factor * band.above)
 
     def excess_coverage(factor: float) -> float:
-        low, high = reach(narrowed(factor), scatter, record.shared, lean)
+        low, high = reach(narrowed(factor), scatter, 0 * scatter, lean)
         return float(np.mean((low <= record.error) & (record.error <= high)) - (1 - 2 * _TAIL))
 
     return narrowed(float(bisect(excess_coverage, 0.01, 2, xtol=1e-4)))
@@ -219,8 +214,7 @@ def _bounds(of_auto: Band | None) -> list[tuple[float, float]]:
 
 def _band_loss(record: Record, band: Band, scatter: Floats) -> float:
     missed = lean_of(record.change, band) - record.error
-    down, up = (np.sqrt((k * scatter) ** 2 + record.shared**2) for k in (band.below, band.above))
-    loss = _loss(missed - down, missed + up)
+    loss = _loss(missed - band.below * scatter, missed + band.above * scatter)
     return float(np.mean(loss * DECADE / (record.target - record.base)))
 
 

@@ -130,10 +130,10 @@ def assumptions(
             lead=lead,
         )
     return {
-        Text("Weights of auto"): source,
+        Text("Weights of the automatic method"): source,
         **_of_total(account, model.outlook, years),
-        Text("Lead, in auto"): lead,
-        Text("F(t), in auto"): Text(
+        Text("Lead a, in the automatic method"): lead,
+        Text("F(t), in the automatic method"): Text(
             "the years for which a place's lead counts: {first:.1f} after ten years and "
             "{third:.1f} after thirty, as it loses {lost:.0%} each decade",
             first=DECADE,
@@ -145,7 +145,7 @@ def assumptions(
 
 
 def _of_total(account: Account, outlook: Outlook | None, years: Years) -> dict[str, str]:
-    territory, label = account.territory, Text("T(t), in auto")
+    territory, label = account.territory, Text("T(t), in the automatic method")
     if not territory.is_municipal:
         return {
             label: Text(
@@ -170,7 +170,7 @@ def _of_total(account: Account, outlook: Outlook | None, years: Years) -> dict[s
     states = sorted(set(territory.panel.states[account.rows]) & set(outlook.states))
     ahead = years[years >= outlook.year]
     return {label: said} | {
-        Text("Path of {state}, in auto", state=Text("Brazil") if name == COUNTRY else name): _path(
+        Text("Growth T ({state})", state=Text("Brazil") if name == COUNTRY else name): _path(
             accumulated(outlook.states[name].path, ahead[:1], ahead)[0], ahead
         )
         for name in (states if 0 < len(states) <= _STATES_LISTED else [COUNTRY])
@@ -192,7 +192,7 @@ def _of_urbanisation(account: Account) -> dict[str, str]:
     if np.isnan(account.urban.signal[account.rows]).all():
         return {}
     said = Text("the typical place's urbanisation since the last census, which slows down")
-    return {Text("V(t), in auto"): said}
+    return {Text("V(t), in the automatic method"): said}
 
 
 def _rate_around(territory: Territory, growth: Evidence) -> Floats:

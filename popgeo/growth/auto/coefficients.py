@@ -317,128 +317,128 @@ ERRORS = Errors(
         },
         "arithmetic": {
             "total": Band(
-                below=0.0819, above=0.1186, overshoot=0.4694, undershoot=0.9201, exponent=0.7128
+                below=0.0887, above=0.1237, overshoot=0.4683, undershoot=0.9218, exponent=0.706
             ),
             "urban": Band(
-                below=0.0521, above=0.2029, overshoot=0.6073, undershoot=1.0689, exponent=0.7445
+                below=0.0533, above=0.2139, overshoot=0.6394, undershoot=1.0653, exponent=0.7467
             ),
             "rural": Band(
-                below=0.234, above=0.069, overshoot=0.8787, undershoot=1.0213, exponent=0.7548
+                below=0.2399, above=0.0717, overshoot=0.8759, undershoot=1.0217, exponent=0.7511
             ),
         },
         "geometric": {
             "total": Band(
-                below=0.0679, above=0.1024, overshoot=0.7987, undershoot=0.7405, exponent=0.7107
+                below=0.0762, above=0.1094, overshoot=0.7962, undershoot=0.7492, exponent=0.7015
             ),
             "urban": Band(
-                below=0.0376, above=0.15, overshoot=0.7863, undershoot=1.285, exponent=0.7235
+                below=0.0411, above=0.1683, overshoot=0.8035, undershoot=1.2496, exponent=0.7276
             ),
             "rural": Band(
-                below=0.2456, above=0.0949, overshoot=1.0456, undershoot=0.8979, exponent=0.7412
+                below=0.249, above=0.0973, overshoot=1.0449, undershoot=0.8994, exponent=0.7392
             ),
         },
         "decreasing": {
             "total": Band(
-                below=0.0663, above=0.1294, overshoot=0.457, undershoot=0.9005, exponent=0.747
+                below=0.0734, above=0.1347, overshoot=0.4532, undershoot=0.9012, exponent=0.7394
             ),
             "urban": Band(
-                below=0.0517, above=0.1989, overshoot=0.4934, undershoot=1.048, exponent=0.7574
+                below=0.053, above=0.2095, overshoot=0.5328, undershoot=1.0403, exponent=0.7594
             ),
             "rural": Band(
-                below=0.232, above=0.0739, overshoot=0.9406, undershoot=1.0237, exponent=0.7407
+                below=0.2371, above=0.0767, overshoot=0.9344, undershoot=1.024, exponent=0.7393
             ),
         },
         "logistic": {
             "total": Band(
-                below=0.0575, above=0.1344, overshoot=0.5842, undershoot=0.7623, exponent=0.8114
+                below=0.0658, above=0.14, overshoot=0.5803, undershoot=0.7685, exponent=0.7932
             ),
             "urban": Band(
-                below=0.0504, above=0.1953, overshoot=0.5357, undershoot=1.1417, exponent=0.7954
+                below=0.0518, above=0.2059, overshoot=0.5694, undershoot=1.1265, exponent=0.7926
             ),
             "rural": Band(
-                below=0.2226, above=0.0886, overshoot=1.1029, undershoot=0.9569, exponent=0.7577
+                below=0.2266, above=0.0907, overshoot=1.0954, undershoot=0.9578, exponent=0.7554
             ),
         },
         "multiplicative": {
             "total": Band(
-                below=0.0705, above=0.1231, overshoot=0.6732, undershoot=0.8768, exponent=0.7549
+                below=0.0777, above=0.1275, overshoot=0.6692, undershoot=0.8837, exponent=0.7462
             ),
             "urban": Band(
-                below=0.0492, above=0.1925, overshoot=0.6706, undershoot=1.0683, exponent=0.7637
+                below=0.0507, above=0.2035, overshoot=0.6957, undershoot=1.0653, exponent=0.7646
             ),
             "rural": Band(
-                below=0.2397, above=0.0736, overshoot=0.9809, undershoot=1.0125, exponent=0.7512
+                below=0.245, above=0.0761, overshoot=0.9756, undershoot=1.0134, exponent=0.7487
             ),
         },
         "constant-share": {
             "total": Band(
-                below=0.0834, above=0.1221, overshoot=0.7684, undershoot=1.4779, exponent=0.745
+                below=0.0898, above=0.1262, overshoot=0.7649, undershoot=1.4387, exponent=0.7433
             ),
             "urban": Band(
-                below=0.0449, above=0.1769, overshoot=0.7274, undershoot=1.3378, exponent=0.6781
+                below=0.0472, above=0.1916, overshoot=0.7521, undershoot=1.3281, exponent=0.6874
             ),
             "rural": Band(
-                below=0.2458, above=0.0715, overshoot=1.0295, undershoot=0.999, exponent=0.825
+                below=0.2506, above=0.0729, overshoot=1.0158, undershoot=1.0026, exponent=0.8228
             ),
         },
         "ratio": {
             "total": Band(
-                below=0.0648, above=0.1036, overshoot=0.5171, undershoot=1.0074, exponent=0.8385
+                below=0.0718, above=0.1097, overshoot=0.5178, undershoot=1.0079, exponent=0.8212
             ),
             "urban": Band(
-                below=0.0466, above=0.1835, overshoot=0.6079, undershoot=1.0513, exponent=0.7961
+                below=0.048, above=0.1927, overshoot=0.6301, undershoot=1.0466, exponent=0.7962
             ),
             "rural": Band(
-                below=0.2008, above=0.0741, overshoot=1.0824, undershoot=0.9628, exponent=0.7096
+                below=0.206, above=0.0768, overshoot=1.0781, undershoot=0.9643, exponent=0.7076
             ),
         },
         "aibi": {
             "total": Band(
-                below=0.083, above=0.0949, overshoot=0.5035, undershoot=0.992, exponent=0.7464
+                below=0.0892, above=0.1004, overshoot=0.5034, undershoot=0.9936, exponent=0.7421
             ),
             "urban": Band(
-                below=0.0482, above=0.1762, overshoot=0.6055, undershoot=1.0827, exponent=0.7601
+                below=0.0501, above=0.1873, overshoot=0.6287, undershoot=1.0745, exponent=0.7647
             ),
             "rural": Band(
-                below=0.2159, above=0.0767, overshoot=1.0402, undershoot=0.9391, exponent=0.7654
+                below=0.2207, above=0.0791, overshoot=1.0365, undershoot=0.9404, exponent=0.7629
             ),
         },
         "logistic-share": {
             "total": Band(
-                below=0.0743, above=0.1057, overshoot=0.5571, undershoot=0.9035, exponent=0.7318
+                below=0.081, above=0.1109, overshoot=0.5558, undershoot=0.9072, exponent=0.7263
             ),
             "urban": Band(
-                below=0.0489, above=0.1783, overshoot=0.5952, undershoot=1.1723, exponent=0.7544
+                below=0.0505, above=0.1892, overshoot=0.6186, undershoot=1.1542, exponent=0.7538
             ),
             "rural": Band(
-                below=0.2139, above=0.0786, overshoot=1.052, undershoot=0.927, exponent=0.7708
+                below=0.2187, above=0.0806, overshoot=1.0471, undershoot=0.9297, exponent=0.7692
             ),
         },
         "csp-vsg": {
             "total": Band(
-                below=0.1142, above=0.0878, overshoot=0.1809, undershoot=0.984, exponent=0.7007
+                below=0.12, above=0.0917, overshoot=0.1736, undershoot=0.9959, exponent=0.7043
             ),
             "urban": Band(
-                below=0.0525, above=0.1895, overshoot=0.5947, undershoot=1.3553, exponent=0.7254
+                below=0.0541, above=0.2003, overshoot=0.6216, undershoot=1.3224, exponent=0.7347
             ),
             "rural": Band(
-                below=0.2335, above=0.077, overshoot=1.0681, undershoot=0.9558, exponent=0.7976
+                below=0.2378, above=0.0794, overshoot=1.0592, undershoot=0.9569, exponent=0.7944
             ),
         },
         "comparison": {
             "total": Band(
-                below=0.0901, above=0.1097, overshoot=0.6509, undershoot=1.1572, exponent=0.7378
+                below=0.0956, above=0.1149, overshoot=0.6502, undershoot=1.1578, exponent=0.7341
             ),
             "urban": Band(
-                below=0.0478, above=0.1761, overshoot=0.6814, undershoot=1.3041, exponent=0.7558
+                below=0.0496, above=0.1893, overshoot=0.7062, undershoot=1.2809, exponent=0.7559
             ),
             "rural": Band(
-                below=0.2389, above=0.0793, overshoot=1.0237, undershoot=0.9418, exponent=0.7918
+                below=0.243, above=0.0812, overshoot=1.0196, undershoot=0.9431, exponent=0.7894
             ),
         },
         "no-change": {
             "total": Band(
-                below=0.0558, above=0.1642, overshoot=0.0, undershoot=0.0, exponent=0.8081
+                below=0.0639, above=0.1693, overshoot=0.0, undershoot=0.0, exponent=0.7942
             ),
         },
     },
