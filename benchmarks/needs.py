@@ -1,0 +1,158 @@
+"""Households and ages: their errors on the census of 2022, and their cost for all of Brazil.
+
+Run it from the project's root, on Linux or macOS, with the census tables under POPGEO_DATA:
+
+    python -m benchmarks.needs [accuracy | cost] [REPEATS]
+
+Each state is scored by coefficients derived without it. The exit status is 1 if a target is missed.
+"""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.whole_study import DATA, POPGEO, measured, verdict
+from popgeo.needs.ages import Counted, following, project_ages, scaled
+from popgeo.needs.households import household_bounds
+from scripts.needs.ages import Fit, ages_in_2022
+from scripts.needs.counts import Counts
+from scripts.needs.households import derive_sizes, size_in_2022
+
+MOST_SIZE_ERROR, MOST_DISSIMILARITY = 3.2, 4.5
+MOST_TIMES, MOST_GB, MOST_REPORT_MB = 2, 3, 6
+SIZE_CLASSES = [0, 5_000, 20_000, 100_000, np.inf]
+
+
+def sizes(counts):
+    found, low, high = np.empty((3, len(counts.codes)))
+    people = counts.people[:, 2]
+    for state in np.unique(counts.states):
+        own = counts.states == state
+        model = derive_sizes(counts.take(~own))
+        found[own] = size_in_2022(counts.take(own), model)
+        doubt = 12 * model.doubt(np.ones(1))
+        low[own], high[own] = household_bounds(people[own] / found[own], (people[own],) * 3, doubt)
+    true, homes = counts.sizes[:, 2], counts.households[:, 2]
+    return pd.DataFrame(
+        {
+            "size held": 100 * abs(counts.sizes[:, 1] / true - 1),
+            "popgeo": 100 * abs(found / true - 1),
+            "bias": 100 * (found / true - 1),
+            "in the interval": 100 * ((low <= homes) & (homes <= high)),
+        }
+    )
+
+
+def dissimilarity(one, other):
+    everyone = np.ones(len(one))
+    return 50 * abs(scaled(one, everyone) - scaled(other, everyone)).sum(axis=(1, 2))
+
+
+def plain_hamilton_perry(before, now):
+    """Two steps of ten years with each place's own ratios, and 2022 on the line between them."""
+
+    def ten_years_younger(people):
+        return np.dstack([people[..., :-3], people[..., -3:].sum(axis=-1)])
+
+    def step(people):
+        older = ten_years_younger(people) * now[..., 2:] / ten_years_younger(before).clip(1)
+        mothers = [slice(3, 9), slice(4, 10)]
+        women = np.concatenate([np.zeros((len(now), 2)), older[:, 1]], axis=1)
+        per_woman = [women[:, ages].sum(axis=1) / now[:, 1, ages].sum(axis=1) for ages in mothers]
+        return np.dstack([now[..., :2] * np.transpose(per_woman)[:, None], older])
+
+    return 0.8 * step(now) + 0.2 * step(step(now))
+
+
+def ages(counts):
+    """The totals of 2022 are not given: each place keeps half of its growth rate since 2000."""
+    fit, scored = Fit(counts), counts.take(counts.has_2000)
+    before, now, true = scored.ages.transpose(1, 0, 2, 3)
+    people = scored.people[:, 1] * (scored.people[:, 1] / scored.people[:, 0]) ** 0.6
+    two, one, led = np.empty((3, *now.shape))
+    for state in np.unique(scored.states):
+        model, rows = fit.on(counts.states != state), scored.states == state
+        own = scored.take(rows)
+        two[rows] = ages_in_2022(own, model, people[rows], with_past=True)
+        one[rows] = ages_in_2022(own, model, people[rows], with_past=False)
+        whole = own.ages.sum(axis=0)[:, None]
+        counted = Counted(2010, whole[1], whole[0], np.array([2000]))
+        totals = np.geomspace(whole[1].sum(), whole[2].sum(), 13)[None]
+        expected = project_ages(counted, totals, np.array([2022]), model)[0]
+        led[rows] = following(two[rows], whole[2] / expected)
+    found = {
+        "unchanged": now,
+        "plain Hamilton-Perry": plain_hamilton_perry(before, now),
+        "popgeo": two,
+        "from 2010 alone": one,
+        "with the state's true ages": led,
+    }
+    return scored, pd.DataFrame({name: dissimilarity(own, true) for name, own in found.items()})
+
+
+def show(title, counts, scores):
+    classes = pd.cut(counts.people[:, 1], SIZE_CLASSES, right=False)
+    table = scores.assign(places=1).groupby(classes, observed=True).mean()
+    table["places"] = classes.value_counts()
+    table.loc["all"] = [*scores.mean(), len(scores)]
+    by_state = scores["popgeo"].groupby(counts.states).mean().sort_values().round(1)
+    print(f"\n{title}, by people in 2010\n{table.round(2).to_string()}")
+    print("By state:", ", ".join(f"{state} {score}" for state, score in by_state.items()))
+    return scores["popgeo"].mean()
+
+
+def accuracy(_):
+    counts = Counts.read(DATA)
+    size_error = show("Error of household size in 2022, %", counts, sizes(counts))
+    index = show("Index of dissimilarity in 2022", *ages(counts))
+    return [
+        verdict("Mean error of household size", size_error, MOST_SIZE_ERROR),
+        verdict("Mean index of dissimilarity", index, MOST_DISSIMILARITY),
+    ]
+
+
+def cost(repeats):
+    def section(name, file):
+        return f"[{name}]\nfiles = [{json.dumps(str((DATA / 'census' / file).resolve()))}]\n"
+
+    plain = 'format = 1\nlanguage = "pt-BR"\nhorizon = 2070\n'
+    plain += section("census", "brazil_1991_2022.csv")
+    studies = {
+        "without": plain,
+        "with": plain + section("households", "households.csv") + section("ages", "ages.csv"),
+    }
+    runs = {name: [] for name in studies}
+    with tempfile.TemporaryDirectory() as temporary:
+        for _ in range(repeats):  # by turns, so that both meet the same load
+            for name, text in studies.items():
+                (study := Path(temporary, f"{name}.toml")).write_text(text, encoding="utf-8")
+                out = Path(temporary, name)
+                runs[name].append(measured([*POPGEO, "run", str(study), "-o", str(out)]))
+        report_mb = (out / "report.html").stat().st_size / 1e6
+    for name, own in runs.items():
+        print(
+            "Brazil to 2070, {} them: {:.1f} s, {:.1f} s of CPU, {:.2f} GB".format(name, *min(own))
+        )
+    return [
+        verdict(
+            "Times the study without", min(runs["with"])[0] / min(runs["without"])[0], MOST_TIMES
+        ),
+        verdict("GB of memory", max(gb for *_, gb in runs["with"]), MOST_GB),
+        verdict("MB of report", report_mb, MOST_REPORT_MB),
+    ]
+
+
+def main():
+    if not (DATA / "census" / "ages.csv").is_file():
+        sys.exit(f"{DATA} has no ages. Set POPGEO_DATA to the folder of the real data.")
+    parts = [part for part in (cost, accuracy) if part.__name__ in sys.argv] or [cost, accuracy]
+    repeats = int(sys.argv[-1]) if sys.argv[-1].isdecimal() else 3
+    return 0 if all([met for part in parts for met in part(repeats)]) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
