@@ -73,12 +73,8 @@ def _commands() -> list[tuple[str, Text, Callable[[Parser], None]]]:
         ("backtest", Text("rank the methods on a census held back"), _short),
         ("capacity", Text("find the saturation population of a zoning"), _short),
         ("basins", Text("join municipalities to basins"), _short),
-<<<<<<< HEAD
         ("fetch", Text("download censuses, households, ages or polygons from IBGE"), _fetch),
-=======
-        ("fetch", Text("download censuses, estimates and polygons from IBGE"), _fetch),
         ("serve", Text("answer the QGIS plugin, on standard input"), lambda parser: None),
->>>>>>> 1efb0db (Add a QGIS plugin, and JSON lines for it to read)
     ]
 
 
