@@ -9,9 +9,10 @@ import pandas as pd
 from popgeo.language.text import Text, followed_by
 from popgeo.model.arrays import Mask, Population, Years
 from popgeo.model.results import Results
+from popgeo.model.sector_words import sector_words
 from popgeo.model.trajectories import BASE, SITUATIONS, WHOLE_ZONING, Paths
 from popgeo.model.variables import TABLES, column
-from popgeo.write.story.labels import TABLE_TITLES
+from popgeo.write.story.labels import TABLE_TITLES, table_title
 from popgeo.write.story.themes import LEVELS, people_columns
 from popgeo.write.tables import table, with_names
 from popgeo.write.workbook.arranging import in_order, totals
