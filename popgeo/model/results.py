@@ -40,6 +40,7 @@ class Calibration:
     censuses: Sequence[int]
     ibge_revision: int | None
     of_intervals: Text | None  # in words; None where the study has no interval
+    backtest: pd.DataFrame | None  # of every Brazilian municipality; None for assumed populations
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,6 @@ class Results:
     estimates: pd.DataFrame | None = None
     scores: pd.DataFrame | None = None
     backtest: pd.DataFrame | None = None
-    # That of every Brazilian municipality, as shipped. It is evidence, not a result of the study.
-    national_backtest: pd.DataFrame | None = None
     backtest_sizes: pd.DataFrame | None = None
     backtest_errors: pd.DataFrame | None = None
     membership: pd.DataFrame | None = None
@@ -116,6 +115,11 @@ class Results:
     @cached_property
     def projections(self) -> pd.DataFrame:
         return long_table(self.uncut or self.paths)
+
+    @property
+    def national_backtest(self) -> pd.DataFrame | None:
+        """It is evidence that is shipped, not a result of the study."""
+        return self.calibration.backtest if self.calibration else None
 
     def from_first_year(self) -> "Results":
         """As they are told: writers count from the first year of `paths`."""

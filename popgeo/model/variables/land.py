@@ -41,7 +41,6 @@ VARIABLES = (
     people("drawn", Text("Of whom drawn by room")),
     percent("constant_mape", Text("Error of constant shares")),
     Variable("development", Text("Development")),
-    year("from_year", Text("First residents")),
     year("to_year", Text("Full in")),
     people("planned", Text("Planned residents")),
     people("placed", Text("Added by the horizon")),
@@ -86,6 +85,7 @@ TABLES = (
         "developments",
         Text("Developments"),
         "scenario development sector from_year to_year planned placed",
+        (year("from_year", Text("First residents")),),
     ),
     TableKind(
         "zones",

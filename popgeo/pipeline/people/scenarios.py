@@ -49,6 +49,7 @@ def project_study(
     sums = sums_of(results, main)
     counted = list({run.scenario: run for run in runs if run.assumed}.values()) or [main]
     of_methods = dict.fromkeys(pair for run in runs for pair in run.forecast.assumptions.items())
+    is_municipal = main.settings.municipalities is not None
     results = replace(
         results,
         method=main.forecast.method,
@@ -59,14 +60,13 @@ def project_study(
         fits=pd.concat([run.fits for run in runs], ignore_index=True),
         diagnostics=_joined([r.forecast.diagnostics for r in runs if r.scenario == main.scenario]),
         comparison=_joined([r.forecast.comparison for r in runs if r.scenario == main.scenario]),
-        national_backtest=inputs.census
-        and national_backtest(municipal=main.settings.municipalities is not None),
         parent_regions=_parent_regions(main),
         assumptions=[*of_methods, *results.assumptions],
         calibration=Calibration(
             MODEL.calendar.censuses,
             MODEL.outlook.revision if MODEL.outlook else None,
             basis_of_intervals(main.settings) if main.places.low else None,
+            national_backtest(municipal=is_municipal) if inputs.census else None,
         ),
     )
     return _scored(results, inputs, runs, sums, log), runs

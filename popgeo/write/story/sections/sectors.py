@@ -167,7 +167,8 @@ def _developments(results: Results) -> Iterator[Block]:
             field(rows, "development"),
             field(rows, "sector", label=sector_words(results.study).title),
             *varying(rows, "scenario"),
-            *fields(rows, "from_year", "to_year", "planned", "placed"),
+            field(rows, "from_year", "developments"),
+            *fields(rows, "to_year", "planned", "placed"),
         ],
     )
 
