@@ -55,7 +55,7 @@ def read_cities(data: Path) -> list[City]:
     def city(name: str, table: str, layer: str = "", field: str = "name") -> City:
         rows = pd.read_csv(data / "cities" / table, index_col="name")
         people = rows.filter(like="pop_")
-        counts = Counts(np.array([int(key[4:]) for key in people]), people.to_numpy(np.float64))
+        counts = Counts(np.array([int(key[4:]) for key in people.columns]), people.to_numpy(float))
         if not layer:
             return City(name, counts, Site(100 * rows["area_km2"].to_numpy()))
         sectors = Sectors(read_layer(LayerSource(file=data / layer), Log()), field, layer)

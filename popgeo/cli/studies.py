@@ -15,6 +15,8 @@ from popgeo.model.study import Study
 from popgeo.model.study.keys import Key, Section
 
 _REQUIRED = {"zoning.class_field", "committees.name_field"}
+# A study may give its sectors as a table alone; a command cannot.
+_NEEDED_IN_THEIR_SECTION = {"sectors.file", "sectors.id_field"}
 _CENSUS = "read|project|backtest"
 _CHOSEN = [name for name in METHOD_WORDS if name not in ("no-change", "census")]
 _METHODS = Text("one or more of {methods}, or all (default: auto)", methods=_CHOSEN)
@@ -121,8 +123,8 @@ def study_of(arguments: Namespace) -> Study:
     for flag in given:
         section, _, name = flag.path.rpartition(".")
         for other in flags:
-            needed = other.key.default is ... and other.path.rpartition(".")[0] == section
-            if needed and other not in given:
+            needed = other.key.default is ... or other.path in _NEEDED_IN_THEIR_SECTION
+            if needed and other.path.rpartition(".")[0] == section and other not in given:
                 raise InputError(lacking(flag.name, other.name))
         holder, value = settings, getattr(arguments, flag.path)
         for step in filter(None, section.split(".")):

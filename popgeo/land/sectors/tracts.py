@@ -103,7 +103,7 @@ def _tract_of_row(
             field=field,
             codes=listing(unlike, most=5),
         )
-    return table.groupby(list(table), sort=False).ngroup().to_numpy(np.int64)
+    return np.asarray(table.groupby(list(table), sort=False).ngroup(), np.int64)
 
 
 def _code_field(tracts: gpd.GeoDataFrame) -> str | None:

@@ -55,7 +55,7 @@ def sector_counts(
             id_field=code and find_field(tracts.layer, code, where=tracts.where),
         )
         year = last_census if section.tracts.year is None else section.tracts.year
-        return Counts(np.array([year]), people.to_numpy(np.float64)[:, None])
+        return Counts(np.array([year]), np.asarray(people, np.float64)[:, None])
     if not (section and section.census and inputs.sector_census is not None):
         return None
     table = match_sector_census(inputs.sector_census, sectors, section.census.file.name)
