@@ -29,6 +29,12 @@ def sheets(path):
     return {name: read.get_sheet_by_name(name).to_python() for name in read.sheet_names}
 
 
+def parts_of(rows):
+    """The head, the body, and the totals that stand a row apart."""
+    gap = next((at for at, row in enumerate(rows) if set(row) == {""}), len(rows))
+    return rows[0], rows[1:gap], rows[gap + 1 :]
+
+
 def invented(names, title="T", **fields):
     years = np.arange(2010, 2034)
     people = 1000.0 * np.arange(1, len(names) + 1)[:, None] + (years - 2010)
@@ -44,7 +50,7 @@ def invented(names, title="T", **fields):
 
 def test_every_projected_number_is_there_with_years_across(saved, ceara):
     read = sheets(saved(ceara))
-    head, *body = read["Projection by place"]
+    head, body, _ = parts_of(read["Projection by place"])
     assert head == ["Code", "Name", "Method", "Situation", *range(2010, 2051)]
     long = pd.DataFrame(body, columns=head).melt(head[:4], var_name="year")
     found = long[long["Method"] == "Logistic"].set_index(["Code", "Situation", "year"])["value"]
@@ -87,7 +93,7 @@ def test_users_text_stays_text(saved, text):
     study = Study(report=ReportSection(author=text, description=text))
     path = saved(invented([text, "B"], text, study=study, warnings=[text], credits=[text]))
     read = sheets(path)
-    assert read["Projection by place"][1][:2] == ["000", text]
+    assert ["000", text] in [row[:2] for row in read["Projection by place"]]
     assert read["Summary"][0][0] == read["Warnings"][1][0] == text
     workbook = openpyxl.load_workbook(path)
     every = [cell for sheet in workbook for row in sheet.iter_rows() for cell in row]
@@ -104,7 +110,9 @@ def test_rows_past_excels_last_go_on_in_another_sheet(saved, monkeypatch):
     monkeypatch.setattr(book, "MOST_ROWS", 2)
     read = sheets(saved(invented(list("ABCDE"))))
     parts = [rows for name, rows in read.items() if name.startswith("Projection by place")]
-    assert [[row[1] for row in rows[1:]] for rows in parts] == [["A", "B"], ["C", "D"], ["E"]]
+    names = [[row[1] for row in rows[1:]] for rows in parts]
+    assert names == [["A", "B"], ["C", "D"], ["E", "", "Total"]]
+    assert parts[-1][-1][3] == 15_000
 
 
 def test_a_huge_sheet_keeps_round_years_and_says_so(saved, monkeypatch):
