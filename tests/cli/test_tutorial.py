@@ -32,7 +32,7 @@ def follow(page, popgeo):
             "level == 'sector' and year == 2046 and households > 0",
             16,
         ),
-        ("bacias", "membership", "share == 1", 32),
+        ("bacias", "membership", "share == 1", 15 + 10 + 9),
     ],
 )
 def test_a_recipe_leads_to_the_files_that_it_names(popgeo, monkeypatch, recipe, table, rows, count):
