@@ -12,6 +12,7 @@ from popgeo.assist.panel.guesses import choices, guess_from_screen
 from popgeo.cli.console import Console
 from popgeo.language.errors import Faults, InputError
 from popgeo.language.text import Text
+from popgeo.model.study import Study
 
 Content = dict[str, Any]
 
@@ -24,11 +25,15 @@ def answer_requests(console: Console) -> None:
         path = Path(asked["study"]) if asked.get("study") else None
         return StudyEdit(path, asked.get("changes", []), console.language, console.log)
 
-    def opened(asked: Content) -> Content:
+    def sound_part(asked: Content) -> Study:
         faults = Faults()
         study = edit(asked).study(faults)
         console.fail(faults)
-        return {"settings": study.model_dump(exclude_unset=True), **choices(console.language)}
+        return study
+
+    def opened(asked: Content) -> Content:
+        settings = sound_part(asked).model_dump(exclude_unset=True)
+        return {"settings": settings, **choices(console.language)}
 
     def saved(asked: Content) -> Content:
         edited, target = edit(asked), Path(asked["to"])
@@ -44,7 +49,7 @@ def answer_requests(console: Console) -> None:
         "save": saved,
         "guess": lambda asked: guess_from_screen(asked, console.language),
         "densities": lambda asked: trial.answer(
-            edit(asked).study(Faults()), asked.get("classes", {}), asked.get("drawn"), console.log
+            sound_part(asked), asked.get("classes", {}), asked.get("drawn"), console.log
         ),
     }
     for line in sys.stdin.buffer:

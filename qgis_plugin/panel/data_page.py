@@ -164,7 +164,9 @@ class DataPage(QWidget):
     def changes(self, study: Path | None = None, *, land_only: bool = False) -> list[Change]:
         """Layers first: they make the sections that the other keys go in."""
         layers = self._land if land_only else self.layers
-        controls = [self.land_use, self.buffer] if land_only else self._controls
+        # The place's households give a density to classes that count dwellings.
+        of_land = [self.census, self.place, self.land_use, self.buffer]
+        controls = of_land if land_only else self._controls
         changes = [change for layer in layers for change in layer.changes(study)]
         changes += [change for control in controls for change in control.changes()]
         if land_only:

@@ -141,7 +141,7 @@ class DensitiesPage(QWidget):
             self.preview.show(reply.content)
             if not self._is_stale:
                 self._show_classes(reply.content["classes"])
-                self._show_total(reply.content)
+                self._show_total(reply.content, reply.faults)
         if self._is_stale:
             self.refresh()
         else:
@@ -204,10 +204,11 @@ class DensitiesPage(QWidget):
         self.table.setColumnWidth(PRESET, 17 * letter)
         self.table.setColumnWidth(DENSITY, 9 * letter)
 
-    def _show_total(self, answer: dict[str, Any]) -> None:
+    def _show_total(self, answer: dict[str, Any], faults: list[str]) -> None:
+        """`faults` are of keys of the study file that this Ps leaves out."""
         ps, saved = answer["saturation"], answer["saved_saturation"]
         unfilled = sum(one["unfilled"] for one in answer["classes"])
-        remarks = []
+        remarks = list(faults)
         if unfilled:
             self.total.setText(tr("Ps so far: {people}", people=number(ps)))
             remarks.append(

@@ -17,7 +17,8 @@ from popgeo.language.log import Log
 from popgeo.model.results import Layer, Results
 from popgeo.model.study import Study, ZoningSection
 from popgeo.pipeline.inputs.consistency import lacking
-from popgeo.pipeline.inputs.land import LandInputs, load_land
+from popgeo.pipeline.inputs.land import LandInputs, load_land, load_zonings
+from popgeo.pipeline.inputs.loading import load_inputs
 from popgeo.pipeline.rounding.land import whole_capacity
 from popgeo.read.gis.layers import layer_files
 from popgeo.read.land_use import read_land_use
@@ -40,6 +41,8 @@ class DensityTrial:
     def __init__(self) -> None:
         self._layers_read: object = None
         self._rules_read: object = None
+        self._homes_read: object = None
+        self._counted_size: float | None = None
         self._cuts = 0
 
     def answer(self, study: Study, edits: Edits, drawn: int | None, log: Log) -> dict[str, Any]:
@@ -103,6 +106,11 @@ class DensityTrial:
             self._layers_read = self._rules_read = None
             self._latest = _cut(land, log)
             self._layers_read, self._cuts = layers, self._cuts + 1
+        homes = Study(census=study.census, households=study.households, zoning=bare)
+        homes_read = (_as_read(homes), section.place) if study.households else None
+        if homes_read != self._homes_read:
+            self._counted_size = _counted_size(study) if study.households else None
+            self._homes_read, self._rules_read = homes_read, None
         if (rules := _as_read(Study(zoning=section))) != self._rules_read:
             self._rules_read = None
             self._table = _rows(section)
@@ -131,6 +139,7 @@ class DensityTrial:
             self._latest.zoning,
             land_use=rows.reset_index(names="class"),
             occupancy=section.occupancy,
+            household_size=section.household_size or self._counted_size,
             default_density=_UNFILLED if default is None else default,
         )
         return self._latest.under(zoning, Log())
@@ -147,6 +156,7 @@ def _as_read(study: Study) -> object:
 def _cut(land: Study, log: Log) -> Capacity:
     inputs, faults, quiet = LandInputs(), Faults(), Log(on_progress=log.on_progress)
     load_land(inputs, land, quiet, faults)
+    load_zonings(inputs, land, None, quiet, faults)
     faults.raise_any()
     assert inputs.zoning is not None
     zoning = inputs.zoning
@@ -159,6 +169,13 @@ def _cut(land: Study, log: Log) -> Capacity:
             count=count,
         )
     return capacity(zoning, quiet, sectors=inputs.sectors, exclusions=inputs.exclusions)
+
+
+def _counted_size(study: Study) -> float | None:
+    """The people per dwelling that a run gives the classes which state none."""
+    inputs = load_inputs(study, Log(), Faults())
+    homes = inputs.needs.households
+    return homes.counted_size(inputs.zoned_place) if homes else None
 
 
 def _rows(section: ZoningSection) -> pd.DataFrame:

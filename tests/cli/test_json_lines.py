@@ -1,0 +1,157 @@
+"""What a program reads: JSON lines, and the answers of `popgeo serve`."""
+
+import io
+import json
+import shutil
+import sys
+import tomllib
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+import shapely
+
+from popgeo.bundled import EXAMPLES
+from popgeo.land.capacity import saturation
+
+ODD = 'Olho d\'Água "<b>" #1'
+STUDY = """\
+format = 1   # a comment
+[zoning]
+file = "zonas.gpkg"
+class_field = "zona"
+land_use = "uso.csv"
+"""
+
+
+def lines(outcome):
+    assert outcome.err == "" and outcome.out.isascii()
+    return [json.loads(line) for line in outcome.out.splitlines()]
+
+
+def of_kind(kind, said):
+    return [line for line in said if line["type"] == kind]
+
+
+@pytest.fixture
+def study(tmp_path):
+    """Two classes of 100 ha, and a bow tie of 50 ha in the second."""
+    tie = shapely.Polygon([(4000, 0), (5000, 1000), (5000, 0), (4000, 1000)])
+    shapes = [shapely.box(0, 0, 1000, 1000), shapely.box(1000, 0, 2000, 1000), tie]
+    equal_area = "+proj=laea +lat_0=-15 +lon_0=-48 +ellps=GRS80 +units=m"
+    zones = gpd.GeoDataFrame({"zona": [ODD, "B", "B"]}, geometry=shapes, crs=equal_area)
+    zones.to_file(tmp_path / "zonas.gpkg")
+    pd.DataFrame({"class": [ODD, "B"], "density": [10, 100]}).to_csv(
+        tmp_path / "uso.csv", index=False
+    )
+    (tmp_path / "study.toml").write_text(STUDY)
+    return tmp_path / "study.toml"
+
+
+@pytest.fixture
+def serve(popgeo, monkeypatch):
+    """Gives each request's answer, with the faults that came before it."""
+
+    def ask(*requests):
+        typed = "".join(json.dumps(one, default=str) + "\n" for one in requests)
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(typed.encode())))
+        answers, faults = [], []
+        for line in lines(popgeo("serve")):
+            if line["type"] == "fault":
+                faults.append(line["text"])
+            elif line["type"] == "answer":
+                answers.append(line | {"faults": faults})
+                faults = []
+        return answers
+
+    return ask
+
+
+def ps_of_a_run(popgeo, study):
+    popgeo("run", study, "-o", "ps.csv")
+    return pd.read_csv("ps.csv")["saturation"].sum()
+
+
+def test_progress_warnings_and_faults_are_lines(popgeo, study):
+    said = lines(popgeo("run", study, "-o", "ps.csv", "--json", "--lang", "pt-BR"))
+    assert said[0] == {"type": "progress", "task": "Lendo", "done": 0, "total": 1}
+    assert any("zonas.gpkg" in line["text"] for line in of_kind("warning", said))
+    assert said[-1]["type"] == "result" and "ps.csv" in said[-1]["text"]
+    study.write_text(STUDY + "occupancy = 80\ncolour = 1\n")
+    assert len(of_kind("fault", lines(popgeo("run", study, "--json", status=2)))) == 2
+    assert len(of_kind("fault", lines(popgeo("run", "--json", status=2)))) == 1
+
+
+def test_check_says_where_a_polygon_is_faulty(popgeo, study):
+    (place,) = of_kind("geometry", lines(popgeo("check", study, "--json")))
+    assert (place["file"], place["feature"], place["point"]) == ("zonas.gpkg", 3, [4500, 500])
+    assert shapely.from_wkt(place["shape"]).bounds == (4000, 0, 5000, 1000)
+    assert not Path("study-faults.gpkg").exists()
+
+
+def test_init_gives_its_draft(popgeo, study):
+    (draft,) = of_kind("draft", lines(popgeo("init", "zonas.gpkg", "-o", "new", "--json")))
+    assert draft["settings"] == tomllib.loads(Path("new/study.toml").read_text(encoding="utf-8"))
+    assert [(one["role"], one["field"]) for one in draft["files"]] == [("zoning", "zona")]
+
+
+def test_a_density_is_tried_with_no_new_overlay(serve, study, monkeypatch):
+    cuts, cut = [], saturation.cut
+    monkeypatch.setattr(saturation, "cut", lambda *given: cuts.append(1) or cut(*given))
+    asked = {"ask": "densities", "study": study}
+    saved, typed, preset, halved, wrong = serve(
+        asked,
+        asked | {"classes": {ODD: {"density": "87,5"}}, "drawn": 1},
+        asked | {"classes": {"B": {"preset": "middle"}}},
+        asked | {"changes": [[["zoning", "occupancy"], 0.5]]},
+        asked | {"classes": {"B": {"density": "1.200"}}},
+    )
+    assert [one["saturation"] for one in (saved, typed, preset, halved)] == [
+        100 * 10 + 150 * 100,
+        100 * 87.5 + 150 * 100,
+        100 * 10 + 150 * 120,
+        (100 * 10 + 150 * 100) / 2,
+    ]
+    assert typed["zones"] == [87.5, 100, 100] and "shapes" in saved and "shapes" not in typed
+    assert "saturation" not in wrong and "not a density" in wrong["faults"][0]
+    assert len(cuts) == 1
+
+
+def test_a_key_that_ps_leaves_out_is_told(serve, study):
+    study.write_text(STUDY + "occupancy = 80\n")
+    (answer,) = serve({"ask": "densities", "study": study})
+    assert "write 0.8" in answer["faults"][0]
+
+
+def test_dwellings_hold_the_counted_household_as_in_a_run(popgeo, serve, study):
+    Path("censo.csv").write_text("name,year,total\nVila,2000,2000\nVila,2010,3000\n")
+    Path("casas.csv").write_text("name,year,households\nVila,2010,1000\n")
+    table = pd.DataFrame({"class": [ODD, "B"], "density": [0, None], "lot_m2": [None, 500]})
+    table.to_csv("uso.csv", index=False)
+    study.write_text(STUDY + '[census]\nfiles = ["censo.csv"]\n[households]\nfiles = "casas.csv"\n')
+    (answer,) = serve({"ask": "densities", "study": study})
+    assert answer["saturation"] == 150 * 20 * 3
+
+
+def test_saved_densities_are_those_of_the_next_run(popgeo, serve, study):
+    before = Path("uso.csv").read_bytes()
+    edits = {ODD: {"density": "12,25"}}
+    serve({"ask": "save", "study": study, "to": study, "classes": edits})
+    assert ps_of_a_run(popgeo, study) == 1225 + 15_000
+    assert Path("uso.csv").read_bytes() == before and "# a comment" in study.read_text()
+
+
+@pytest.mark.parametrize("example", ["town", "ceara"])
+def test_saving_changes_only_what_was_changed(serve, tmp_path, example):
+    study = shutil.copytree(EXAMPLES / example, tmp_path / example) / "study.toml"
+    before = study.read_text(encoding="utf-8").splitlines()
+    serve({"ask": "save", "study": study, "to": study, "changes": [[["title"], ODD]]})
+    after = study.read_text(encoding="utf-8")
+    (changed,) = [new for old, new in zip(before, after.splitlines(), strict=True) if old != new]
+    assert tomllib.loads(changed) == {"title": ODD}
+
+
+def test_a_request_that_is_not_understood_gets_an_answer(serve, study):
+    answers = serve([], {"ask": "fly"}, {"ask": "open", "study": "absent.toml"}, {"ask": "open"})
+    assert [len(one["faults"]) for one in answers] == [1, 1, 1, 0]
