@@ -10,6 +10,7 @@ Each state is scored by coefficients derived without it. The exit status is 1 if
 import json
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -69,16 +70,18 @@ def plain_hamilton_perry(before, now):
 
 
 def ages(counts):
-    """The totals of 2022 are not given: each place keeps half of its growth rate since 2000."""
+    """The totals of 2022 are not given: each place keeps half of its yearly growth since 2000."""
     fit, scored = Fit(counts), counts.take(counts.has_2000)
     before, now, true = scored.ages.transpose(1, 0, 2, 3)
     people = scored.people[:, 1] * (scored.people[:, 1] / scored.people[:, 0]) ** 0.6
-    two, one, led = np.empty((3, *now.shape))
+    two, one, unaware, led = np.empty((4, *now.shape))
     for state in np.unique(scored.states):
         model, rows = fit.on(counts.states != state), scored.states == state
         own = scored.take(rows)
         two[rows] = ages_in_2022(own, model, people[rows], with_past=True)
         one[rows] = ages_in_2022(own, model, people[rows], with_past=False)
+        past = replace(model, eras={year: model.eras[year] for year in (2000, 2010)})
+        unaware[rows] = ages_in_2022(own, past, people[rows], with_past=True)
         whole = own.ages.sum(axis=0)[:, None]
         counted = Counted(2010, whole[1], whole[0], np.array([2000]))
         totals = np.geomspace(whole[1].sum(), whole[2].sum(), 13)[None]
@@ -89,6 +92,7 @@ def ages(counts):
         "plain Hamilton-Perry": plain_hamilton_perry(before, now),
         "popgeo": two,
         "from 2010 alone": one,
+        "Brazil's ratios of 2010": unaware,
         "with the state's true ages": led,
     }
     return scored, pd.DataFrame({name: dissimilarity(own, true) for name, own in found.items()})

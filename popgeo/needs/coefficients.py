@@ -6,10 +6,10 @@ from popgeo.needs.households import SizeModel
 # ruff: noqa: E501
 # fmt: off
 SIZES = SizeModel(
-    pace=0.0439,
-    slope=-0.0055,
-    shared_doubt=0.0037,
-    own_doubt=0.0108,
+    pace=0.0424,
+    slope=-0.0321,
+    shared_doubt=0.0033,
+    own_doubt=0.0107,
 )
 AGES = AgeModel(
     eras={

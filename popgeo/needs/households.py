@@ -11,20 +11,22 @@ from popgeo.model.variables.needs import SIZE_FLOOR
 LASTING_LEAD = 0.25  # the part of a place's own departure from the usual pace that goes on
 DOUBT_OF_THE_TIMES = 0.25  # the country's pace may be this much slower or faster, 80% of the time
 _LEAST_EXCESS = 0.05
+_CROWDED = 4.0  # people per household; up to here, the usual pace is level
 
 
 @dataclass(frozen=True)
 class SizeModel:
-    """Each year, the excess of size over the floor shrinks at `pace + slope × ln(excess)`."""
+    """Each year, the excess of size over the floor shrinks at `pace`; less in crowded homes."""
 
     pace: float
-    slope: float
+    slope: float  # of the pace on ln(excess), above `_CROWDED`
     # Half the 80% interval of that pace: the part that a state shares, and a place's own.
     shared_doubt: float
     own_doubt: float
 
     def usual_pace(self, size: Floats) -> Floats:
-        return np.asarray(self.pace + self.slope * _log_excess(size))
+        crowding = np.maximum(_log_excess(size) - np.log(_CROWDED - SIZE_FLOOR), 0)
+        return np.asarray(self.pace + self.slope * crowding)
 
     def doubt(self, places: Floats) -> Floats:
         """Of the pace of a sum of so many equal places."""

@@ -24,6 +24,13 @@ def test_a_quarter_of_a_places_own_lead_lasts():
     assert [usual, twice_as_fast, level] == pytest.approx([2.5, 2 + 0.5**1.25, 2 + 0.5**0.75])
 
 
+def test_only_crowded_homes_shrink_more_slowly():
+    """Over a floor of 2, an excess of 4 is twice that of a crowded home, and does not shrink."""
+    model = SizeModel(np.log(2) / 10, -1 / 10, 0, 0)
+    found = sizes([np.nan, 3], [np.nan, 4], [np.nan, 6], [np.nan, 9], model=model)[:, 10]
+    assert found == pytest.approx([2.5, 3, 6, 9])
+
+
 def test_a_place_counted_only_earlier_goes_on_from_then():
     assert sizes([4, np.nan])[0, [0, 10]] == pytest.approx([3, 2.5])
 
