@@ -104,7 +104,7 @@ def show(title, counts, scores):
     table["places"] = classes.value_counts()
     table.loc["all"] = [*scores.mean(), len(scores)]
     by_state = scores["popgeo"].groupby(counts.states).mean().sort_values().round(1)
-    print(f"\n{title}, by people in 2010\n{table.round(2).to_string()}")
+    print(f"\n{title}, by people in 2010\n{table.round(1).to_string()}")
     print("By state:", ", ".join(f"{state} {score}" for state, score in by_state.items()))
     return scores["popgeo"].mean()
 
@@ -155,7 +155,8 @@ def main():
         sys.exit(f"{DATA} has no ages. Set POPGEO_DATA to the folder of the real data.")
     parts = [part for part in (cost, accuracy) if part.__name__ in sys.argv] or [cost, accuracy]
     repeats = int(sys.argv[-1]) if sys.argv[-1].isdecimal() else 3
-    return 0 if all([met for part in parts for met in part(repeats)]) else 1
+    verdicts = [met for part in parts for met in part(repeats)]
+    return 0 if all(verdicts) else 1
 
 
 if __name__ == "__main__":
