@@ -41,10 +41,10 @@ def coherence(
         Text("People live here, but the zoning has no habitable land."): (
             np.isnan(land) & (today >= 0.5)
         ),
-        Text("Today's density is above any typical one: check the count and the zoning."): (
+        Text("The counted density is above any typical one: check the count and the zoning."): (
             today / land > HIGHEST_DENSITY
         ),
-        Text("Today's density is already above that of saturation."): today >= saturation + 0.5,
+        Text("The counted density is already above that of saturation."): today >= saturation + 0.5,
         Text("The saturation density is above any typical one: check the land-use table."): (
             full > HIGHEST_DENSITY
         ),

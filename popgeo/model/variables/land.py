@@ -31,7 +31,7 @@ VARIABLES = (
     Variable("over_saturation", Text("Already over saturation")),
     year("year_90", Text("Year at 90% of Ps")),
     year("year_100", Text("Year of saturation")),
-    _density("present_density", Text("Present density")),
+    _density("present_density", Text("Density at the last count")),
     _density("projected_density", Text("Projected density")),
     _density("saturation_density", Text("Density at saturation"), Mapped("blues", zero_apart=True)),
     Variable("typical", Text("Typical of")),  # the kind of neighbourhood that has such a density

@@ -64,7 +64,7 @@ def schedule(
         if lived_in[0]:
             log.warn(
                 'Development "{name}": {part:.0%} of it is due by {year}, and was taken to be in '
-                "the present population already.",
+                "that year's population already.",
                 name=one.name,
                 part=lived_in[0],
                 year=now,

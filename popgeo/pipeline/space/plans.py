@@ -128,8 +128,8 @@ def start_of(
     today = start.cover * known[whose][first]
     if year < first:
         log.warn(
-            "The sectors' last counts are of {count_year}. Their present population is an "
-            "estimate: the model's shares of the {city:,.0f} people of {year}.",
+            "The sectors' last counts are of {count_year}. Their population in {year} is an "
+            "estimate: the model's shares of the city's {city:,.0f} people.",
             count_year=year,
             city=today,
             year=first,
