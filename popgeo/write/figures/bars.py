@@ -80,7 +80,9 @@ def pyramids(picture: Pyramid, language: Language) -> Canvas:
     width, height = (WIDTH_PT - left) / abreast, LINE_PT * len(ages) + 32
     canvas = Canvas(height * -(-len(picture.panels) // abreast) + 8)
     _, most = span([people for _, *both in picture.panels for people in both], 0.04, from_zero=True)
-    marks = ticks(0, most, max(2, int(width // 75)))
+    widest = width_pt(number(most, language, ",.0f"))
+    reach = width / 2 - max(10, widest / 2 + 4)  # the outer numbers of two pyramids stay apart
+    marks = ticks(0, most, max(1, int(reach // (widest + 6))), whole=True)
     for place, (label, *both) in enumerate(picture.panels):
         middle, top = left + (place % abreast + 0.5) * width, place // abreast * height
         foot = top + 14 + LINE_PT * len(ages)
@@ -89,7 +91,7 @@ def pyramids(picture: Pyramid, language: Language) -> Canvas:
         for age, y in zip(ages if place % abreast == 0 else (), rows, strict=False):
             canvas.write(left - 4, y, age, "end", GREY)
         for (_, colour, side), people in zip(_SEXES, both, strict=True):
-            axis = Axis(0, most, middle, middle + side * (width / 2 - 10))
+            axis = Axis(0, most, middle, middle + side * reach)
             for mark in marks[side < 0 :]:
                 x = float(axis.at(mark))
                 canvas.line(x, [top + 13, foot + 2], GRID)

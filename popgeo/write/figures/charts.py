@@ -101,6 +101,7 @@ def _ranges(picture: Chart, spread_out: bool) -> tuple[tuple[float, float], tupl
         return span(xs, 0.02 if picture.by_year else 0.15), span(ys, 0.15)
     low, high = span(ys, 0.05, from_zero=not spread_out)
     first, last = span(xs, 0.02)
+    high = min(high, top) if ys.max(initial=0) >= top else high  # a runaway meets the frame
     return (first, float(xs.max()) if spread_out else last), (max(low, 0), max(high, low + 5))
 
 

@@ -56,6 +56,9 @@ def wrapped(
             lines[-1] = longer
         else:
             lines.append(word)
+    if len(lines) > 1 and len(lines[-1]) <= 2 and " " in lines[-2]:  # "Zona Sul 1" keeps its 1
+        lines[-2], last = lines[-2].rsplit(" ", 1)
+        lines[-1] = f"{last} {lines[-1]}"
     return [shortened(line, room_pt, size, bold) for line in lines]
 
 

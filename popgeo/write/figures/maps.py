@@ -75,9 +75,9 @@ class Maps:
         canvas = Canvas(sheet.under.height + 1)
         canvas.place(sheet.under, 0, 0)
         colours, count = [*picture.theme.scale.colours, palettes.NO_DATA], self.drawn.sum()
-        stroke = palettes.OUTLINE if count <= _CROWDED else None
         for one in np.unique(classes[self.drawn]):
             outline = sheet.rings.outline(classes == one)
+            stroke = palettes.outline_on(colours[one]) if count <= _CROWDED else None
             canvas.add(outline, colours[one], stroke, 0.35 if count < 100 else 0.15, role="units")
         canvas.place(sheet.over, 0, 0)
         keys, room = [*own, *sheet.keys], WIDTH_PT - sheet.under.width - GAP_PT
@@ -195,7 +195,7 @@ def locator(picture: Locator, results: Results) -> Canvas:
     shape, namer = frame.placed(place.geometry), Namer(over)
     shapes = frame.placed(state.geometry, simplify=False) if len(state) else shape
     _furnish(namer, frame, language, shapes)
-    namer.name_points(shape, [plain(place["name"].iloc[0], language)], bold=True)
+    namer.name_points(shape, [plain(place["name"].iloc[0], language)], alone=True)
     colour = palettes.LINES[1]
     keys = [Key(plain(place["name"].iloc[0], language), "patch", colour)]
     if every is not None and len(state):

@@ -20,6 +20,7 @@ _MOST_WORDS = 8
 _WHITE = "#ffffff"
 _AROUND = np.array([(x, y) for x in range(-5, 6) for y in range(-5, 6)]) / 5
 _AROUND = _AROUND[np.argsort(np.hypot(*_AROUND.T), kind="stable")]
+_BESIDE = np.array([(1, 0), (-1, 0), (0, -1), (0, 1)])
 _PROBES = np.array([(x, y) for x in (0, -0.9, -0.45, 0.45, 0.9) for y in (0, -0.7, 0.7)])
 
 
@@ -50,9 +51,7 @@ class Namer:
             labels[row] = self._fit(row, shapes[row], poles[row], names[row], 0.4, land)
         rest = [row for row in range(len(shapes)) if labels.get(row) is None]
         digits = "0" * len(str(len(rest)))
-        for row in sorted(
-            rest, key=lambda row: shapely.area(shapes[row])
-        ):  # the large can give way
+        for row in sorted(rest, key=shapely.area(shapes).item):  # the large can give way
             self._make_room(row, shapes[row], poles[row], _half([digits]))
         for row in rest:
             labels[row] = self._fit(row, shapes[row], poles[row], names[row], 0.62, land)
@@ -80,17 +79,24 @@ class Namer:
             if label := self._fit(object(), shape, pole, name, 0.85, None):
                 self._write(label, colour=colour, halo=halo)
 
-    def name_points(self, shapes: Objects, names: Sequence[str], bold: bool = False) -> None:
-        """A dot on each shape and its name beside it, where there is room."""
-        for pole, name in zip(_poles(shapes), names, strict=True):
-            half = _half([name]) * (1.1 if bold else 1)
-            spots = pole + (half + 2.5) * np.array([(1, 0), (-1, 0), (0, -1), (0, 1)])
+    def name_points(self, shapes: Objects, names: Sequence[str], alone: bool = False) -> None:
+        """A dot on each shape and its name beside it, where there is room.
+
+        The name of a shape that is `alone` on its map is bold, and stays clear of it.
+        """
+        for shape, pole, name in zip(shapes, _poles(shapes), names, strict=True):
+            half = _half([name]) * (1.1 if alone else 1)
+            spots = pole + (half + 2.5) * _BESIDE
+            if alone:
+                low, high = np.reshape(shape.bounds, (2, 2))
+                clear = (low + high) / 2 + (half + 1.5 + (high - low) / 2) * _BESIDE
+                spots = np.concatenate([clear, spots])
             free = spots[self._free(None, spots, half)]
             if len(free) and self._free(None, pole[None], np.array([2, 2]))[0]:
                 self.taken[object()] = np.array([*free[0], *half])
                 self.taken[object()] = np.array([*pole, 2, 2])
                 self.canvas.dot(pole[0], pole[1], 1.6, INK, _WHITE, 0.6)
-                self._write(_Label([name], free[0]), bold=bold)
+                self._write(_Label([name], free[0]), bold=alone)
 
     def _write(
         self, label: _Label, *, colour: str = INK, halo: str = _WHITE, bold: bool = False

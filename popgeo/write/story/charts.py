@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
@@ -29,6 +30,7 @@ from popgeo.write.story.themes import LEVELS, has_urban_saturation
 
 MOST_OWN_CHARTS = 8
 _MOST_BARS = 30
+_MOST_BESIDE_EVERY_CENSUS = 5  # more curves need the room that the early censuses would take
 _MOST_TIMES_THE_PROJECTION = 1.6
 _DASHES = ((5, 2), (1.2, 1.5), (6, 1.5, 1.2, 1.5), (3, 1.5))
 _COOKS_CONTOURS = ((0.5, palettes.LINES[4]), (1.0, palettes.LINES[1]))
@@ -70,12 +72,14 @@ def population(results: Results, main: Paths, row: int | None = None, **marks: A
 
 def methods(results: Results, main: Paths) -> Chart | None:
     others = [
-        _line(paths, paths.total[0], method_name(paths.method), dashes)
+        _since_census(results, paths, dashes)
         for paths, dashes in zip(rivals(results, main), cycle(_DASHES))
     ]
     if not others:
         return None
     series, top = [*_adopted(results, main, 0), *others], _frame_top(results, main, 0)
+    if len(others) > _MOST_BESIDE_EVERY_CENSUS:
+        series = [_from_year(one, _census_years(results, main)[-2:][0]) for one in series]
     note = Text("The thick line is the adopted projection.")
     if any(np.nanmax(np.asarray(one.y)) > top for one in others):
         note = followed_by(note, Text("A curve runs off the top of the chart."))
@@ -90,8 +94,8 @@ def urban_and_rural(results: Results, main: Paths) -> Chart | None:
     for part, colour in zip(SITUATIONS, (palettes.INK, *palettes.LINES[1:3]), strict=True):
         people = main.population[part][0]
         series.append(Series("main", main.years, people, colour, SITUATIONS[part]))
-        if part != "total":
-            series += _counts(results, main, 0, part, colour)
+        for counts in _counts(results, main, 0, part, colour):
+            series += [counts] * (part != "total") + [_joining(counts, main.years[0], people[0])]
     return _by_year(results, "chart_urban_rural", Text("Urban and rural population"), series)
 
 
@@ -206,6 +210,36 @@ def _like(main: Paths, every: Sequence[Paths]) -> list[Paths]:
 def _line(paths: Paths, people: Floats, label: str, dashes: tuple[float, ...] = ()) -> Series:
     colour = palettes.method_colour(paths.method)
     return Series("line", paths.years, people, colour, label, dashes=dashes)
+
+
+def _census_years(results: Results, main: Paths) -> list[int]:
+    """The years in which the first unit was counted; failing any, the projection's first."""
+    counts = _counts(results, main, 0)
+    years = [year for one in counts for year in np.asarray(one.x)[np.isfinite(one.y)].tolist()]
+    return years or [int(main.years[0])]
+
+
+def _since_census(results: Results, paths: Paths, dashes: tuple[float, ...]) -> Series:
+    """A curve from the last count on, though the plan may begin later."""
+    line = _line(paths, paths.total[0], method_name(paths.method), dashes)
+    if paths.past is None or paths.past_years is None:
+        return line
+    whole = replace(line, x=np.append(paths.past_years, line.x), y=np.append(paths.past[0], line.y))
+    return _from_year(whole, min(_census_years(results, paths)[-1], paths.years[0]))
+
+
+def _from_year(series: Series, year: int) -> Series:
+    kept = np.asarray(series.x) >= year
+    upper = None if series.upper is None else np.asarray(series.upper)[kept]
+    return replace(series, x=np.asarray(series.x)[kept], y=np.asarray(series.y)[kept], upper=upper)
+
+
+def _joining(counts: Series, year: int, people: float) -> Series:
+    """A thin line through the counts, and on to a projection that begins after them."""
+    years, counted = np.asarray(counts.x), np.asarray(counts.y)
+    if year > years[-1]:
+        years, counted = np.append(years, year), np.append(counted, people)
+    return Series("guide", years, counted, counts.colour, dashes=(1.5, 2))
 
 
 def _counts(

@@ -16,6 +16,7 @@ NO_DATA = "#d4d4d4"
 LAND = "#efefef"  # around the study
 OUTLINE = "#5a5a5a"
 INK = "#222222"
+_DARK = 115  # of 255, in brightness
 # The first two have the same widths. The last comes with matplotlib, and has the most letters.
 FONTS = ("Arial", "Liberation Sans", "DejaVu Sans")
 
@@ -28,9 +29,10 @@ REDS: Ramp = ("#fef0d9", "#fdd49e", "#fdbb84", "#fc8d59", "#ef6548", "#d7301f", 
 GROWTH: Ramp = ("#8c510a", "#d8b365", "#f6e8c3", "#fbfbf3", "#c7eae5", "#5ab4ac", "#01665e")
 ERROR: Ramp = ("#2166ac", "#67a9cf", "#d1e5f0", "#fbfbf3", "#fddbc7", "#ef8a62", "#b2182b")
 
+# Light enough to carry a name in black.
 DISTINCT: Ramp = (
-    *("#88ccee", "#cc6677", "#ddcc77", "#117733", "#aa4499", "#44aa99", "#999933", "#882255"),
-    *("#332288", "#ee8866", "#bbcc33", "#ffaabb"),
+    *("#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#aaaa00", "#cc79a7"),
+    *("#bbcc33", "#e69f00", "#9e9ac8", "#cc6677"),
 )
 LINES: Ramp = (
     "#0072b2",
@@ -133,6 +135,16 @@ def distinct(count: int) -> Ramp:
     turn, position = np.divmod(np.arange(count), len(DISTINCT))
     base = np.array([rgb(colour) for colour in DISTINCT])[position]
     return _written(255 - (255 - base) * 0.6 ** (turn[:, None] % 3))
+
+
+def outline_on(fill: str) -> str:
+    """A border that shows between two units of this colour.
+
+    >>> outline_on(ORANGES[0]) == OUTLINE, outline_on(ORANGES[-1]) == OUTLINE
+    (True, False)
+    """
+    is_dark = np.dot(rgb(fill), (0.3, 0.59, 0.11)) < _DARK
+    return NO_DATA if is_dark else OUTLINE
 
 
 def rgb(colour: str) -> tuple[int, int, int]:

@@ -12,8 +12,8 @@ from popgeo.model.arrays import Floats, Integers
 from popgeo.write.story.palettes import Ramp, spread
 
 _CLASSES = 7
-_ENOUGH_BREAKS = 4  # fewer, rounder classes read better than many odd ones
-_MOST_AT_THE_TOP, _MOST_IN_A_CLASS = 0.12, 0.3  # shares of the values
+_ENOUGH_BREAKS = 5  # fewer, rounder classes read better than many odd ones
+_MOST_AT_THE_TOP, _MOST_IN_A_CLASS = 0.1, 0.3  # shares of the values
 _NEARLY_ZERO = 0.05
 _MOST_VALUES_SORTED = 50_000
 # Ever finer ladders of leading digits, tried in turn until one separates the values.

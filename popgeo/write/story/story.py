@@ -78,8 +78,18 @@ def _drawn(results: Results, layer: str) -> Mask:
     return np.asarray(~(geometry.isna() | geometry.is_empty))
 
 
+def map_title(results: Results, layer: str, theme: Theme, what: str) -> str:
+    """The layer, and `what` is shown of it, unless that is only the units themselves."""
+    units = table_title(results, layer)
+    if (layer, theme.key) == ("committees", "committee"):
+        return units
+    return Text("{layer}: {theme}", layer=units, theme=what)
+
+
 def maps(results: Results, *wanted: tuple[str, str], **marks: Any) -> Gallery:
-    """Those of the (layer, theme) pairs that the study has. One shape alone makes no map."""
+    """Those of the (layer, theme) pairs that the study has. One shape alone makes no map, nor
+    does one value shared by all.
+    """
     found = []
     for layer, key in wanted:
         theme = story_of(results).theme(layer, key)
@@ -87,8 +97,12 @@ def maps(results: Results, *wanted: tuple[str, str], **marks: Any) -> Gallery:
             1 if layer == "zones" else 2
         ):
             continue
-        if not np.isnan(theme.last[drawn]).all():
-            what = with_unit(theme.heading, theme.unit)
-            title = Text("{layer}: {theme}", layer=table_title(results, layer), theme=what)
+        values = theme.last[drawn]
+        # Whole people and homes leave a shared ratio differing in its last digit.
+        is_shared = len(set(theme.last_classes[drawn])) == 1 and np.allclose(
+            values, values[0], rtol=0.01
+        )
+        if np.isfinite(values).any() and (layer == "zones" or not is_shared):
+            title = map_title(results, layer, theme, with_unit(theme.heading, theme.unit))
             found.append(Map(f"map_{layer}_{key}", title, layer, theme))
     return Gallery(found, **marks)

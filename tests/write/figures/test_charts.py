@@ -88,3 +88,16 @@ def test_pyramids_have_men_on_the_left_the_young_at_the_foot_and_one_scale(count
     assert left[0][:, 1].min() > left[1][:, 1].max()
     young_men = [np.ptp(bar[:, 0]) / np.ptp(right[0][:, 0]) for bar in left[::2]]
     assert young_men == pytest.approx([3 / (n + 1) for n in range(count)], rel=0.02)
+
+
+def test_the_outer_numbers_of_two_pyramids_stay_apart():
+    people = np.array([9_900_000, 100.0])
+    panels = [("2022", people, people), ("2050", people, people)]
+    drawn.assert_legible(svg(Pyramid("ages", "", ["0 to 4", "5 or more"], panels)))
+
+
+def test_a_curve_said_to_leave_the_frame_does_leave_it():
+    picture = by_year(Series("main", YEARS, np.linspace(1000, 4010, 31), "#0072b2"), y_max=4000)
+    (line,) = drawn.paths(picture, stroke="#0072b2")
+    assert line[-1][1] == pytest.approx(middle_of(picture, "4,000")[1], abs=0.6)
+    assert line[-1][0] < middle_of(picture, "2050")[0] - 1

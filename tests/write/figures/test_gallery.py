@@ -63,6 +63,14 @@ def test_every_picture_is_legible_and_fits_a_page(study, request):
         assert float(svg.split('height="')[1].split("pt")[0]) <= 600
 
 
+def test_a_value_that_every_unit_shares_makes_no_map():
+    people = np.array([[100], [2000], [30_000], [400.0]]) * [1, 1.1, 1.21]  # all grow by 10%
+    results = invented.results(paths=[invented.paths(people=people)])
+    names = {picture.name for picture in story_of(results).pictures}
+    assert "map_places_population" in names
+    assert "map_places_growth" not in names
+
+
 def test_the_zonings_ps_counts_the_land_outside_the_sectors(tmp_path):
     studies.write_city(tmp_path)
     studies.write_boxes(tmp_path / "sectors.gpkg", "name", {"West": (0, 0, 1, 1)})

@@ -99,6 +99,8 @@ def test_a_town_is_located_in_its_state(ceara):
     town = np.concatenate(drawn.paths(svg, **{"class": "units"}))
     across, down = (town.mean(axis=0) - state.min(axis=0)) / np.ptp(state, axis=0)
     # At 41.0° W and 3.7° S, in a state that runs from 41.4° to 37.3° W, and 2.8° to 7.9° S.
+    name = next(word for word in drawn.words(svg) if word.text == "Tianguá")
+    assert not name.box.intersects(shapely.multipoints(town).convex_hull)
     assert (across, down) == pytest.approx((0.1, 0.18), abs=0.03)
 
 
