@@ -41,7 +41,8 @@ def invented(count):
 
 def seconds(sectors, counts, city):
     began = time.process_time()
-    start = Start(Outlook.of(counts, Site.of(sectors)), "town", counts.latest)
+    site = Site.of(sectors)
+    start = Start(Outlook.of(counts, site), site, "town", counts.latest)
     paths, _ = Plan(start, city, sectors, None).paths()
     taken = time.process_time() - began
     np.testing.assert_allclose(paths.total.sum(axis=0), city.total[0])

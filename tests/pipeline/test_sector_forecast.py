@@ -96,6 +96,24 @@ def test_tracts_need_no_zoning(city):
     assert present(printed(city, CENSUS + SECTORS + tracts)) == {"West": 6000, "East": 4000}
 
 
+def test_tracts_that_are_the_sectors_keep_their_own_counts_where_they_overlap(city):
+    write_boxes(city / "tracts.gpkg", "pop", {9000: (0, 0, 1.5, 1), 1000: (1.2, 0, 2, 1)})
+    sectors = '[sectors]\nfile = "tracts.gpkg"\nid_field = "pop"\n'
+    tracts = 'tracts = { file = "tracts.gpkg", population_field = "pop" }'
+    assert present(printed(city, CENSUS + sectors + tracts)) == {"9000": 9000, "1000": 1000}
+
+
+@pytest.mark.parametrize(("rural", "are_farms"), [(3000, True), (300, False)])
+def test_sparse_land_gains_share_unless_the_census_says_it_is_farmed(city, rural, are_farms):
+    split = f"2000,8000,{8000 - rural},{rural}\n2010,10000,{10_000 - rural},{rural}\n"
+    (city / "census.csv").write_text("year,total,urban,rural\n" + split)
+    (city / "people.csv").write_text("name,2010,area_ha\nTown,7000,100\nFarms,3000,50000\n")
+    results = printed(city, TABLE_ALONE)
+    farms = people(results, "sector").loc["Farms", 2050]
+    assert farms == 0.3 * 18_000 if are_farms else farms > 0.35 * 18_000
+    assert warned(results, "rural people too, who are 30%") == are_farms
+
+
 @pytest.mark.parametrize(
     ("west", "situation", "outside"), [(6000, "total", 0), (3000, "urban", 0), (900, "urban", 0.3)]
 )
@@ -221,6 +239,13 @@ def test_a_scenario_is_described_by_what_changed(city):
     }
     assert people(results, "sector", scenario="a").equals(people(results, "sector", scenario="b"))
     assert warned(results, 'Scenario "d" changes no Ps')
+
+
+def test_a_scenarios_occupancy_names_the_classes_that_keep_their_own(city):
+    (city / "land_use.csv").write_text("class,density,occupancy\nA,100,0.7\nB,50,\n")
+    results = computed(city, PLAN + "[scenarios]\na = { occupancy = 0.8 }")
+    assert results.scenario_changes["a"] == ["occupancy: 100% → 80% (not in A)"]
+    assert results.zoning_effects["saturation"].item() == pytest.approx(7000 + 4000, abs=1)
 
 
 def test_those_drawn_by_room_are_told_from_those_whom_a_ceiling_moves(city):

@@ -1,6 +1,6 @@
 """How each sector's share of its city moves: by its lead, its density, its neighbours, its room."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import geopandas as gpd
@@ -17,6 +17,7 @@ ENOUGH_SECTORS = 20  # with fewer, a sector's neighbours are just the rest of th
 # In people per hectare. The first keeps farmland from being all promise, the second is about the
 # densest sector that the weights were learnt on.
 _SPARSE, _DENSEST = 30.0, 300.0
+FARMLAND = 3.0  # people per hectare: the UN's Degree of Urbanisation calls sparser land rural
 _LOSS_LASTS = 0.25  # of a gain: neighbourhoods that emptied have often filled again
 _BESIDE_A_LEAD = 0.5  # a past lead already holds part of what density says
 _MOST_ROOM = 50.0  # times the people
@@ -65,6 +66,12 @@ class Site:
         nearest[drawn[order]] = drawn[found[:, 1:]]
         return cls(area_ha, nearest)
 
+    def without_farmland(self, people: Floats) -> Self:
+        """Sparse land gains people in a city, but farms do not: their density is left unknown."""
+        return replace(
+            self, area_ha=np.where(people < FARMLAND * self.area_ha, np.nan, self.area_ha)
+        )
+
 
 @dataclass(frozen=True)
 class Terms:
@@ -83,7 +90,7 @@ class Terms:
         if known.any():
             logs = np.log(np.minimum(people[known] / site.area_ha[known], _DENSEST) + _SPARSE)
             density[known] = logs - logs.mean()
-        around = None if site.nearest is None else density[site.nearest].mean(axis=1)
+        around = None if site.nearest is None else density[site.nearest].mean(axis=1) * known
         lead = counts.lead
         lasting = np.where(lead > 0, lead, _LOSS_LASTS * lead) if len(counts.years) > 1 else None
         return cls(people, density, around, lasting)

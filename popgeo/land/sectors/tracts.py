@@ -32,8 +32,12 @@ def sector_population(
     *,
     where: str,
     id_field: str | None = None,
+    sector_field: str | None = None,
 ) -> "pd.Series[float]":
-    """People by sector id: each tract's are spread evenly over its habitable land."""
+    """People by sector id: each tract's are spread evenly over its habitable land.
+
+    `sector_field` names each tract's sector, where the sectors were made from this same layer.
+    """
     counted = _counts(tracts, population_field, log, where)
     rows, polygons = valid_polygons(tracts, log, where=where)
     tract = _tract_of_row(tracts, id_field, counted, log, where)
@@ -51,6 +55,12 @@ def sector_population(
     people, ground = counted[drawn], ground_of(sectors.crs)
     polygons = polygons_in(polygons, tracts.crs, sectors.crs)
     _announce_copies(polygons, people, log, where)
+    ids = pd.Index(sectors["id"])
+    if sector_field:  # each keeps its own count, however its borders overlap its neighbours'
+        named = ids.get_indexer(pd.Index(labels(column(tracts, sector_field, where))[rows]))
+        sector = np.unique(np.column_stack([part_of, named]), axis=0)[:, 1]
+        if len(sector) == len(people) and (sector >= 0).all():
+            return pd.Series(totals(sector, people, len(ids)), index=ids, name="population")
 
     any_land = common_areas(polygons, shapes_of(sectors), ground)
     if not len(any_land.area_ha):
@@ -65,7 +75,7 @@ def sector_population(
     _announce_bare(placed, bare, log, where)
     population = _spread(np.where(bare, 0, placed), homes, len(sectors))
     population += _spread(np.where(bare, placed, 0), any_land, len(sectors))
-    return pd.Series(population, index=pd.Index(sectors["id"]), name="population")
+    return pd.Series(population, index=ids, name="population")
 
 
 def _habitable(tracts: Objects, sectors: gpd.GeoDataFrame, zones: gpd.GeoDataFrame) -> Common:

@@ -97,12 +97,13 @@ def _with_people(
             results,
             observed=[*results.observed, observed_sectors(counts, sectors, results.scenario)],
             present_year=int(counts.years[-1]),
-            sector_backtest=backtest(counts, site, WEIGHTS),
         )
     if city is not None and _can_be_shared(results, counts, log):
         start = start_of(results, sectors, counts, site, log)
         results, plans = _with_plans(results, inputs, start, capacities, log)
-        present = start.present
+        present, site = start.present, start.site
+    if counts:
+        results = replace(results, sector_backtest=backtest(counts, site, WEIGHTS))
     if present is None:
         return results, plans
     filled = replace(layer, features=with_filling(sectors, present, results.mapped("sector")))

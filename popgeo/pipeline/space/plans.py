@@ -10,7 +10,7 @@ from popgeo.land.sectors.allocation import TRACE, Outlook, allocate, left_over, 
 from popgeo.land.sectors.counts import Counts
 from popgeo.land.sectors.developments import with_developments
 from popgeo.land.sectors.intervals import bounds
-from popgeo.land.sectors.shares import Site
+from popgeo.land.sectors.shares import FARMLAND, Site
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import listing
@@ -20,6 +20,7 @@ from popgeo.model.trajectories import UNPLACED, Paths, find_paths
 
 # With less than this part of the city's people, or of its Ps, the sectors are not the whole city.
 WHOLE_CITY = 0.95
+_NOTABLY_RURAL = 0.05  # of the people; the model's own cities are at about this, or far below
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Start:
     """Today's sectors, which no scenario changes."""
 
     outlook: Outlook
+    site: Site
     place: str
     present: Floats  # the outlook's people, unless the area is new and they are only assumed
     shares_total: bool = False  # the rural people too
@@ -114,16 +116,19 @@ def start_of(
         today = known["served"][first]
         counted = np.full((len(sectors), 1), 0.0 if results.census is None else today)
         outlook = Outlook.of(Counts(city.years[:1], counted), site)
-        return Start(outlook, place, outlook.brought_to(first, today, saturation).people)
+        return Start(outlook, site, place, outlook.brought_to(first, today, saturation).people)
     if results.generic_years:
         counts = replace(counts, years=counts.years - counts.years[-1] + first)
     outlook = Outlook.of(counts, site)
-    start, year, counted = Start(outlook, place, outlook.people), outlook.year, outlook.people.sum()
+    start = Start(outlook, site, place, outlook.people)
+    year, counted = outlook.year, outlook.people.sum()
     then = {key: float(np.interp(year, known.index, known[key])) for key in ("total", "served")}
     if saturation is None:
         _announce_empty(sectors, start.outlook.people == 0, log)
         if year >= known.index[0]:
             start = _with_extent(start, counted, then, log)
+    if start.shares_total and (rural := 1 - then["served"] / then["total"]) > _NOTABLY_RURAL:
+        start = _with_farmland(start, counts, rural, log)
     whose = "total" if start.shares_total else "served"
     today = start.cover * known[whose][first]
     if year < first:
@@ -144,7 +149,7 @@ def start_of(
         )
     if year > first:
         return start
-    outlook = outlook.brought_to(first, today, saturation)
+    outlook = start.outlook.brought_to(first, today, saturation)
     return replace(start, outlook=outlook, present=outlook.people)
 
 
@@ -184,6 +189,19 @@ def _with_extent(start: Start, counted: float, city: dict[str, float], log: Log)
         year=start.outlook.year,
     )
     return replace(start, cover=counted / city["served"])
+
+
+def _with_farmland(start: Start, counts: Counts, rural: float, log: Log) -> Start:
+    log.warn(
+        "The sectors hold the rural people too, who are {rural:.0%} of the total. They share the "
+        "total by a model made for cities, which does not know that people leave the countryside, "
+        "and those under {density:.0f} hab/ha gain nothing for being sparse. To follow the urban "
+        "projection, give only the urban sectors.",
+        rural=rural,
+        density=FARMLAND,
+    )
+    site = start.site.without_farmland(start.outlook.people)
+    return replace(start, site=site, outlook=Outlook.of(counts, site))
 
 
 def _announce_empty(sectors: pd.DataFrame, empty: Mask, log: Log) -> None:

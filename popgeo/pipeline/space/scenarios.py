@@ -45,9 +45,8 @@ def _other_classes(base: Capacity, other: Capacity) -> Iterator[Text]:
     both = both.fillna(dict.fromkeys(["area_ha", "area_ha_after"], 0))
     effect = both["saturation_after"].fillna(0) - both["saturation"].fillna(0)
     both = both.iloc[np.argsort(-effect.abs().to_numpy(), kind="stable")]
-    shares = both[["occupancy", "occupancy_after"]].dropna().drop_duplicates().to_numpy()
-    if len(shares) == 1 and shares[0, 0] != shares[0, 1]:
-        yield Text("occupancy: {before:.0%} → {after:.0%}", before=shares[0, 0], after=shares[0, 1])
+    if general := _general_occupancy(both):
+        yield general
     for row in both.to_dict("records"):
 
         def pair(key: str, decimals: int, row: Mapping[object, float] = row) -> dict[str, object]:
@@ -57,12 +56,25 @@ def _other_classes(base: Capacity, other: Capacity) -> Iterator[Text]:
 
         if values := pair("full_density", 1):
             yield Text("{name}: {before:,.10g} → {after:,.10g} hab/ha", **values)
-        if len(shares) > 1 and (values := pair("occupancy", 2)):
+        if not general and (values := pair("occupancy", 2)):
             yield Text("{name}: occupancy of {before:.0%} → {after:.0%}", **values)
         if values := pair("area_ha", 1):
             yield Text("{name}: {before:,.1f} → {after:,.1f} ha", **values)
         if values := pair("street_m_ha", 1):
             yield Text("{name}: {before:,.10g} → {after:,.10g} m of street/ha", **values)
+
+
+def _general_occupancy(both: pd.DataFrame) -> Text | None:
+    """One change of occupancy in most classes, with none in the others."""
+    known = both.dropna(subset=["occupancy", "occupancy_after"])
+    stays = known["occupancy"] == known["occupancy_after"]
+    pairs = known.loc[~stays, ["occupancy", "occupancy_after"]].drop_duplicates().to_numpy()
+    if len(pairs) != 1 or stays.mean() > 0.5:
+        return None
+    said = Text("occupancy: {before:.0%} → {after:.0%}", before=pairs[0, 0], after=pairs[0, 1])
+    if not stays.any():
+        return said
+    return Text("{change} (not in {classes})", change=said, classes=listing(known["class"][stays]))
 
 
 def differences(results: Results, capacities: Mapping[str, Capacity]) -> pd.DataFrame | None:

@@ -45,6 +45,7 @@ def sector_counts(
     """Each sector's counted people, from a table or from tracts."""
     if section and section.tracts and inputs.tracts:
         tracts, code = inputs.tracts, section.tracts.id_field
+        is_one_layer = (section.file, section.layer) == (section.tracts.file, section.tracts.layer)
         people = sector_population(
             tracts.layer,
             tracts.field,
@@ -53,6 +54,7 @@ def sector_counts(
             log,
             where=tracts.where,
             id_field=code and find_field(tracts.layer, code, where=tracts.where),
+            sector_field=inputs.sectors.id_field if inputs.sectors and is_one_layer else None,
         )
         year = last_census if section.tracts.year is None else section.tracts.year
         return Counts(np.array([year]), np.asarray(people, np.float64)[:, None])

@@ -79,8 +79,8 @@ def zero_apart(values: Floats, ramp: Ramp) -> Scale:
     )
 
 
-def diverging(values: Floats, ramp: Ramp, *, smallest: float) -> Scale:
-    """Seven classes, mirrored about a middle one that holds zero.
+def diverging(values: Floats, ramp: Ramp, *, smallest: float, widens: bool = True) -> Scale:
+    """Seven classes, mirrored about a middle one that holds zero and `widens` with the values.
 
     >>> diverging(np.array([-0.4, 0.1, 2.2]), ("#000000", "#ffffff"), smallest=0.1).breaks
     (-1.5, -0.8, -0.2, 0.2, 0.8, 1.5)
@@ -91,7 +91,7 @@ def diverging(values: Floats, ramp: Ramp, *, smallest: float) -> Scale:
     # Rounded down rather than up, so that the strongest colours are used.
     outer = float(_rounded(np.array([0.85 * reach]), _LADDERS[1])[0])
     middle = float(_rounded(np.array([outer / 2]), _LADDERS[1])[0])
-    inner = float(_rounded(np.array([max(outer / 8, smallest)]), _LADDERS[0])[0])
+    inner = float(_rounded(np.array([max(widens * outer / 8, smallest)]), _LADDERS[0])[0])
     breaks = (-outer, -middle, -inner, inner, middle, outer)
     return Scale("diverging", breaks, spread(ramp, _CLASSES), _range_labels(breaks))
 

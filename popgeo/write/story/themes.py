@@ -370,7 +370,7 @@ def _differences(results: Results, features: pd.DataFrame) -> Iterator[Theme]:
 
 
 def _of_changes(values: Floats, smallest: float) -> Scale:
-    scale = diverging(values, palettes.GROWTH, smallest=smallest)
+    scale = diverging(values, palettes.GROWTH, smallest=smallest, widens=False)
     names, middle = list(scale.labels), len(scale.labels) // 2
     names[middle] = Text("no change ({range})", range=names[middle])
     return replace(scale, labels=tuple(names))

@@ -58,8 +58,11 @@ def test_the_people_that_room_draws_are_told_with_the_weakness_of_the_evidence(c
     story = told(city, "horizon = 2015\n" + PLAN + DENSER)
     said = blocks(story, "scenarios", Paragraph)[1].text
     gained = story.results.differences["population_difference"].max()
-    assert int(re.search(r"Of those, (\d+) move", said)[1]) == pytest.approx(gained, abs=1)
+    moved = re.search(r"where (\d+) people live. All of them move because", said)[1]
+    assert int(moved) == pytest.approx(gained, abs=1)
     assert "evidence for that pull is thin" in said
+    later = told(city, "horizon = 2025\n" + PLAN + DENSER)  # East is full in the base by then
+    assert "Of those, " in blocks(later, "scenarios", Paragraph)[1].text
 
 
 def test_a_scenarios_ps_has_the_same_base_as_the_studys(city):
@@ -69,7 +72,7 @@ def test_a_scenarios_ps_has_the_same_base_as_the_studys(city):
         "(B: 50 → 90 hab/ha) takes the zoning's Ps from 15,000 to 19,000 (+4,000)" in finding
         for finding in story.findings
     )
-    assert "it holds 500 people" in blocks(story, "scenarios", Table)[0].note
+    assert "500 people in the base, and 900 in the" in blocks(story, "scenarios", Table)[0].note
 
 
 def test_a_scenario_that_changes_only_the_method_says_that_ps_stays(city):
@@ -86,6 +89,18 @@ def test_differences_too_small_to_matter_are_not_mapped(city):
     theme = story.theme("sectors", "saturation_difference_1")
     west, east = (theme.scale.labels[at] for at in theme.last_classes)
     assert west.startswith("no change") and east.endswith("or more")
+
+
+def test_a_large_change_does_not_make_a_smaller_one_none(city):
+    story = told(city, PLAN + "[scenarios]\na = { densities = { A = 103, B = 500 } }")
+    theme = story.theme("sectors", "saturation_difference_1")  # +300 and +45,000
+    assert not any(theme.scale.labels[at].startswith("no change") for at in theme.last_classes)
+
+
+def test_a_developments_people_per_dwelling_are_stated(city):
+    built = '[[developments]]\nname = "A"\nsector = "West"\ndwellings = 50\nfrom = 2020\nto = 2020'
+    tables = blocks(told(city, PLAN + DENSER + built), "allocation", Table)
+    assert "People per dwelling: 2.80 in A." in [table.note for table in tables]
 
 
 def test_an_unknown_length_of_street_is_not_zero(city):

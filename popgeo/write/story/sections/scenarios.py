@@ -108,10 +108,12 @@ def _of_people(results: Results, city: Paths, base: Paths, effect: dict[Any, Any
     if not effect["drawn"]:
         return followed_by(said, moved)
     drawn = Text(
-        "Of those, {drawn:,.0f} move because people go where there is more room, before any "
-        "ceiling is reached. The evidence for that pull is thin: one decade of one city, Curitiba, "
-        "with illustrative densities. Read it as a direction, not as a measure.",
-        drawn=effect["drawn"],
+        "{who} move because people go where there is more room, before any ceiling is reached. "
+        "The evidence for that pull is thin: one decade of one city, Curitiba, with illustrative "
+        "densities. Read it as a direction, not as a measure.",
+        who=Text("Of those, {drawn:,.0f}", drawn=effect["drawn"])
+        if effect["drawn"] < effect["moved"]
+        else Text("All of them"),
     )
     return followed_by(followed_by(said, moved), drawn)
 
@@ -136,16 +138,7 @@ def _by_sector(results: Results, rows: pd.DataFrame, number: int) -> Iterator[Bl
     title = Text(
         'Scenario "{name}" against "{base}"', name=name, base=scenario_name(results.scenario)
     )
-    assert results.classes is not None
-    inside = (rows["saturation"] - rows["saturation_difference"]).sum()
-    outside, note = results.classes["saturation"].sum() - inside, ""
-    if outside and "saturation" in changed:
-        note = Text(
-            "Zoned land outside {the_sectors} is left out: in the base, it holds {people:,.0f} "
-            "people at saturation.",
-            the_sectors=words.the_many,
-            people=outside,
-        )
+    note = _of_land_outside(results, rows) if "saturation" in changed else ""
     table = Table(f"differences-{number}", title, columns, note=note, link=("sectors", rows["id"]))
     if len(rows) > 2 * _MOST_CHANGED:
         size = rows[f"{changed[0]}_difference"].abs().to_numpy()
@@ -153,6 +146,24 @@ def _by_sector(results: Results, rows: pd.DataFrame, number: int) -> Iterator[Bl
         title = Text("{title}: the largest differences", title=title)
         yield replace(table, name=f"most-changed-{number}", title=title, note="").rows(most)
     yield replace(table.by_name(), appendix=len(rows) > 2 * _MOST_CHANGED)
+
+
+def _of_land_outside(results: Results, rows: pd.DataFrame) -> str:
+    """What takes the table's totals to the Ps of the whole zoning."""
+    effects = results.zoning_effects
+    assert effects is not None
+    keys = ["saturation", "saturation_difference"]
+    whole = effects[effects["scenario"] == rows["scenario"].iloc[0]]
+    after, change = whole[keys].sum() - rows[keys].sum()
+    if not (after or change):
+        return ""
+    return Text(
+        "Zoned land outside {the_sectors} is left out. At saturation it holds {before:,.0f} people "
+        "in the base, and {after:,.0f} in the scenario.",
+        the_sectors=sector_words(results.study).the_many,
+        before=after - change,
+        after=after,
+    )
 
 
 def _side_by_side(results: Results, own: Sequence[Paths]) -> Table:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from popgeo.language.text import Text, followed_by
+from popgeo.language.text import Text, followed_by, listing
 from popgeo.model.results import Results
 from popgeo.model.sector_words import sector_words
 from popgeo.model.trajectories import Paths
@@ -97,7 +97,9 @@ def _how(results: Results) -> Text:
         Text("how dense it and its surroundings are, since sparse land grows faster"): (
             features["area_ha"].notna().any()
         ),
-        Text("the room that the zoning leaves it"): "saturation" in features,
+        Text("the room that the zoning leaves it, for which the evidence is thin"): (
+            "saturation" in features
+        ),
     }
     terms = [term for term, is_known in known.items() if is_known]
     moves = Text("Each keeps the share that it had in {year}.", year=int(counts.years[-1]))
@@ -170,6 +172,21 @@ def _developments(results: Results) -> Iterator[Block]:
             field(rows, "from_year", "developments"),
             *fields(rows, "to_year", "planned", "placed"),
         ],
+        note=_of_dwellings(results, rows),
+    )
+
+
+def _of_dwellings(results: Results, rows: pd.DataFrame) -> str:
+    planned = rows["planned"][rows["scenario"] == results.scenario]
+    sizes = [
+        Text("{size:.2f} in {name}", size=people / one.dwellings, name=one.name)
+        for one, people in zip(results.study.developments, planned, strict=True)
+        if one.dwellings
+    ]
+    return (
+        Text("People per dwelling: {sizes}.", sizes=listing(sizes, most=len(sizes)))
+        if sizes
+        else ""
     )
 
 
