@@ -218,6 +218,47 @@ def test_bad_settings_are_refused(towns, line, message):
         computed(towns, f"{CENSUS}[design]\n{line}")
 
 
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("per_capita = { 2026 = 150, 2030 = 0.15 }", "per_capita is 0.15, far from the usual"),
+        ("k1 = 120", "k1 is 120, far from the usual 1.2"),
+        ("infiltration = 0.0001", "infiltration is 0.0001, far from the usual 0.05 to 1"),
+        ("network_km = 40000", "40,000 km of sewer"),
+        ("capacity = { water = 0.03 }", "has water = 0.03, where up to"),
+        ("capacity = { storage = 900000 }", "Check that it is in m³"),
+        ("network_km = 40\ninfiltration = 0\ncapacity = { water = 30, sewage = 0 }", None),
+    ],
+)
+def test_a_setting_in_another_unit_is_warned_of(towns, line, words):
+    results = computed(towns, f"{CENSUS}[design]\n{line}")
+    assert (
+        said(results, words) if words else not (said(results, "Check") or said(results, "metres"))
+    )
+
+
+@pytest.mark.parametrize("homes", [1007, 600, 150, 350])
+def test_an_unusual_household_size_is_warned_of(towns, homes):
+    (towns / "homes.csv").write_text(f"name,year,households\nVila B,2022,{homes}\n")
+    words = f"per household: Vila B in 2022 ({homes:,} for 1,007 people)"
+    assert said(computed(towns, CENSUS + HOUSEHOLDS), words) == (homes != 350)
+
+
+def test_ages_of_a_year_with_no_census_are_said_to_be_unchecked(towns):
+    assert not said(computed(towns, CENSUS + WITH_AGES), "unchecked")
+    (towns / "ages.csv").write_text((towns / "ages.csv").read_text().replace(",2010,", ",2012,"))
+    assert said(computed(towns, CENSUS + WITH_AGES), "the ages of 2012 were used unchecked")
+
+
+@pytest.mark.parametrize("start", ["curve", "census"])
+def test_a_pyramid_scaled_to_a_curve_does_not_pass_for_the_count(tmp_path, start):
+    (tmp_path / "census.csv").write_text("year,total\n1991,500\n2000,800\n2010,950\n2022,1000\n")
+    pyramid("", 2022, 1000).drop(columns="name").to_csv(tmp_path / "ages.csv", index=False)
+    results = printed(tmp_path, f'{CENSUS}{WITH_AGES}{ARITHMETIC}start = "{start}"')
+    (section,) = (one for one in story_of(results).sections if one.id == "ages")
+    assert ("differs from the count" in section.blocks[0].text) == (start == "curve")
+
+
 def test_holiday_homes_grow_as_households_do(towns):
     design = "[design]\nstages = 'yearly'\nfloating = { people_per_dwelling = 4, occupancy = 0.8 }"
     results = computed(towns, CENSUS + HOUSEHOLDS + design)
@@ -305,8 +346,14 @@ def test_dwellings_with_no_stated_size_take_the_counted_one(city):
 @pytest.mark.parametrize(
     ("losses", "words"),
     [
-        ("2010 = 0.5, 2011 = 0, 2050 = 0", "is already short in 2010, and for good in 2046"),
-        ("2020 = 0, 2021 = 0.5, 2022 = 0", "runs out in 2021, and for good in 2046"),
+        (
+            "2010 = 0.5, 2011 = 0, 2050 = 0",
+            "is already short in 2010, then enough for a time, and short for good in 2046",
+        ),
+        (
+            "2020 = 0, 2021 = 0.5, 2022 = 0",
+            "runs out in 2021, then enough for a time, and short for good in 2046",
+        ),
     ],
 )
 def test_a_deficit_that_comes_back_is_told_as_such(city, losses, words):

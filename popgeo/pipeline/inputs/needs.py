@@ -28,6 +28,7 @@ _TOLERANCE = 0.01  # some of IBGE's own tables miss its count by nearly this
 _UNNAMED = "place"  # the reader calls an unnamed place so, or by its file's name
 _ROUNDING = 3  # people
 _LARGEST_SIZE = 10  # no municipality reached 8 in 2010 or 2022
+_USUAL_SIZES = (2, 6)  # in 2022, one municipality in about 4,000 was outside
 
 
 @dataclass(frozen=True)
@@ -158,6 +159,7 @@ def household_counts(table: pd.DataFrame, census: Census, where: str, log: Log) 
     counts = counts[counts["people"].notna()]
     check_sizes(counts, where)
     counts = counts[counts["households"] > 0]
+    _announce_odd_sizes(counts, where, log)
     _announce_gaps(counts, census, where, log)
     if len(without := _without(counts, census)):
         log.warn(
@@ -170,28 +172,42 @@ def household_counts(table: pd.DataFrame, census: Census, where: str, log: Log) 
     return HouseholdCounts(counts, sums["people"] / sums["households"])
 
 
-def check_sizes(counts: pd.DataFrame, where: str, largest: float = _LARGEST_SIZE) -> None:
-    def cases(wrong: pd.Series) -> Text:
-        said = [
-            Text(
-                "{name} in {year} ({households:,.0f} for {people:,.0f} people)",
-                name=name,
-                year=int(year),
-                households=households,
-                people=people,
-            )
-            for name, year, households, people in counts[wrong][
-                ["name", "year", "households", "people"]
-            ].to_numpy()
-        ]
-        return listing(said, most=5)
+def _cases(counts: pd.DataFrame) -> Text:
+    said = [
+        Text(
+            "{name} in {year} ({households:,.0f} for {people:,.0f} people)",
+            name=name,
+            year=int(year),
+            households=households,
+            people=people,
+        )
+        for name, year, households, people in counts[
+            ["name", "year", "households", "people"]
+        ].to_numpy()
+    ]
+    return listing(said, most=5)
 
+
+def _announce_odd_sizes(counts: pd.DataFrame, where: str, log: Log) -> None:
+    latest = counts.drop_duplicates("id", keep="last")
+    if len(odd := latest[~(latest["people"] / latest["households"]).between(*_USUAL_SIZES)]):
+        log.warn(
+            "{where}: these counts are outside the usual {least} to {most} people per household: "
+            "{cases}. Check that they are of the occupied homes, and of all of them.",
+            where=where,
+            least=_USUAL_SIZES[0],
+            most=_USUAL_SIZES[1],
+            cases=_cases(odd),
+        )
+
+
+def check_sizes(counts: pd.DataFrame, where: str, largest: float = _LARGEST_SIZE) -> None:
     if (crowded := counts["households"] > counts["people"]).any():
         raise InputError(
             "{where}: there are more households than people: {cases}. Give the occupied homes "
             "only, without holiday or vacant ones, and check the columns.",
             where=where,
-            cases=cases(crowded),
+            cases=_cases(counts[crowded]),
         )
     if (few := counts["people"] > largest * counts["households"].clip(lower=1e-9)).any():
         raise InputError(
@@ -199,7 +215,7 @@ def check_sizes(counts: pd.DataFrame, where: str, largest: float = _LARGEST_SIZE
             "households, not their size or their thousands.",
             where=where,
             most=largest,
-            cases=cases(few),
+            cases=_cases(counts[few]),
         )
 
 
@@ -228,6 +244,13 @@ def age_counts(table: pd.DataFrame, census: Census, where: str, log: Log) -> Age
             cases=listing(cases, most=5),
         )
     _announce_gaps(counts, census, where, log)
+    if len(unchecked := counts["year"][counts["total"].isna()].unique()):
+        log.warn(
+            "{where}: the ages of {years} were used unchecked where the census table has no "
+            "population for that year.",
+            where=where,
+            years=sorted(unchecked.tolist()),
+        )
     if len(without := _without(counts, census)):
         log.warn(
             "{where}: these places have no ages, and start from Brazil's: {names}.",

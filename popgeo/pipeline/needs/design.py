@@ -18,9 +18,9 @@ from popgeo.model.variables.needs import DEMANDS
 from popgeo.needs.flows import Served, flows, in_years
 from popgeo.pipeline.needs.floating import announce_shared, floating_people
 from popgeo.pipeline.needs.levels import Levels, levels_of, long_rows, plan_years, share
+from popgeo.pipeline.needs.odd_units import announce_odd_units
 
 _NEARLY_ALL = 0.99
-_USUAL_LITRES = (20, 600)
 
 
 def with_design(results: Results, capacities: Mapping[str, Capacity], log: Log) -> Results:
@@ -38,6 +38,8 @@ def with_design(results: Results, capacities: Mapping[str, Capacity], log: Log) 
             columns |= _settings(section, served)
             tables.append(long_rows(paths, years[at], {k: v[..., at] for k, v in columns.items()}))
             if paths.level == ("place" if len(levels.places.ids) == 1 else "study"):
+                if scenario == results.scenario:
+                    announce_odd_units(section, served, found, log)
                 balances.append(_balance(section, found, years).assign(scenario=scenario))
     table = pd.concat(tables, ignore_index=True)
     table = table.assign(design_population=table["population"])
@@ -178,15 +180,6 @@ def _announce(section: DesignSection, table: pd.DataFrame, log: Log) -> None:
         )
     if section.network_km is not None and places["id"].nunique() > 1:
         announce_shared("network_km", log)
-    for name in ("per_capita", "rural_per_capita"):
-        litres = in_years(getattr(section, name), table["year"].unique())
-        if len(odd := litres[(litres < _USUAL_LITRES[0]) | (litres > _USUAL_LITRES[1])]):
-            log.warn(
-                "[design] {key} is {value} litres per person per day, far from the usual 100 to "
-                "250. Check its unit.",
-                key=name,
-                value=odd[0],
-            )
     if section.capacity is not None and not section.capacity.model_fields_set:
         log.warn("[design] capacity has no effect, since it gives no water, sewage or storage.")
 

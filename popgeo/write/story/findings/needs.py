@@ -146,5 +146,8 @@ def _shortfall(results: Results, work: Text, surplus: pd.Series) -> Text:
     else:
         said = Text("{work} runs out {when}", work=work, when=when(results, short[0]))
     if len(enough := surplus.index.difference(short)) and enough[-1] > short[0]:
-        return Text("{said}, and for good {when}", said=said, when=when(results, enough[-1] + 1))
+        again = when(results, enough[-1] + 1)
+        return Text(
+            "{said}, then enough for a time, and short for good {when}", said=said, when=again
+        )
     return said

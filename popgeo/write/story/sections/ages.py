@@ -32,12 +32,18 @@ def _whole(results: Results) -> Iterator[Block]:
         "number of women and a falling fertility. The result is scaled to the projected total, "
         "and has no interval of its own."
     )
+    rows = of_level(results, results.ages)
+    years, starts = np.unique(rows["year"]), np.unique(rows["age"]).astype(int).tolist()
+    if not _is_the_count(results, rows[rows["year"] == years[0]]):
+        more = Text(
+            "The figures of {year} also add up to the projection, which differs from the count.",
+            year=int(years[0]),
+        )
+        said = followed_by(said, more)
     if results.study.ages and results.study.ages.parent:
         more = Text("Each age and sex then moves as in the region's own projection by age.")
         said = followed_by(said, more)
     yield Paragraph(said, see=["chart_pyramids", "age-groups"])
-    rows = of_level(results, results.ages)
-    years, starts = np.unique(rows["year"]), np.unique(rows["age"]).astype(int).tolist()
     names = [*(Text("{low} to {high}", low=age, high=age + 4) for age in starts[:-1])]
     names.append(Text("{age} and over", age=starts[-1]))
     ends = {str(year): rows[rows["year"] == year] for year in years[[0, -1]]}
@@ -65,6 +71,13 @@ def _whole(results: Results) -> Iterator[Block]:
         [Field(Text("Age"), names), *by_sex],
         appendix=True,
     )
+
+
+def _is_the_count(results: Results, first: pd.DataFrame) -> bool:
+    """A fitted curve need not pass through the last census."""
+    assert results.census is not None
+    counted = results.census["total"][results.census["year"] == first["year"].iloc[0]].sum()
+    return bool(abs(first["male"].sum() + first["female"].sum() - counted) < 1)
 
 
 def _in_year(rows: pd.DataFrame, name: str, year: object, *, summed: bool = False) -> Field:

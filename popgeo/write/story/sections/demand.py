@@ -7,6 +7,7 @@ import pandas as pd
 
 from popgeo.language.text import Text, followed_by
 from popgeo.model.results import Results
+from popgeo.model.study.needs import HolidayHomes
 from popgeo.model.trajectories import UNPLACED
 from popgeo.model.variables.needs import DEMANDS
 from popgeo.write.story import credits, labels, palettes
@@ -76,6 +77,9 @@ def _introduction(results: Results, table: pd.DataFrame) -> Paragraph:
             "The floating population counts in the peak flows and the storage, not in the means."
         )
         said = followed_by(said, more)
+        if isinstance(section.floating, HolidayHomes):
+            more = Text("It stays in the holiday homes, whose number grows as the households do.")
+            said = followed_by(said, more)
     if table["rural_water"].notna().any():
         said = followed_by(
             said, Text("Rural water is a mean flow, with no losses, and is in no other column.")
@@ -84,7 +88,7 @@ def _introduction(results: Results, table: pd.DataFrame) -> Paragraph:
         said = followed_by(
             said, Text("Sewage flows have no infiltration, since no length of network is known.")
         )
-    said = followed_by(said, Text("Flows follow from it and from the study's assumptions."))
+    said = followed_by(said, Text("The tables follow from the study's assumptions."))
     return Paragraph(said, see=["flows-people", "flows-water", "flows-sewage", "chart_works"])
 
 

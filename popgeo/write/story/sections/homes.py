@@ -25,6 +25,19 @@ def homes(results: Results) -> Section:
     return Section.of("homes", Text("Households and homes"), blocks)
 
 
+def formulas(results: Results) -> Iterator[tuple[str, str, str]]:
+    if results.households is not None:
+        yield (
+            Text("Households"),
+            "D = P / m,  m = mₚ + (m₀ − mₚ)·e^(−k·(t − t₀))",
+            Text(
+                "m is the people per household, m₀ its last count and mₚ its floor. The pace k is "
+                "that of Brazil's municipalities from 2010 to 2022, corrected by a quarter of the "
+                "place's own departure from it where there are two counts."
+            ),
+        )
+
+
 def parts_of(
     results: Results, table: pd.DataFrame | None
 ) -> Iterator[tuple[str, str, str, pd.DataFrame]]:

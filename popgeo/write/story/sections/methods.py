@@ -18,7 +18,7 @@ from popgeo.write.story.blocks import Block, Formulas, Gallery, Heading, Paragra
 from popgeo.write.story.credits import VON_SPERLING
 from popgeo.write.story.findings.verdict import evidence, verdict
 from popgeo.write.story.headline import trial, year_name
-from popgeo.write.story.sections import demand, sectors
+from popgeo.write.story.sections import demand, homes, sectors
 from popgeo.write.story.sections.people import growth_field, milestones, yearly_growth
 from popgeo.write.story.story import maps
 from popgeo.write.story.table import Field, Table, field, fields, named, varying
@@ -252,6 +252,7 @@ def _of_land(results: Results) -> Iterator[tuple[str, str, str]]:
             Text("A is each zone's usable area, in hectares, and d its density."),
         )
     yield from sectors.formulas(results)
+    yield from homes.formulas(results)
     yield from demand.formulas(results)
 
 
