@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Callable, Union
 
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
@@ -210,37 +211,41 @@ class Switch(Control):
         self.box.setChecked(value == self._word)
 
 
-class TableFile(Control):
-    """A table, with the hints that the study gives for it until another is chosen."""
+class TableFiles(Control):
+    """Tables, with the hints that the study gives for them until others are chosen."""
 
-    def __init__(self, way: Way, blank: str = "") -> None:
+    def __init__(self, way: Way, blank: str, *, several: bool = False) -> None:
         self.box, browse, clear = QLineEdit(), QToolButton(), QToolButton()
         super().__init__(way, self.box, browse, clear)
-        self.source: Settings | None = None
+        self.sources: list[Settings] = []
+        self._several = several
         self.box.setReadOnly(True)
         self.box.setPlaceholderText(blank)
+        self._purpose = tr("Choose one or more files") if several else tr("Choose a file")
         browse.setText("…")
-        browse.setToolTip(tr("Choose a file"))
+        browse.setToolTip(self._purpose)
         browse.clicked.connect(lambda: self._browse())
         clear.setText("✕")
         clear.setToolTip(tr("Use no file"))
-        clear.clicked.connect(lambda: self.choose(None))
-
-    def choose(self, path: str | None) -> None:
-        self.put({"file": str(Path(path))} if path else None)
-        self.edited.emit()
+        clear.clicked.connect(lambda: self._choose([]))
 
     def value(self) -> Any:
-        return self.source["file"] if self.source and len(self.source) == 1 else self.source
+        spelt = [one["file"] if len(one) == 1 else one for one in self.sources]
+        return None if not spelt else spelt if self._several else spelt[0]
 
     def _display(self, value: Any) -> None:
-        self.source = value
-        self.box.setText(Path(value["file"]).name if value else "")
-        self.box.setToolTip(plain_tip(value["file"] if value else ""))
+        self.sources = value if isinstance(value, list) else [value] if value else []
+        self.box.setText(", ".join(Path(one["file"]).name for one in self.sources))
+        self.box.setCursorPosition(0)
+        self.box.setToolTip("".join(plain_tip(one["file"]) for one in self.sources))
+
+    def _choose(self, paths: list[str]) -> None:
+        self.put([{"file": str(Path(path))} for path in paths])
+        self.edited.emit()
 
     def _browse(self) -> None:
         kinds = tr("Tables (*.csv *.xlsx *.xls *.ods *.txt *.dbf *.json *.zip);;All files (*)")
-        start = self.source["file"] if self.source else ""
-        path, _ = QFileDialog.getOpenFileName(self, tr("Choose a file"), start, kinds)
-        if path:
-            self.choose(path)
+        start = self.sources[0]["file"] if self.sources else QgsProject.instance().homePath()
+        ask = QFileDialog.getOpenFileNames if self._several else QFileDialog.getOpenFileName
+        if chosen := ask(self, self._purpose, start, kinds)[0]:
+            self._choose(chosen if self._several else [chosen])

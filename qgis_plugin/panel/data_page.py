@@ -21,7 +21,7 @@ from .controls import (
     Line,
     Settings,
     Switch,
-    TableFile,
+    TableFiles,
     Way,
     at,
     button,
@@ -76,7 +76,9 @@ class DataPage(QWidget):
 
         choose, none = tr("(choose)"), tr("(none)")
         self.title = Line(("title",))
-        self.census = TableFile(("census", "files", 0), tr("from IBGE, or your own"))
+        self.census = TableFiles(
+            ("census", "files"), tr("one or more, from IBGE or your own"), several=True
+        )
         self.place = Choice(("census", "places"), tr("(all in the table)"), searchable=True)
         self.horizon = Amount(("horizon",), (0, 2300), 0)
         self.horizon.box.setSpecialValueText(tr("(default)"))
@@ -85,9 +87,9 @@ class DataPage(QWidget):
             ("projection", "saturation"), "zoning", tr("Limit growth to the zoning's Ps")
         )
         self.zoning = layer(("zoning",), "zoning", class_field=choose, name_field=none)
-        self.land_use = TableFile(("zoning", "land_use"), tr("or type them in step 2"))
+        self.land_use = TableFiles(("zoning", "land_use"), tr("or type them in step 2"))
         self.sectors = layer(("sectors",), "sectors", id_field=choose)
-        self.counts = TableFile(("sectors", "census"), tr("a table by sector"))
+        self.counts = TableFiles(("sectors", "census"), tr("a table by sector"))
         self.tracts = layer(("sectors", "tracts"), "tracts", population_field=choose)
         self.excluded = layer(("exclusions", 0), "exclusions")
         self.buffer = Amount(("exclusions", 0, "buffer_m"), (0, 100_000), 0, " m")
@@ -106,7 +108,7 @@ class DataPage(QWidget):
         groups = {
             tr("Population"): [
                 (tr("Title"), self.title),
-                (tr("Census table"), self.census),
+                (tr("Census tables"), self.census),
                 (tr("Place"), self.place),
                 (tr("Horizon"), self.horizon),
                 (tr("Method"), self.method),
@@ -153,12 +155,12 @@ class DataPage(QWidget):
             control.load(settings)
         for layer in self.layers:
             layer.load(settings, just_saved=just_saved)
-        self._place_is_chosen = bool(self.census.source)
+        self._place_is_chosen = bool(self.census.sources)
         self._enable()
         self._others.setText(self._not_shown())
         if not just_saved:
             self.place.offer([])
-            if self.census.source:
+            if self.census.sources:
                 self._guess([], [])
 
     def changes(self, study: Path | None = None, *, land_only: bool = False) -> list[Change]:
@@ -175,7 +177,7 @@ class DataPage(QWidget):
             changes = [change for change in changes if change[0] != self.buffer.way]
         if not self._has_people() and at(self._settings, self.census.way):
             return [*changes, (("census",), None), (("projection",), None)]
-        brought = {"census": self.census.source, "sectors": self.sectors.is_set}
+        brought = {"census": self.census.sources, "sectors": self.sectors.is_set}
         return changes + [pair for pair in self._unshown.items() if brought[_UNSHOWN[pair[0]]]]
 
     def missing(self) -> list[str]:
@@ -217,7 +219,7 @@ class DataPage(QWidget):
         samples = [(key, one) for key, one in samples if one["features"]]
         then = partial(self._guessed, self._loads, [key for key, _ in samples], to_fill, people)
         self._server.ask(
-            "guess", then, census=self.census.source, layers=[one for _, one in samples]
+            "guess", then, census=self.census.sources, layers=[one for _, one in samples]
         )
 
     def _guessed(
@@ -248,7 +250,7 @@ class DataPage(QWidget):
         if layer is None or control.layer not in (None, layer):
             return False
         if control.layer is None:
-            if control is self.tracts and (self.counts.source or not self.sectors.is_set):
+            if control is self.tracts and (self.counts.sources or not self.sectors.is_set):
                 return False
             control.use(layer)
         for key, field in control.fields.items():
@@ -258,7 +260,7 @@ class DataPage(QWidget):
         return True
 
     def _fill_people(self, guessed: Settings) -> None:
-        if not self.census.source:
+        if not self.census.sources:
             return
         if not self._place_is_chosen:
             self.place.put(at(guessed, self.place.way))
@@ -271,7 +273,7 @@ class DataPage(QWidget):
         self._place_is_chosen = False
         self.place.put(None)
         self.place.offer([])
-        if self.census.source:
+        if self.census.sources:
             self._guess([], [], people=True)
         else:
             self.method.put(None)
@@ -294,10 +296,7 @@ class DataPage(QWidget):
         return bool(at(self._settings, self.census.way))
 
     def _has_people(self) -> bool:
-        others = at(self._settings, ("census", "fetch")) or at(
-            self._settings, ("census", "files", 1)
-        )
-        return bool(self.census.source or others)
+        return bool(self.census.sources or at(self._settings, ("census", "fetch")))
 
     def _enable(self) -> None:
         for control in (self.place, self.method):

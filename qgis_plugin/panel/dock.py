@@ -193,7 +193,11 @@ class Panel(QgsDockWidget):
             self._tell([])  # the command lists the same faults
             self.results.start(command, self.path, notices)
 
-        if self.path and not self.is_edited:  # it may be a study that we may not write to
+        try:  # a layer may have had unsaved edits since before the study was opened
+            is_as_saved = self.path and not self.is_edited and not self.data.changes()
+        except Failure:
+            is_as_saved = False
+        if is_as_saved:  # it may be a study that we may not write to
             start([])
         else:
             self.save(then=start)

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
@@ -38,6 +39,25 @@ def _text(name: str, title: str) -> Any:
     return QgsProcessingParameterString(name, title, optional=True)
 
 
+def _choice(name: str, title: str, options: dict[str, str]) -> Any:
+    """Models store the option's number, so a new one goes last. The first is popgeo's default."""
+    return QgsProcessingParameterEnum(name, title, list(options.values()), False, 0, True)
+
+
+def _starts() -> dict[str, str]:
+    return {"curve": tr("The method's own curve"), "census": tr("The last census")}
+
+
+def _rules() -> dict[str, str]:
+    return {
+        "largest": tr("The basin with most of its area"),
+        "seat": tr("The basin of its seat"),
+        "any": tr("Every basin with over 5% of its area"),
+        "area": tr("Each basin, in proportion to the area"),
+        "list": tr("The committees of the official list"),
+    }
+
+
 def _amount(name: str, title: str, most: float = 1e10) -> Any:
     kind = QgsProcessingParameterNumber.Type.Double
     return QgsProcessingParameterNumber(name, title, kind, optional=True, minValue=0, maxValue=most)
@@ -59,6 +79,9 @@ class Capacity(Command):
     def inputs(self) -> Iterator[Any]:
         yield _polygons("ZONING", tr("Zoning"))
         yield _field("CLASS_FIELD", tr("Class field"), "ZONING")
+        yield _field(
+            "CLASS_NAME_FIELD", tr("Field with each class's name"), "ZONING", optional=True
+        )
         yield _table("LAND_USE", tr("Land-use table"), optional=True)
         yield _polygons("SECTORS", tr("Sectors"), optional=True)
         yield _field("SECTOR_FIELD", tr("Field that names each sector"), "SECTORS", optional=True)
@@ -73,7 +96,8 @@ class Capacity(Command):
         )
 
     def spell(self, given: Given) -> None:
-        given.layer("", "ZONING", "--layer", "CLASS_FIELD", "DENSITY_FIELD")
+        given.layer("", "ZONING", "--layer", "CLASS_FIELD", "CLASS_NAME_FIELD", "DENSITY_FIELD")
+        given.flag("--name-field", "CLASS_NAME_FIELD")
         given.table("--land-use", "LAND_USE")
         given.layer("--sectors", "SECTORS", "--sector-layer", "SECTOR_FIELD")
         given.layers("--exclude", "EXCLUDE")
@@ -97,16 +121,22 @@ class Project(Command):
 
     def inputs(self) -> Iterator[Any]:
         yield QgsProcessingParameterFile("CENSUS", tr("Census table"))
+        yield QgsProcessingParameterFile(
+            "MORE_CENSUS", tr("Another census table, such as that of 2022"), optional=True
+        )
         yield QgsProcessingParameterNumber("HORIZON", tr("Horizon"), defaultValue=2050, minValue=1)
         yield _text("PLACE", tr("Only this place, such as Sobral/CE"))
         yield _text("STATE", tr("Only this state, such as CE"))
         yield _text("METHOD", tr("Methods, separated by commas"))
+        yield _choice("START", tr("The projection starts from"), _starts())
         yield QgsProcessingParameterNumber(
             "SATURATION", tr("Saturation population"), optional=True, minValue=1
         )
 
     def spell(self, given: Given) -> None:
         given.file("", "CENSUS")
+        given.file("", "MORE_CENSUS")
+        given.choice("--start", "START", _starts())
         given.flag("--to", "HORIZON")
         given.flags("PLACE", "STATE", "METHOD", "SATURATION")
 
@@ -119,21 +149,22 @@ class Basins(Command):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Joins IBGE's municipalities to basins. The rule is largest (the basin with most of "
-            "the area, the default), seat (which needs the seats' coordinates), any or area."
+            "Joins IBGE's municipalities to basins. The rule of the seat needs a file with the "
+            "seats' coordinates, and that of the list needs the list of members."
         )
 
     def inputs(self) -> Iterator[Any]:
         yield _polygons("BASINS", tr("Basins"))
         yield _field("NAME_FIELD", tr("Field that names each basin"), "BASINS")
         yield _text("STATE", tr("Only this state, such as CE"))
-        yield _text("RULE", tr("Rule"))
+        yield _choice("RULE", tr("A municipality belongs to"), _rules())
         yield QgsProcessingParameterFile("SEATS", tr("Municipal seats"), optional=True)
         yield QgsProcessingParameterFile("MEMBERS", tr("Official list of members"), optional=True)
 
     def spell(self, given: Given) -> None:
         given.layer("", "BASINS", "--layer", "NAME_FIELD")
-        given.flags("NAME_FIELD", "STATE", "RULE")
+        given.flags("NAME_FIELD", "STATE")
+        given.choice("--rule", "RULE", _rules())
         given.file("--seats", "SEATS")
         given.file("--members", "MEMBERS")
 

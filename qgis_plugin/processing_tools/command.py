@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Callable
 
@@ -42,6 +42,10 @@ class Given:
     def flags(self, *names: str) -> None:
         for name in names:
             self.flag("--" + name.lower().replace("_", "-"), name)
+
+    def choice(self, flag: str, name: str, words: Iterable[str]) -> None:
+        if number := self._algorithm.parameterAsEnum(self._parameters, name, self._context):
+            self._words.append(f"{flag}={list(words)[number]}")
 
     def file(self, flag: str, name: str) -> None:
         if path := self._algorithm.parameterAsFile(self._parameters, name, self._context):

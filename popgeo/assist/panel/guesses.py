@@ -38,10 +38,9 @@ def guess_from_screen(asked: Mapping[str, Any], language: Language) -> dict[str,
         told = sample.get("role")
         guesses.append(in_role(guess, told) if told else guess_layer(guess, guesses, None))
     places = []
-    if asked.get("census"):
-        source = TableSource.model_validate(asked["census"])
-        guesses.append(Guess(source, "census"))
-        known = Directory.of(read_census([source], Log())).places
+    if sources := [TableSource.model_validate(one) for one in asked.get("census", [])]:
+        guesses += [Guess(source, "census") for source in sources]
+        known = Directory.of(read_census(sources, Log())).places
         names = known["name"].where(known["uf"] == "", known["name"] + "/" + known["uf"])
         places = [[str(code), name] for code, name in zip(known["id"], names, strict=True)]
     draft = draft_study(guesses, Path(), Log(), language=language)

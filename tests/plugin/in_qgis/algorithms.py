@@ -98,6 +98,7 @@ def test_capacity_takes_what_is_on_screen(folder):
         {
             "ZONING": QgsProcessingFeatureSourceDefinition(zoning.id(), True),
             "CLASS_FIELD": field,
+            "CLASS_NAME_FIELD": "fid",
             "LAND_USE": land_use,
             "OUTPUT": str(folder / ODD),
         },
@@ -167,10 +168,12 @@ def test_project_and_basins_in_a_model(folder):
     basins = scratch_layer("bacias", {"nome": str}, halves)
     basins.setCrs(QgsCoordinateReferenceSystem("EPSG:4674"))
     census = folder / "censo.csv"
-    census.write_text("name,year,total\nVila,2000,1000\nVila,2010,1500\nVila,2020,2000\n")
+    census.write_text("name,year,total\nVila,2000,1000\nVila,2010,1100\n")
+    (later := folder / "2020.csv").write_text("name,year,total\nVila,2020,2000\n")
+    tables = {"CENSUS": str(census), "MORE_CENSUS": str(later)}
     steps = {
-        "project": {"CENSUS": str(census), "HORIZON": 2040, "METHOD": "arithmetic"},
-        "basins": {"BASINS": basins.id(), "NAME_FIELD": "nome", "STATE": "SE"},
+        "project": {**tables, "HORIZON": 2040, "METHOD": "arithmetic", "START": 1},
+        "basins": {"BASINS": basins.id(), "NAME_FIELD": "nome", "STATE": "SE", "RULE": 2},
     }
     model, given = QgsProcessingModelAlgorithm("m"), QgsProcessingModelChildParameterSource
     for name, parameters in steps.items():
@@ -190,6 +193,7 @@ def test_project_and_basins_in_a_model(folder):
     assert [row["population"] for row in last] == ["3000"]
     members = rows(outputs["CHILD_RESULTS"]["basins"]["OUTPUT"] + "/tables/membership.csv")
     of_place = {row["name"]: row["committee"] for row in members}
+    assert len(members) > len(of_place)  # by that rule, those on the line are in both
     assert (of_place["Aracaju"], of_place["Propriá"]) == ("Sul", ODD)
     assert add(outputs["CHILD_RESULTS"]["basins"]["PLACES_LAYER"]).featureCount() == 75
 

@@ -12,7 +12,7 @@ import time
 import traceback
 from contextlib import contextmanager
 from pathlib import Path
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import qgis.utils
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
@@ -159,12 +159,13 @@ def feature(layer, record):
 
 
 @contextmanager
-def choosing(path):
-    """The file dialogs answer with this path."""
-    answer = {"return_value": (str(path), "")}
-    with patch.object(QFileDialog, "getOpenFileName", **answer):  # noqa: SIM117 - Python 3.9
-        with patch.object(QFileDialog, "getSaveFileName", **answer):
-            yield
+def choosing(*paths):
+    """The file dialogs answer with these paths."""
+    one, every = (Mock(return_value=(said, "")) for said in (str(paths[0]), list(map(str, paths))))
+    with patch.multiple(
+        QFileDialog, getOpenFileName=one, getSaveFileName=one, getOpenFileNames=every
+    ):
+        yield
 
 
 class User:
@@ -202,8 +203,8 @@ class User:
         box.setCurrentIndex(box.findText(text))
         self.settle()
 
-    def browse(self, name, path):
-        with choosing(path):
+    def browse(self, name, *paths):
+        with choosing(*paths):
             self.find(name).parent().findChild(QToolButton).click()
         self.settle()
 

@@ -33,7 +33,10 @@ def test_from_layers_to_a_saved_study_and_its_results(folder):
     guessed = ("zoning", "zoning.class_field", "sectors", "sectors.id_field", "exclusions")
     shown = [user.find(name).currentText() for name in guessed]
     assert shown == ["zoning", "zona", "sectors", "bairro", "river"]
-    user.browse("census.files.0", folder / "census.csv")
+    header, *early, last = (folder / "census.csv").read_text().splitlines(keepends=True)
+    (folder / "early.csv").write_text("".join([header, *early]))
+    (folder / "last.csv").write_text(header + last)
+    user.browse("census.files", folder / "early.csv", folder / "last.csv")
     user.browse("sectors.census", folder / "sectors_population.csv")
     user.find("title").setText(ODD)
     user.find("horizon").setValue(2030)
@@ -54,6 +57,7 @@ def test_from_layers_to_a_saved_study_and_its_results(folder):
         user.press("run")
     saved, out = settings(folder / "estudo.toml"), folder / "estudo-results"
     assert (saved["title"], saved["zoning"]["file"]) == (ODD, "zoning.geojson")
+    assert saved["census"]["files"] == ["early.csv", "last.csv"]
     assert saved["exclusions"] == [{"file": "river.geojson", "buffer_m": 30}]
     popgeo("run", folder / "estudo.toml", "-o", folder / "own.csv")
     assert rows(folder / "own.csv") == rows(out / "tables" / "projections.csv")
@@ -150,6 +154,17 @@ def test_a_scratch_layer_is_followed_saved_and_checked(folder):
     assert user.find("zoning").currentText().endswith(".gpkg") and user.ps == 6000
     popgeo("run", folder / "plano.toml", "-o", folder / "plano.csv")
     assert sum(int(row["saturation"]) for row in rows(folder / "plano.csv")) == 6000
+
+
+def test_edits_made_before_a_study_is_opened_are_in_its_run(folder):
+    study, zoning = town(folder), add(folder / "zoning.geojson")
+    zoning.startEditing()
+    zoning.deleteFeature(next(zoning.getFeatures()).id())
+    user = User()
+    user.open(study)
+    user.step(3)
+    user.press("check")
+    assert add(folder / settings(study)["zoning"]["file"]).featureCount() == zoning.featureCount()
 
 
 def test_saving_elsewhere_keeps_what_the_panel_does_not_show(folder):

@@ -1,0 +1,80 @@
+"""The manual's pictures of the panel, taken in desktop QGIS on the bundled invented town.
+
+python -m scripts.plugin_screenshots [FOLDER]
+"""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+LOCALES = {"en": "en_US", "pt-BR": "pt_BR"}
+
+
+def walk_through() -> None:
+    """This runs inside QGIS."""
+    import desk
+    from qgis.core import QgsProject
+    from qgis.PyQt.QtTest import QTest
+    from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
+    from qgis.utils import iface
+
+    def shoot(name: str) -> None:
+        iface.messageBar().clearWidgets()
+        QTest.qWait(500)
+        iface.mapCanvas().waitWhileRendering()
+        QTest.qWait(500)
+        window.grab().save(f"{name}.png")
+
+    desk.install(os.environ["PLUGIN_ZIP"])
+    window, folder = iface.mainWindow(), Path.cwd() / "town"
+    window.setGeometry(0, 0, 1200, 760)
+    kept = ("Layers", "mFileToolBar", "mMapNavToolBar", "mPluginToolBar")
+    for part in window.findChildren((QDockWidget, QToolBar)):
+        if part.parent() is window:
+            part.setVisible(part.objectName() in kept)
+    desk.town(folder)
+    for name in ("sectors", "zoning", "river"):
+        layer = desk.add(folder / f"{name}.geojson")
+    QgsProject.instance().setCrs(layer.crs())
+    iface.mapCanvas().zoomToFullExtent()
+    user = desk.User()
+    user.browse("census.files", folder / "census.csv")
+    user.browse("sectors.census", folder / "sectors_population.csv")
+    user.browse("zoning.land_use", folder / "land_use.csv")
+    user.find("title").setText(os.environ["TITLE"])
+    user.find("horizon").setValue(2030)
+    shoot("data")
+    user.save_as(folder / "plano.toml")
+    user.step(2)
+    user.type_density("ZR2", "250")
+    shoot("densities")
+    user.step(3)
+    user.press("run")
+    shoot("results")
+    user.panel.offer_set_up()
+    shoot("set-up")
+
+
+def main() -> None:
+    from PIL import Image
+
+    from scripts.desktop_qgis import ROOT, profile_variables, run_in_qgis
+    from scripts.package_plugin import package
+
+    out = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "docs" / "images"
+    titles = {"en": "Example Town (invented data)", "pt-BR": "Cidade Exemplo (dados inventados)"}
+    for language, locale in LOCALES.items():
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            package(folder / "plugin.zip")
+            own = {"PLUGIN_ZIP": str(folder / "plugin.zip"), "TITLE": titles[language]}
+            variables = profile_variables(folder, locale) | own
+            run_in_qgis("plugin_screenshots.walk_through", folder, variables)
+            for path in folder.glob("*.png"):
+                small = Image.open(path).convert("RGB").quantize(256, dither=Image.Dither.NONE)
+                small.save(out / f"plugin-{path.stem}.{language}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    main()
