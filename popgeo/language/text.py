@@ -84,6 +84,14 @@ def followed_by(said: str, sentence: Text) -> Text:
     return Text("{a} {b}", a=said, b=sentence) if said else sentence
 
 
+def sentences_of(said: str) -> list[str]:
+    """What `followed_by` put together, apart again."""
+    if isinstance(said, Text) and said.template == "{a} {b}":
+        parts = [part for part in said.values.values() if isinstance(part, str)]
+        return [sentence for part in parts for sentence in sentences_of(part)]
+    return [said]
+
+
 def format_number(value: object, spec: str, language: Language) -> str:
     """Format as `format` does, with the language's decimal and thousands separators."""
     written = format(value, spec)

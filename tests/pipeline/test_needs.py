@@ -346,14 +346,8 @@ def test_dwellings_with_no_stated_size_take_the_counted_one(city):
 @pytest.mark.parametrize(
     ("losses", "words"),
     [
-        (
-            "2010 = 0.5, 2011 = 0, 2050 = 0",
-            "is already short in 2010, then enough for a time, and short for good in 2046",
-        ),
-        (
-            "2020 = 0, 2021 = 0.5, 2022 = 0",
-            "runs out in 2021, then enough for a time, and short for good in 2046",
-        ),
+        ("2010 = 0.5, 2011 = 0, 2050 = 0", "is short in 2010, and again from 2046 on"),
+        ("2020 = 0, 2021 = 0.5, 2022 = 0", "is short in 2021, and again from 2046 on"),
     ],
 )
 def test_a_deficit_that_comes_back_is_told_as_such(city, losses, words):

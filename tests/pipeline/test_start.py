@@ -101,7 +101,7 @@ def test_one_passage_weighs_the_evidence_and_gives_a_verdict(folder):
     assert f"({people(results, 'place', method='auto').iloc[0, -1]:,.0f} in 2050)" in passage
     assert sum("backtest" in finding for finding in findings(results)) == 1
     own = methods.choice(told(folder, CENSUS)).blocks[0].text
-    assert "As evidências apoiam o método automático" in translate(own, "pt-BR")
+    assert "Assim, as evidências apoiam o método automático" in translate(own, "pt-BR")
 
 
 def test_a_plan_counts_from_its_first_year(folder):

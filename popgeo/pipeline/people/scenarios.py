@@ -61,7 +61,7 @@ def project_study(
         diagnostics=_joined([r.forecast.diagnostics for r in runs if r.scenario == main.scenario]),
         comparison=_joined([r.forecast.comparison for r in runs if r.scenario == main.scenario]),
         parent_regions=_parent_regions(main),
-        assumptions=[*of_methods, *results.assumptions],
+        assumptions=[*results.assumptions, *of_methods],
         calibration=Calibration(
             MODEL.calendar.censuses,
             MODEL.outlook.revision if MODEL.outlook else None,

@@ -15,6 +15,7 @@ from popgeo.version import __version__
 from popgeo.write.chapter.markup import add_field, element, styled, writable
 from popgeo.write.chapter.styles import SMALL_PT, blank_chapter
 from popgeo.write.chapter.tables import add_table
+from popgeo.write.figures.canvas import WIDTH_PT
 from popgeo.write.figures.gallery import png_of
 from popgeo.write.story.blocks import (
     Block,
@@ -29,7 +30,7 @@ from popgeo.write.story.blocks import (
     exponents,
 )
 from popgeo.write.story.story import story_of
-from popgeo.write.story.table import PAGE_PT, Table
+from popgeo.write.story.table import Table
 
 _LISTS = {"bullets": "List Bullet", "numbered": "List Number", "references": "Bibliography"}
 _LONGEST_PROPERTY = 255
@@ -157,7 +158,7 @@ class _Chapter:
             add_table(self.document, block, self.results.language)
         else:
             drawn = io.BytesIO(png_of(self.results, block))
-            picture = self.add("", "Figure").add_run().add_picture(drawn, Pt(PAGE_PT))
+            picture = self.add("", "Figure").add_run().add_picture(drawn, Pt(WIDTH_PT))
             picture._inline.attrib.update({"distL": "0", "distR": "0"})
             picture._inline.docPr.set("descr", self.say(block.title))
         source = self.add(Text("Source: {source}.", source=block.source), "Source")

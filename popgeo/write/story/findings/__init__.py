@@ -7,13 +7,15 @@ from popgeo.write.story.headline import KeyFigure, key_figures
 
 __all__ = ["KeyFigure", "findings", "key_figures"]
 
+# How many, then where, then what they need; how the methods fared comes last.
 TOPICS = (
     people.people_findings,
     sectors.gains,
     land.land_findings,
     sectors.other_zonings,
-    sectors.backtest,
     needs.needs_findings,
+    people.method_findings,
+    sectors.backtest,
     people.backtest_findings,
 )
 

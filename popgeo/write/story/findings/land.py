@@ -1,10 +1,11 @@
 """Findings on land: how many people fit, which sectors fill, and what they will need."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
-from popgeo.language.text import Text, plural
+from popgeo.language.text import Text, followed_by, plural
 from popgeo.model.results import Results
 from popgeo.model.sector_words import sector_words
 from popgeo.write.story.headline import own_paths, unplaced_at_horizon, when
@@ -15,8 +16,8 @@ _NEARLY_ALL = 0.99
 def land_findings(results: Results) -> Iterator[Text]:
     yield from _zoning(results)
     yield from _curve_saturation(results)
-    yield from _occupancy(results)
-    yield from _full_sectors(results)
+    if how_full := [*_occupancy(results), *_full_sectors(results)]:
+        yield reduce(followed_by, how_full)
     yield from _unplaced(results)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from popgeo.language.text import Text
+from popgeo.language.text import Text, followed_by
 from popgeo.model.results import Results
 from popgeo.write.story.headline import last_stage, when, year_name
 
@@ -14,6 +14,7 @@ WORKS = {
     "sewage": Text("sewage treatment"),
     "storage": Text("storage"),
 }
+_PEAKS = {"water_peak_hour": Text("water flow"), "sewage_peak_end": Text("sewage flow")}
 
 
 def whole_level(results: Results) -> str:
@@ -68,6 +69,8 @@ def _homes(results: Results) -> Iterator[Text]:
 
 def _ages(results: Results) -> Iterator[Text]:
     groups = of_level(results, results.age_groups).dropna()
+    if len(groups):
+        groups = groups[groups["year"] >= (results.study.first_year or 0)]
     if len(groups) > 1:
         first, last = groups.iloc[0], groups.iloc[-1]
         yield Text(
@@ -103,7 +106,7 @@ def _flows(results: Results) -> Iterator[Text]:
             when=year,
             floating=stage["floating"],
         )
-    yield Text(
+    said = Text(
         "{who} {when} needs {water:,.1f} L/s of water at the peak hour, and gives a peak sewage "
         "flow of {sewage:,.1f} L/s.",
         who=who,
@@ -111,6 +114,18 @@ def _flows(results: Results) -> Iterator[Text]:
         water=stage["water_peak_hour"],
         sewage=stage["sewage_peak_end"],
     )
+    # Falling losses, or fewer people, put the flow to design for before the plan's end.
+    stages = of_level(results, results.flows).set_index("year")
+    for name, flow in _PEAKS.items():
+        if round(most := stages[name].max(), 1) > round(stage[name], 1):
+            earlier = Text(
+                "The {flow} is larger {when}: {most:,.1f} L/s.",
+                flow=flow,
+                when=when(results, int(stages[name].idxmax())),
+                most=most,
+            )
+            said = followed_by(said, earlier)
+    yield said
 
 
 def _shortfalls(results: Results) -> Iterator[Text]:
@@ -137,17 +152,23 @@ def _shortfall(results: Results, work: Text, surplus: pd.Series) -> Text:
     if short[-1] == short[0] < last:
         return Text("{work} is short only {when}", work=work, when=when(results, short[0]))
     if short[-1] < last:
-        span = {"first": year_name(results, short[0]), "last": year_name(results, short[-1])}
-        if len(short) <= short[-1] - short[0]:
-            return Text("{work} is short in some years from {first} to {last}", work=work, **span)
-        return Text("{work} is short from {first} to {last}", work=work, **span)
-    if short[0] == first:
-        said = Text("{work} is already short {when}", work=work, when=when(results, first))
-    else:
-        said = Text("{work} runs out {when}", work=work, when=when(results, short[0]))
+        return Text("{work} is short {when}", work=work, when=_spell(results, short))
     if len(enough := surplus.index.difference(short)) and enough[-1] > short[0]:
-        again = when(results, enough[-1] + 1)
         return Text(
-            "{said}, then enough for a time, and short for good {when}", said=said, when=again
+            "{work} is short {when}, and again from {year} on",
+            work=work,
+            when=_spell(results, short[short < enough[-1]]),
+            year=year_name(results, enough[-1] + 1),
         )
-    return said
+    if short[0] == first:
+        return Text("{work} is already short {when}", work=work, when=when(results, first))
+    return Text("{work} runs out {when}", work=work, when=when(results, short[0]))
+
+
+def _spell(results: Results, years: pd.Index) -> Text:
+    if len(years) == 1:
+        return when(results, years[0])
+    span = {"first": year_name(results, years[0]), "last": year_name(results, years[-1])}
+    if len(years) <= years[-1] - years[0]:
+        return Text("in some years from {first} to {last}", **span)
+    return Text("from {first} to {last}", **span)

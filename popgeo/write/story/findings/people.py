@@ -19,8 +19,13 @@ _NOTABLE_URBAN_POINTS = 1
 
 
 def people_findings(results: Results) -> Iterator[Text]:
-    for say in (_growth, _scenarios, _other_methods, _verdict, _places, _committees):
+    for say in (_growth, _scenarios, _committees, _places):
         yield from say(results)
+
+
+def method_findings(results: Results) -> Iterator[Text]:
+    yield from _other_methods(results)
+    yield from _verdict(results)
 
 
 def _growth(results: Results) -> Iterator[Text]:
@@ -158,10 +163,14 @@ def _other_methods(results: Results) -> Iterator[Text]:
     others.sort(key=lambda paths: float(paths.total[0, -1]))
     end, least, most = when(results, others[0].years[-1]), others[0], others[-1]
     if least is most:
-        yield Text("For comparison, it would be {value} {when}.", value=by_method(least), when=end)
+        yield Text(
+            "For comparison, the population {when} would be {value}.",
+            value=by_method(least),
+            when=end,
+        )
     else:
         yield Text(
-            "Other methods put it {when} between {least} and {most}.",
+            "Other methods put the population {when} between {least} and {most}.",
             when=end,
             least=by_method(least),
             most=by_method(most),
@@ -220,6 +229,7 @@ def _committees(results: Results) -> Iterator[Text]:
             when=when(results, committees.years[-1]),
             people=committees.total[largest, -1],
         )
+        yield from _fastest_committee(committees)
     if shared := members["id"][members.duplicated("id")].nunique():
         yield plural(
             "{count:,} place is on more than one committee, and counts once in the study's total.",
@@ -232,6 +242,18 @@ def _committees(results: Results) -> Iterator[Text]:
             "The membership of {count:,} place needs checking.",
             "The membership of {count:,} places needs checking.",
             doubts["id"].nunique(),
+        )
+
+
+def _fastest_committee(committees: Paths) -> Iterator[Text]:
+    first, last = committees.total[:, [0, -1]].T
+    change = np.nan_to_num(last / np.where(first > 0, first, np.nan) - 1)
+    if change.max() > 0:
+        yield Text(
+            "The population grows in {count:,} of them, and fastest in {name} ({change:+,.1%}).",
+            count=int((change > 0).sum()),
+            name=committees.names[change.argmax()],
+            change=change.max(),
         )
 
 

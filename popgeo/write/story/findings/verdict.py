@@ -17,8 +17,8 @@ _MANY_PLACES = 100
 _TIE = 1.05  # a mean error within this factor of the least is as good
 
 
-def verdict(results: Results) -> Text | None:
-    """One sentence, from the strongest evidence that there is."""
+def verdict(results: Results, *, after_evidence: bool = False) -> Text | None:
+    """One sentence, from the strongest evidence. After `evidence`, it spares its figures."""
     deciding, own = _deciding(results), results.method
     if deciding is None or own is None:
         return None
@@ -34,6 +34,8 @@ def verdict(results: Results) -> Text | None:
             **said,
         )
     if errors[own] <= _TIE * errors[best]:
+        if after_evidence:
+            return Text("So the evidence supports {method}.", method=said["method"])
         return Text(
             "The evidence supports {method}: no other did clearly better in {test}, where its "
             "mean error was {error:.1f}%.",
@@ -59,8 +61,8 @@ def evidence(results: Results) -> Iterator[Text]:
         return
     if (national := results.national_backtest) is not None:
         yield Text(
-            "The strongest evidence is a national backtest, which projected the census of "
-            "{target} from {base} for {count:,} municipalities: {standing}.",
+            "A national backtest projected the census of {target} from {base} for {count:,} "
+            "municipalities: {standing}.",
             standing=_standing(national, results.method),
             **_extent(national),
         )
@@ -68,6 +70,11 @@ def evidence(results: Results) -> Iterator[Text]:
             yield Text("It says less of places that are not Brazilian municipalities.")
     if (own := results.backtest) is not None:
         yield _of_own_backtest(own, results.method)
+        if _flatters_auto(results, own):
+            yield Text(
+                "That test may flatter the automatic method, whose weights come from censuses "
+                "that include the one tested."
+            )
     if closest := closest_to_estimates(results):
         yield Text(
             "The estimates weigh least, being projections themselves; the closest to them is "
@@ -111,6 +118,14 @@ def _of_own_backtest(tested: pd.DataFrame, method: str) -> Text:
         standing=_standing(tested, method),
         **extent,
     )
+
+
+def _flatters_auto(results: Results, tested: pd.DataFrame) -> bool:
+    national, calibration = results.national_backtest, results.calibration
+    if calibration is None or national is None or not national["applies"].all():
+        return False
+    is_named = "auto" in (results.method, _best(tested))
+    return is_named and _extent(tested)["base"] < calibration.censuses[-1]
 
 
 def _standing(tested: pd.DataFrame, method: str) -> Text:

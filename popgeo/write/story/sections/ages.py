@@ -18,11 +18,15 @@ from popgeo.write.story.story import maps
 from popgeo.write.story.table import Field, Table, field, fields, named
 
 _SHARES = [f"{group}_percent" for group in AGE_GROUPS]
+_HAMILTON_PERRY = (
+    "HAMILTON, C. H.; PERRY, J. A short method for projecting population by age from one "
+    "decennial census to another. Social Forces, v. 41, n. 2, p. 163-170, 1962."
+)
 
 
 def ages(results: Results) -> Section:
     blocks = [] if results.ages is None else [*_whole(results), *_parts(results)]
-    return Section.of("ages", labels.TABLE_TITLES["ages"], blocks)
+    return Section.of("ages", labels.TABLE_TITLES["ages"], blocks, cites=[_HAMILTON_PERRY])
 
 
 def _whole(results: Results) -> Iterator[Block]:
@@ -103,4 +107,4 @@ def _parts(results: Results) -> Iterator[Block]:
                 _in_year(after, "elderly_percent", last),
             ],
             link=(layer, after["id"]),
-        )
+        ).by_name()

@@ -57,6 +57,13 @@ def _of_ibge(results: Results) -> Iterator[str]:
             "IBGE. Demographic censuses of {years}. Rio de Janeiro: IBGE.",
             years=labels.joined(years),
         )
+    revision = results.calibration and results.calibration.ibge_revision
+    if years and revision and results.method == "auto":
+        yield Text(
+            "IBGE. Population projections for Brazil and its states, revision of {revision}. "
+            "Rio de Janeiro: IBGE.",
+            revision=revision,
+        )
     if Text("Municipal boundaries: IBGE, simplified.") in results.credits:
         yield Text("IBGE. Municipal boundaries, simplified. Rio de Janeiro: IBGE.")
     for source in credits.signed(results):
@@ -86,6 +93,11 @@ def _limits(results: Results) -> Iterator[Text]:
         )
     if results.mapped("sector") is not None:
         yield Text("A sector's population is less certain than the whole city's.")
+    if results.flows is not None:
+        yield Text(
+            "Flows are for planning. They rest on the use per person, the losses and the "
+            "coefficients that were assumed, and have no interval of their own."
+        )
     places = results.table("places")
     flags = list(places["flag"].fillna("")) if places is not None and "flag" in places else []
     if flagged := sum(map(bool, flags)):

@@ -36,7 +36,7 @@ def _people(results: Results) -> Iterator[Block | None]:
         return
     yield Paragraph(
         Text("A committee's population is the sum of what is projected for its members."),
-        see=["map_committees_population", "committees"],
+        see=["map_committees_population", "committees", "map_committees_growth"],
     )
     yield maps(results, ("committees", "population"))
     frame = frame.set_index("id").reindex(paths.ids).rename_axis("id").reset_index()
@@ -48,7 +48,7 @@ def _people(results: Results) -> Iterator[Block | None]:
         Text("Population by basin committee"),
         [
             *named(frame, label),
-            *fields(frame, "members"),
+            *fields(frame, "members", summed=add_up),
             *years_across(results, paths, summed=add_up),
         ],
         note=interval_note(paths),

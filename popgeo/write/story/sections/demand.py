@@ -21,6 +21,11 @@ from popgeo.write.story.themes import LEVELS
 
 _WATER = ("water_mean", "water_peak_day", "water_peak_hour")
 _SEWAGE = ("sewage_mean", "sewage_minimum", "sewage_peak_start", "sewage_peak_end")
+_NEEDED = {
+    "water": Text("the flow of the peak day"),
+    "sewage": Text("the mean flow"),
+    "storage": Text("the volume of storage"),
+}
 _MOST_STAGES = 5  # with a table each
 
 
@@ -112,7 +117,6 @@ def _whole(results: Results, table: pd.DataFrame) -> Iterator[Block | None]:
     if len(people) > 1:
         yield Table("flows-people", Text("People to be served"), [*stage, *people])
         people = []
-    note = Text("A surplus is what is built less what is needed; a negative one is a deficit.")
     water = fields(
         rows,
         "per_capita",
@@ -123,21 +127,29 @@ def _whole(results: Results, table: pd.DataFrame) -> Iterator[Block | None]:
         "storage_surplus",
         "rural_water",
     )
-    has_surplus = "water_surplus" in rows or "storage_surplus" in rows
     yield Table(
         "flows-water",
         Text("Water demand"),
         [*stage, *people, *water],
-        note=note if has_surplus else "",
+        note=_surplus_note(rows, "water", "storage"),
     )
     sewage = fields(rows, "street_m", "network_km", *_SEWAGE, "sewage_surplus")
     yield Table(
         "flows-sewage",
         Text("Sewage flows"),
         [*stage, *sewage],
-        note=note if "sewage_surplus" in rows else "",
+        note=_surplus_note(rows, "sewage"),
     )
     yield _against_works(results)
+
+
+def _surplus_note(rows: pd.DataFrame, *works: str) -> str:
+    if not (needs := [_NEEDED[work] for work in works if f"{work}_surplus" in rows]):
+        return ""
+    return Text(
+        "A surplus is what is built less what is needed ({needs}); a negative one is a deficit.",
+        needs=needs,
+    )
 
 
 def _against_works(results: Results) -> Panels | Chart | None:
@@ -196,4 +208,4 @@ def _parts(results: Results, table: pd.DataFrame) -> Iterator[Table]:
                 ],
                 link=(layer, stage["id"]),
                 folded=year != stages[-1],
-            )
+            ).by_name()

@@ -10,7 +10,7 @@ from popgeo.model.sector_words import sector_words
 from popgeo.model.trajectories import UNPLACED
 from popgeo.model.variables import PEOPLE
 from popgeo.model.variables.needs import SIZE_FLOOR
-from popgeo.write.story import labels
+from popgeo.write.story import credits, labels
 from popgeo.write.story.blocks import Block, Heading, Paragraph, Section
 from popgeo.write.story.findings.needs import of_level, whole_level
 from popgeo.write.story.story import maps
@@ -124,14 +124,18 @@ def _parts(results: Results) -> Iterator[Block]:
         )
         table = table[(table["id"] != UNPLACED) | (table["households"] > 0)]
         size = Text("People per household, {year}", year=last)
-        note = ""
+        note = source = ""
         if layer == "sectors":
+            source = credits.of_land(results)
             note = (
                 Text("Each starts from its own household size, where it was counted.")
                 if len(counts)
                 else Text("All take the city's household size, for want of their own counts.")
             )
-        yield maps(results, (layer, "household_size" if len(counts) else "households"))
+        # With one size for all, a map of households would be that of the people again.
+        theme = "household_size" if len(counts) else "households"
+        yield maps(results, (layer, theme), appendix=not len(counts))
+        sizes = [field(table, "household_size", label=size)] if len(counts) else []
         yield Table(
             f"households-{layer}",
             Text("{layer}: households and new homes", layer=many),
@@ -156,11 +160,12 @@ def _parts(results: Results) -> Iterator[Block]:
                     summed=layer != "committees",
                 ),
                 *fields(table, "vacant"),
-                field(table, "household_size", label=size),
+                *sizes,
             ],
             note=note,
             link=(layer, table["id"]),
-        )
+            source=source,
+        ).by_name()
 
 
 def _room(results: Results) -> Iterator[Block]:
@@ -201,4 +206,5 @@ def _room(results: Results) -> Iterator[Block]:
                 field(table, "saturation_at_horizon", summed=True),
             ],
             link=("sectors", table["id"]),
-        )
+            source=credits.of_land(results),
+        ).by_name()

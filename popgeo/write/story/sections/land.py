@@ -34,7 +34,7 @@ def _capacity(results: Results) -> Iterator[Block | None]:
             "The saturation population, Ps, is how many people the zoning can hold: the area of "
             "each class times its density. It is a ceiling, not a forecast."
         ),
-        see=["classes"],
+        see=["map_zones_class", "classes"],
     )
     several = list(_sectors(results)["id"]) != [WHOLE_ZONING]
     yield maps(results, ("zones", "class"))

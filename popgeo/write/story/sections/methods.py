@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from popgeo.language.text import Text, followed_by, plural
+from popgeo.language.text import Text, followed_by, plural, sentences_of
 from popgeo.model.arrays import Floats, Years
 from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
@@ -26,6 +26,7 @@ from popgeo.write.tables import with_names
 
 _ERRORS = ("medape", "bias", "coverage")
 _YEARS_DOWN = 10
+_UNUSED = Text("not used")
 _SYMBOLS = Text("P is the population, t the year, and t₀ the year a curve starts.")
 _WORKS = dict.fromkeys(("arithmetic", "geometric", "decreasing", "logistic"), VON_SPERLING)
 
@@ -42,9 +43,6 @@ def choice(results: Results) -> Section:
         Formulas([(words.name, words.formula, followed_by(words.sentence, symbols))]),
         *_why_this_number(results),
         *_compared(results, whole),
-        Paragraph(basis)
-        if (basis := results.calibration and results.calibration.of_intervals)
-        else None,
     ]
     cites = [_WORKS[method] for method in _used(results) if method in _WORKS]
     return Section.of("choice", Text("Choice of method"), blocks, cites=cites)
@@ -70,7 +68,7 @@ def _used(results: Results) -> list[str]:
 
 
 def _why_this_method(results: Results) -> Iterator[Block]:
-    said = [*evidence(results), *filter(None, [verdict(results)])]
+    said = [*evidence(results), *filter(None, [verdict(results, after_evidence=True)])]
     if said:
         method = labels.method_words(str(results.method)).phrase
         lead = Text("The projection is made by {method}.", method=method)
@@ -90,7 +88,9 @@ def _why_this_number(results: Results) -> Iterator[Block]:
 def _compared(results: Results, whole: Paths) -> Iterator[Block | None]:
     rivals = charts.rivals(results, whole)
     if not rivals:
-        yield charts.backtest(results)
+        if errors_drawn := charts.backtest(results):
+            said = Text("Every method was put to the study's own backtest.")
+            yield from (Paragraph(said, see=[errors_drawn.name]), errors_drawn)
         return
     every = sorted([whole, *rivals], key=lambda paths: np.nan_to_num(paths.total[0, -1]))
     ends = np.array([_in_years(paths, whole.years[[0, -1]]) for paths in every])
@@ -105,6 +105,12 @@ def _compared(results: Results, whole: Paths) -> Iterator[Block | None]:
         Field(Text("Against the adopted, {year} (%)", year=last), gap, ",.1f"),
     ]
     note = Text("The adopted method is in bold.")
+    if dict(results.assumptions).get(Text("Parent projection"), _UNUSED) != _UNUSED:
+        held = Text(
+            "Each method is held to the parent projection, together with the region's other "
+            "places, so it differs from its bare curve."
+        )
+        note = followed_by(note, held)
     if (national := results.national_backtest) is not None:
         errors = national.set_index("method")["mape"].reindex([p.method for p in every])
         columns.append(Field(Text("Error in Brazil (%)"), errors, ",.1f"))
@@ -149,6 +155,13 @@ def scores_table(results: Results, level: str) -> Table | None:
         return None
     scores = with_names(results.scores[results.scores["level"] == level], results)
     several = scores["id"].nunique() > 1 or level == "committee"
+    note = Text(
+        "Each year's error is 100 × (projection − estimate) / estimate. EMP is its mean, and "
+        "EMPM its mean without the sign. The closest method has the least EMPM."
+    )
+    if results.study.projection.start == "estimate":
+        before = Text("Each method is scored before it is taken through the estimate.")
+        note = followed_by(note, before)
     return Table(
         f"scores-{level}",
         labels.TABLE_TITLES["scores"],
@@ -159,10 +172,7 @@ def scores_table(results: Results, level: str) -> Table | None:
             field(scores, "chosen", label=Text("Closest")),
             *(fields(scores, "gap") if scores["gap"].any() else []),
         ],
-        note=Text(
-            "Each year's error is 100 × (projection − estimate) / estimate. EMP is its mean, and "
-            "EMPM its mean without the sign. The closest method has the least EMPM."
-        ),
+        note=note,
         marked=scores["chosen"].to_numpy(bool),
     )
 
@@ -218,7 +228,7 @@ def _by_size(results: Results, own: str) -> Iterator[Table]:
     yield Table("backtest-sizes", of_own, columns)
     every = fields(sizes, "method", "size", "places", "mape", *_ERRORS)
     of_all = Text("{label} ({unit})", label=title, unit=Text("every method"))
-    yield Table("backtest-methods-sizes", of_all, every, folded=True)
+    yield Table("backtest-methods-sizes", of_all, every, folded=True, on_screen=True)
 
 
 def _errors_by_place(results: Results, own: str) -> Table | None:
@@ -261,6 +271,8 @@ def _fits(results: Results) -> Iterator[Table]:
         return
     fits = with_names(results.fits, results)
     several = fits["id"].nunique() > 1
+    # A scenario that changes only the zoning has the same curves.
+    fits = fits.drop_duplicates(["id", "method", "situation", "equation", "saturation", "note"])
 
     def table(name: str, title: str, rows: pd.DataFrame, *said: Field, note: str = "") -> Table:
         place = named(rows, labels.LEVELS["place"]) if several else []
@@ -294,19 +306,24 @@ def _fits(results: Results) -> Iterator[Table]:
 
 
 def _each_note_once(noted: pd.DataFrame) -> list[Field]:
-    curves: dict[str, list[str]] = {}
+    """Each sentence, and the curves of which it is said."""
+    curves: dict[str, dict[str, list[str]]] = {}
     for fit in noted.to_dict("records"):
-        about = [
-            labels.value_name(key, fit[key])
-            for key in ("situation", "scenario")
-            if noted[key].nunique() > 1
+        part = labels.value_name("situation", fit["situation"])
+        for sentence in sentences_of(fit["note"]):
+            of_method = curves.setdefault(sentence, {}).setdefault(fit["method"], [])
+            of_method += [] if part in of_method else [part]
+    is_split = noted["situation"].nunique() > 1
+    names = [
+        [
+            with_unit(labels.method_name(method), Text("{items}", items=parts if is_split else []))
+            for method, parts in of_sentence.items()
         ]
-        name = with_unit(labels.method_name(fit["method"]), Text("{items}", items=about))
-        curves.setdefault(fit["note"], []).append(name)
-    names = [Text("{items}", items=one) for one in curves.values()]
+        for of_sentence in curves.values()
+    ]
     return [
-        Field(labels.column("method").label, names),
         Field(labels.column("note").label, list(curves)),
+        Field(labels.column("method").label, [Text("{items}", items=one) for one in names]),
     ]
 
 

@@ -120,6 +120,8 @@ def _of_whole(results: Results) -> Iterator[Block | None]:
     at = milestones(whole, _MOST_YEARS_IN_FULL if is_one_town(results) else _YEARS_DOWN)
     note = followed_by(interval_note(whole), Text("Growth is since the row above."))
     yield Table("years", Text("Projected population"), by_year(whole, at), note=note)
+    if results.calibration and (basis := results.calibration.of_intervals):
+        yield Paragraph(basis)
     if len(at) < len(whole.years):
         every, title = by_year(whole, np.arange(len(whole.years))), Text("Population by year")
         yield Table("every-year", title, every, note=note, appendix=True)
@@ -133,6 +135,8 @@ def _of_places(results: Results) -> Iterator[Block | None]:
     if layer is not None:
         frame = frame.join(layer.features.set_index("id").filter(["uf", "why"]), on="id")
     yield Heading(Text("Place by place"))
+    said = Text("The whole is the sum of what is projected for each place.")
+    yield Paragraph(said, see=["map_places_growth", "largest", "places"])
     yield maps(results, ("places", "growth"))
     yield maps(results, ("places", "density"), appendix=True)
     name, link = named(frame, labels.LEVELS["place"]), ("places", paths.ids)

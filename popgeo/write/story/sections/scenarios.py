@@ -66,7 +66,8 @@ def _scenario(
         yield Paragraph(said)
     if own:
         city = next(paths for paths in own if paths.scenario == name)
-        yield Paragraph(_of_people(results, city, own[0], effect))
+        shown = [f"map_sectors_population_difference_{number}", f"most-changed-{number}"]
+        yield Paragraph(_of_people(results, city, own[0], effect), see=shown)
     moved = maps(results, ("sectors", f"population_difference_{number}"))
     yield maps(results, ("sectors", f"saturation_difference_{number}"), appendix=bool(moved))
     yield moved

@@ -50,7 +50,9 @@ def _allocation(results: Results, paths: Paths, title: Text) -> Iterator[Block |
         return  # the one sector is the city
     words = sector_words(results.study)
     if several:
-        yield Paragraph(_how(results), see=["allocation"])
+        yield Paragraph(
+            _how(results), see=["map_sectors_growth", "map_sectors_occupancy", "allocation"]
+        )
     yield maps(results, ("sectors", "growth"), ("sectors", "occupancy"))
     yield maps(results, ("sectors", "population"), ("sectors", "density"), appendix=True)
     yield charts.parts(results, "sectors", appendix=True)
