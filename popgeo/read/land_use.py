@@ -27,8 +27,8 @@ _HECTARES_PER_KM2 = 100
 def read_land_use(source: TableSource, log: Log) -> pd.DataFrame:
     """A row per class. `preset` is "" and the numbers are NaN where they are blank."""
     check_roles(source, _COLUMNS)
-    table = one_table(read_tables(source, log), is_land_use, log)
-    return _land_use(replace(table, has_flags=True), log)
+    tables = read_tables(source, log, likely=("class", "density"), has_flags=True)
+    return _land_use(one_table(tables, is_land_use, log), log)
 
 
 def land_use_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:

@@ -18,7 +18,13 @@ from popgeo.pipeline.inputs.census import Census, require_states
 from popgeo.pipeline.inputs.land import Features
 from popgeo.pipeline.inputs.naming import Directory, is_code
 from popgeo.read.places import mesh
-from popgeo.read.places.municipalities import candidates, identify, state_of, with_state
+from popgeo.read.places.municipalities import (
+    candidates,
+    identify,
+    is_part_code,
+    state_of,
+    with_state,
+)
 from popgeo.read.places.states import STATE_NAMES
 
 _ROWS_TO_GUESS_FROM = 200
@@ -39,7 +45,7 @@ def place_layer(census: Census, own: Features | None, log: Log, zoned: str | Non
         _warn_of_undrawn(set(features["id"]), log)
         unmapped &= ~features["id"].isin(list(mesh.UNDRAWN))
     if unmapped.any():
-        _warn_unmapped(list(features["name"][unmapped]), own, log)
+        _warn_unmapped(features[unmapped], own, log)
     if attributes is not None:
         attributes = attributes.reindex(features["id"]).reset_index(drop=True)
     return Layer(features, attributes)
@@ -197,7 +203,8 @@ def _warn_of_undrawn(ids: set[str], log: Log) -> None:
             )
 
 
-def _warn_unmapped(names: list[str], own: Features | None, log: Log) -> None:
+def _warn_unmapped(places: pd.DataFrame, own: Features | None, log: Log) -> None:
+    names = list(places["name"])
     if own is not None:
         log.warn(
             "{file} has no polygon for: {names}. They are in the tables, but on no map.",
@@ -207,9 +214,9 @@ def _warn_unmapped(names: list[str], own: Features | None, log: Log) -> None:
         return
     described = [
         Text("{name} (is it {options}?)", name=name, options=" | ".join(options))
-        if not state_of(name) and (options := candidates(name))
+        if not (state_of(name) or is_part_code(place)) and (options := candidates(name))
         else name
-        for name in names[:10]
+        for place, name in zip(places["id"], names[:10], strict=False)
     ]
     log.warn(
         "No municipality's polygon was found for: {names}. They are in the tables, but on no "

@@ -91,8 +91,10 @@ class Counts:
 
     def with_people(self, cells: pd.DataFrame) -> Text:
         """The places of these counts, each with its latest."""
-        latest = cells.sort_values(["year", "value"], na_position="first").groupby("place").tail(1)
-        latest = latest.sort_values("place")
+        is_nameless = (self.places["name"] == "").to_numpy()[cells["place"]]
+        latest = cells.assign(own_row=cells["row"] * is_nameless)
+        latest = latest.sort_values(["year", "value"], na_position="first")
+        latest = latest.groupby(["place", "own_row"]).tail(1).sort_values(["place", "row"])
         names = self.places["name"].to_numpy()[latest["place"]]
         shown = [
             Text('"{name}" ({people:,.0f})', name=name, people=people)

@@ -17,6 +17,7 @@ from popgeo.model.study import TableSource
 from popgeo.read.census.columns.categories import context_of
 from popgeo.read.census.columns.counts import column_meaning
 from popgeo.read.census.columns.homes import HOMES, homes_in
+from popgeo.read.census.columns.left_out import is_near, with_sums
 from popgeo.read.census.counts import Counts, Purpose
 from popgeo.read.census.populations import every_file, file_counts, joined_counts, populations
 from popgeo.read.census.series import of_sectors
@@ -88,7 +89,26 @@ def _file_homes(tables: list[Table], purpose: Purpose, log: Log) -> _ByKind:
             where=tables[0].file,
             names=listing(totals, most=3),
         )
+    for table in tables:
+        _warn_of_other_years(table, log)
     return found
+
+
+def _warn_of_other_years(table: Table, log: Log) -> None:
+    """Beside "Domicílios 2010", a bare "2022" may be homes or people."""
+    numbers = [c for c in map(_with_full_year, table.columns) if c.role is None and c.is_numeric]
+    read = [column for column in numbers if _kind(column.wording) == "households"]
+    years = {column_meaning(column).year for column in read}
+    others = [
+        c for c in numbers if column_meaning(c).year not in years and _kind(c.wording) not in _KINDS
+    ]
+    if None not in years and (lost := [c for c in others if read and is_near(c, read)]):
+        log.warn(
+            "{where}: these columns look like households, but were not read: {columns}. To read "
+            'one, head it as in "households 2010".',
+            where=table.where,
+            columns=with_sums(replace(table, columns=numbers), lost),
+        )
 
 
 def _says_what_it_counts(table: Table) -> bool:

@@ -37,15 +37,22 @@ from popgeo.read.tables.headers import CENSUS_YEARS, Meaning, years_in
 from popgeo.read.tables.table import Table
 
 _ROLES = ("code", "name", "uf", "committee", "region", "year", "situation", "sex", "age")
+_LIKELY_ROLES = ("name", "total_2010", "total_2022")
 _SHOWN = 5
 _Read = TypeVar("_Read")
 
 
 def source_tables(
-    source: TableSource, log: Log, *, known: Sequence[str] = (), roles: Sequence[str] = ()
+    source: TableSource,
+    log: Log,
+    *,
+    known: Sequence[str] = (),
+    roles: Sequence[str] = (),
+    has_flags: bool = False,
 ) -> list[Table]:
     check_roles(source, (*_ROLES, *COUNT_ROLES, *roles), is_count_role)
-    return [with_codes_spelled(table, log) for table in read_tables(source, log, known=known)]
+    tables = read_tables(source, log, known=known, likely=_LIKELY_ROLES, has_flags=has_flags)
+    return [with_codes_spelled(table, log) for table in tables]
 
 
 def every_file(
@@ -55,6 +62,7 @@ def every_file(
     *,
     known: Sequence[str] = (),
     roles: Sequence[str] = (),
+    has_flags: bool = False,
 ) -> list[_Read]:
     """What `read` makes of each file's tables. The faults of all are told at once."""
     if not sources:
@@ -62,7 +70,8 @@ def every_file(
     faults, every = Faults(), []
     for source in sources:
         with faults.gathering():
-            every.append(read(source_tables(source, log, known=known, roles=roles)))
+            tables = source_tables(source, log, known=known, roles=roles, has_flags=has_flags)
+            every.append(read(tables))
     faults.raise_any()
     return every
 
@@ -172,7 +181,9 @@ def _checked_counts(table: Table, purpose: Purpose, log: Log, *, several: bool) 
     counts = table_counts(table, purpose, own, several=several)
     if not counts or counts.cells.empty:
         return None
-    if purpose not in ("parent", "indicator") and not table.is_frame:
+    if purpose == "parent" and not table.is_frame:
+        check_totals(counts, (counts.places["kind"] == STATE).to_numpy(), own)
+    elif purpose != "indicator" and not table.is_frame:
         if (sums := subtotal_rows(counts, level_of(counts, purpose), log)).any():
             # Read again, so that nothing is said of the subtotals' names.
             counts = (

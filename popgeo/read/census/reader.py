@@ -1,8 +1,8 @@
 """Census tables, from files or from a caller's DataFrame."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -30,11 +30,8 @@ _GREATEST_JUMP = 300
 
 def read_census(sources: Sequence[TableSource], log: Log) -> pd.DataFrame:
     """Merge census files into id, name, year, total, urban, rural, uf and the user's columns."""
-
-    def read(tables: list[Table]) -> Counts:
-        return file_counts([replace(table, has_flags=True) for table in tables], "census", log)
-
-    return _census(joined_counts(every_file(sources, read, log)), log)
+    read = partial(file_counts, purpose="census", log=log)
+    return _census(joined_counts(every_file(sources, read, log, has_flags=True)), log)
 
 
 def census_from_frame(frame: pd.DataFrame, log: Log) -> pd.DataFrame:

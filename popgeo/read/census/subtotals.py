@@ -1,4 +1,4 @@
-"""Rows that add up the rows under or over them, whatever they are called."""
+"""Rows that add up other rows, whatever they are called."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,10 @@ import pandas as pd
 from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Floats, Integers, Mask
+from popgeo.model.labels import fold
 from popgeo.read.census.counts import ROUNDING, Counts
 from popgeo.read.places.row_places import TOTAL
+from popgeo.read.tables.table import Table
 
 _MOST_SERIES = 6
 _ROUNDED_FROM = 1000
@@ -18,6 +20,7 @@ _SURE, _WORTH_TELLING = 0.001, 0.2
 _MOSTLY = 0.8
 # A place's second census tells about a tenth as much as its first.
 _SECOND_COUNT = 10
+_MOST_LEVELS = 4
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,13 @@ def subtotal_rows(counts: Counts, is_level: Mask, log: Log) -> Mask:
     cells, people, total = _in_order(counts, is_level)
     if _agrees(people, total):
         return skipped
-    place = cells.groupby("entry")["place"].first().to_numpy()
+    place, row = cells.groupby("entry")[["place", "row"]].first().to_numpy().T
     names = counts.places["name"].to_numpy()[place]
-    sums = _sums(people, total, may_be_sum[place], names, table.where, log)
+    sums = _named_as_their_group(table, row, people, names) & may_be_sum[place]
+    if not _agrees(people[rest := ~sums], total):
+        sums[rest] = _sums(
+            people[rest], total, may_be_sum[place[rest]], names[rest], table.where, log
+        )
     if sums.any():
         log.warn(
             "{where}: rows that add up others were skipped, so that nobody is counted twice: "
@@ -70,6 +77,26 @@ def _agrees(people: Floats, total: Floats) -> bool:
     return bool((np.abs(people.sum(axis=0) - total) <= ROUNDING).any())
 
 
+def _named_as_their_group(table: Table, row: Integers, people: Floats, names: np.ndarray) -> Mask:
+    """Wherever it stands, "Zona Norte" may add up the rows that another column puts in "Norte"."""
+    sums = np.zeros(len(people), dtype=bool)
+    for column in table.columns:
+        if column.is_numeric or len(column.distinct[1]) > len(people) / 2 + 1:
+            continue
+        which, texts = column.distinct
+        added = np.zeros((len(texts), people.shape[1]))
+        np.add.at(added, group := which[row], people)
+        is_equal = np.isin(people[:, 0], added[:, 0]) | (2 * people[:, 0] == added[group, 0])
+        named = {fold(text): at for at, text in enumerate(texts) if text}
+        for at in np.flatnonzero(is_equal & (people[:, 0] > 0)):
+            said = names[at].split()
+            keys = (fold("".join(part)) for part in (said, said[1:], said[:-1]))
+            for own in (named[key] for key in keys if key in named):
+                others = added[own] - people[at] * (group[at] == own)
+                sums[at] |= (others == people[at]).all()
+    return sums
+
+
 def _sums(
     people: Floats, total: Floats, may_be_sum: Mask, names: np.ndarray, where: str, log: Log
 ) -> Mask:
@@ -83,7 +110,7 @@ def _sums(
         )
         rest = np.setdiff1d(left, [group.head for group in groups])
         is_layout = _agrees(people[rest], total) or _is_layout(groups, len(left))
-        sure = [g for g in groups if is_layout or _is_sure(g, sums, is_named=names[g.head] != "")]
+        sure = [g for g in groups if is_layout or _is_sure(g, sums, names)]
         if not sure:
             break
         for group in sure:
@@ -94,6 +121,10 @@ def _sums(
                 )
         if _agrees(people[~sums], total):
             return sums
+    summary, chance = _summary(people[left], may_be_sum[left])
+    if summary.any() and (chance < _SURE or _agrees(people[left[~summary]], total)):
+        sums[left[summary]] = True
+        return sums
     doubtful = [
         Text(
             '"{name}" ({members})',
@@ -103,6 +134,9 @@ def _sums(
         for g in groups
         if g.is_exact and g.chance < _WORTH_TELLING and 1 < len(g.members) < len(left) - 1
     ]
+    if chance < _WORTH_TELLING:
+        heads, members = listing(names[left[summary]], 3), listing(names[left[~summary]], 3)
+        doubtful.append(Text('"{name}" ({members})', name=heads, members=members))
     if doubtful:
         log.warn(
             "{where}: these rows equal the sum of the ones next to them: {names}. If they are "
@@ -118,6 +152,32 @@ def _sums(
             names=listing(names[~sums & ~grouped]),
         )
     return sums
+
+
+def _summary(people: Floats, may_be_sum: Mask) -> tuple[Mask, float]:
+    """Blocks of wider places above or below the rest, with as many people; and the odds of that."""
+    running, everyone = people.cumsum(axis=0), people.sum(axis=0)
+    for levels in range(_MOST_LEVELS, 1, -1) if len(people) else ():
+        wanted = np.arange(1, levels)[:, None] * everyone / levels
+        ends = np.searchsorted(running[:, 0], wanted[:, 0] - 0.5).clip(max=len(people) - 1)
+        block = np.searchsorted(ends, np.arange(len(people)))
+        second, longest = np.sort(sizes := np.bincount(block, minlength=levels))[-2:]
+        summary = block != sizes.argmax()
+        is_equal = (np.abs(running[ends] - wanted) <= 0.5).all()
+        if is_equal and 1 < second < _MOSTLY * longest and may_be_sum[summary].all():
+            return summary, _chance(_grain(people) * len(people) / everyone.clip(min=1))
+    return np.zeros(len(people), dtype=bool), 1.0
+
+
+def _grain(people: Floats) -> Integers:
+    """Round numbers add up by chance far more often."""
+    return np.asarray(np.gcd.reduce(people.round().astype(np.int64), axis=0).clip(min=1))
+
+
+def _chance(odds: Floats) -> float:
+    """Of a coincidence in all series, from its odds in each."""
+    first, second = np.sort([*odds, np.inf])[:2]
+    return float(first * min(1, _SECOND_COUNT * second))
 
 
 def _warn_inexact(name: str, said: Floats, members: Floats, where: str, log: Log) -> None:
@@ -141,9 +201,9 @@ def _is_layout(groups: list[_Group], entries: int) -> bool:
     return bool(is_shown) and sum(len(group.members) + 1 for group in groups) >= _MOSTLY * entries
 
 
-def _is_sure(group: _Group, sums: Mask, *, is_named: bool) -> bool:
+def _is_sure(group: _Group, sums: Mask, names: np.ndarray) -> bool:
     first, *_, last = sorted([group.head, *group.members])
-    is_expected = not is_named or sums[first:last].any()
+    is_expected = names[group.head] in ("", *names[group.members]) or sums[first:last].any()
     is_no_chance = group.chance < _SURE or (group.is_exact and is_expected)
     return len(group.members) > 1 and bool(is_no_chance)
 
@@ -165,14 +225,12 @@ def _groups(every: Floats, may_be_sum: Mask, order: Integers) -> list[_Group]:
     size = end - np.arange(len(order)) - 1
     is_head = may_be_sum[order] & (size > 0) & (2 * agreeing >= given)
     is_head &= (size > 1) | ((agreeing == given) & ~np.roll(is_head & (size > 1), -1))
-    # Round numbers add up by chance far more often.
-    grain = np.gcd.reduce(people.round().astype(np.int64), axis=0)
+    grain = _grain(people)
     groups, free = [], 0
     for at in np.flatnonzero(is_head):
         if at >= free:
             odds = np.maximum(grain, 2 * misses[at] + 1) * size[at] / people[at].clip(min=1)
-            first, second = np.sort([*odds, np.inf])[:2]
-            chance = len(order) * first * min(1, _SECOND_COUNT * second)
+            chance = len(order) * _chance(odds)
             free = end[at]
             groups.append(
                 _Group(order[at], order[at + 1 : free], chance, agreeing[at] == given[at])

@@ -17,6 +17,7 @@ from popgeo.read.places.municipalities import codes_named, split_label
 from popgeo.read.places.row_places import MUNICIPALITY, OTHER, row_places
 from popgeo.read.places.states import is_total
 from popgeo.read.tables.files import check_roles, one_table, read_tables
+from popgeo.read.tables.headers import words
 from popgeo.read.tables.table import Column, Table
 
 _PLACE_ROLES = ("code", "name", "uf")
@@ -30,7 +31,10 @@ def read_members(source: TableSource, log: Log) -> pd.DataFrame:
     check_roles(source, ("committee", *_PLACE_ROLES))
     table = one_table(read_tables(source, log), lambda t: bool(committee_column(t)), log)
     table = table.filled_down(_required(table, committee_column(table), "committee"), log)
-    table = _one_member_a_row(table)
+    column = _required(table, committee_column(table), "committee")
+    which, texts = column.distinct
+    table.remark_totals(is_sum := np.array(list(map(is_total, texts)))[which], log)
+    table = _one_member_a_row(_one_committee_a_row(table.take(~is_sum), log))
     column = _required(table, committee_column(table), "committee")
     rows = _with_places(table, {"committee": column}, log)
     rows = rows[~rows["committee"].map(fold).isin(_NO_COMMITTEE) | (rows["committee"] == "")]
@@ -51,12 +55,46 @@ def read_members(source: TableSource, log: Log) -> pd.DataFrame:
     return members[~repeated].reset_index(drop=True)
 
 
+def _one_committee_a_row(table: Table, log: Log) -> Table:
+    """A second committee may be in a column "Comitê 2", or in the same cell as the first."""
+    column = _required(table, committee_column(table), "committee")
+    others = [
+        other
+        for other in table.having("committee")
+        if other is not column and _stem(other.title) == _stem(column.title) and not column.stated
+    ]
+    # "Piracicaba, Capivari e Jundiaí" is one committee, as none of these has a row of its own.
+    alone = {fold(text) for text in column.distinct[1] if text}
+    parts = {text: re.split(r" *[,;/] *| e ", text) for text in column.distinct[1]}
+    several = {t: own for t, own in parts.items() if len(own) > 1 and set(map(fold, own)) <= alone}
+    if several:
+        log.warn(
+            "{where}: these cells were taken to name several committees: {names}.",
+            where=table.where,
+            names=listing(f'"{text}"' for text in several),
+        )
+    listed = [
+        [*several.get(first, [first]), *filter(None, rest)]
+        for first, *rest in zip(*(c.labels for c in (column, *others)), strict=True)
+    ]
+    table = replace(table, columns=[c for c in table.columns if c not in others])
+    return _spread(table, column, listed)
+
+
+def _stem(header: str) -> list[str]:
+    return [word for word in words(header) if not word.isdecimal()]
+
+
 def _one_member_a_row(table: Table) -> Table:
     """A committee's members may be listed in one cell, as in "Crato, Iguatu e Icó"."""
     if table.first("code", "municipality_code") or not (column := table.first("municipality")):
         return table
-    listed = [_members_in(text) for text in column.labels]
-    rows = np.repeat(np.arange(len(listed)), [len(names) for names in listed])
+    return _spread(table, column, [_members_in(text) for text in column.labels])
+
+
+def _spread(table: Table, column: Column, listed: list[list[str]]) -> Table:
+    """A row for each of the names that a column lists in one."""
+    rows = np.repeat(np.arange(len(listed)), np.array(list(map(len, listed)), dtype=np.int64))
     names = np.array([name for names in listed for name in names], dtype=object)
     spread = table.take(rows)
     return spread.swap(spread.columns[table.columns.index(column)], replace(column, cells=names))

@@ -252,7 +252,8 @@ def _by_name(
     ]
     if not named:
         return
-    is_said = "municipality" in units or bool(coded) or any(rows.state_in_name)
+    is_headed_so = "municipality" in units and "district" not in units
+    is_said = is_headed_so or bool(coded) or any(rows.state_in_name)
     if not is_said and not _look_municipal(named, log, table.where):
         return
     labels = [Label(p.id, "", "") for p in coded] + [Label("", p.name, p.uf) for p in named]

@@ -14,7 +14,6 @@ from popgeo.language.errors import InputError
 from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Floats, Mask
 from popgeo.model.labels import label
-from popgeo.read.tables.cures import cure
 from popgeo.read.tables.headers import LAST_YEAR, years_in
 
 Cells = NDArray[Any]
@@ -95,7 +94,13 @@ class Numbers:
 
 
 def parse_numbers(
-    cells: Cells, kind: Kind, decimal: str | None, *, where: str, locate: Callable[[int], str]
+    cells: Cells,
+    kind: Kind,
+    decimal: str | None,
+    *,
+    where: str,
+    locate: Callable[[int], str],
+    cure: str = "",
 ) -> Numbers:
     """Read cells that share one spelling. `locate` says where the cell at a position is."""
     if cells.dtype.kind in "iuf" and not (np.abs(cells) > _LARGEST).any():
@@ -112,7 +117,7 @@ def parse_numbers(
         at_fault = {
             int(o): pair for o, pair, v in zip(others, both, chosen, strict=True) if v is None
         }
-        raise InputError.of(_faults(at_fault, cells, which, where, locate))
+        raise InputError.of(_faults(at_fault, cells, which, where, locate, cure))
     values[others] = chosen
     dashes = np.zeros(len(distinct), dtype=bool)
     dashes[others] = [label(cell) in _DASHES for cell in distinct[others]]
@@ -162,6 +167,7 @@ def _faults(
     which: Cells,
     where: str,
     locate: Callable[[int], str],
+    cure: str,
 ) -> list[Text]:
     def shown(chosen: list[int]) -> Text:
         return cell_listing(cells, np.flatnonzero(np.isin(which, chosen)), locate)
@@ -191,7 +197,7 @@ def _faults(
                 "{where}: the mark in these numbers may set off thousands or decimals: {cells}. "
                 'Remove the thousands separators, or state `decimal` as "," or ".".{cure}',
                 where=where,
-                cure=cure(decimal=","),
+                cure=cure,
                 cells=shown(ambiguous),
             )
         )

@@ -26,8 +26,18 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _JSON = re.compile(rb'[\xef\xbb\xbf\xfe\xff\s]*(\{|\[\s*[{\["\]])')
 
 
-def read_tables(source: TableSource, log: Log, *, known: Collection[str] = ()) -> list[Table]:
-    """Every table in a file, with the user's hints applied. `known` are headers to look for."""
+def read_tables(
+    source: TableSource,
+    log: Log,
+    *,
+    known: Collection[str] = (),
+    likely: Sequence[str] = (),
+    has_flags: bool = False,
+) -> list[Table]:
+    """Every table in a file, with the user's hints applied. `known` are headers to look for.
+
+    `likely` are the roles to suggest if it has no header: that of its names, then of its numbers.
+    """
     sheets = list(map(without_api_keys, _sheets(source, log)))
     headers = [*source.columns.values(), *known]
     tables = [table for sheet in sheets for table in find_tables(sheet, headers, log)]
@@ -43,23 +53,28 @@ def read_tables(source: TableSource, log: Log, *, known: Collection[str] = ()) -
             'population", and rows of data under it; this file starts with "{start}". Add what '
             "is missing, or state `separator`, or the `columns` by their numbers, each with its "
             "true year.{cure}",
-            cure=cure(_likely_columns(bare[0])) if bare else "",
+            cure=cure(_likely_columns(bare[0], likely), has_flags) if bare and likely else "",
             where=source.file.name,
             start=shorten(" | ".join(str(cell) for cell in start[:10] if cell != "")),
         )
     _remark_sheets({sheet.name for sheet in sheets}, tables, log)
     fitting = [t for t in tables if all(t.named(header) for header in source.columns.values())]
     return [
-        replace(table.stating(source.columns), decimal=source.decimal, year=source.year)
+        replace(
+            table.stating(source.columns),
+            decimal=source.decimal,
+            year=source.year,
+            has_flags=has_flags,
+        )
         for table in fitting or tables
     ]
 
 
-def _likely_columns(table: Table) -> dict[str, str]:
-    """For a table with no header: its first column of names, and its last two of numbers."""
+def _likely_columns(table: Table, likely: Sequence[str]) -> dict[str, str]:
+    """For a table with no header: its first column of names, and its last ones of numbers."""
     name = min(table.columns, key=lambda column: column.is_numeric)
     last = [column for column in table.columns[::-1] if column.is_numeric and column is not name]
-    roles = [("name", name), *[*zip(("total_2022", "total_2010"), last, strict=False)][::-1]]
+    roles = [(likely[0], name), *[*zip(likely[:0:-1], last, strict=False)][::-1]]
     return {role: table.heading(column) for role, column in roles}
 
 

@@ -53,7 +53,9 @@ _AROUND_UNITS = _LINKS | _set(
     "completo digitos residencia censitario census membro membros member members abbrev"
 )
 _DIMENSIONS = {
-    "year": _set("ano anos year years periodo censo census data date anocenso anoreferencia"),
+    "year": _set(
+        "ano anos year years periodo censo census data date anocenso anoreferencia exercicio"
+    ),
     "situation": _set("situacao situation"),
     "sex": _set("sexo sex genero gender"),
     "age": _set("idade idades age etario etaria etarios etarias"),
@@ -100,7 +102,7 @@ _THOUSANDS = _set("mil milhares thousand thousands")
 _AROUND_COUNTS = _LINKS | _set(
     "ano year censo censos census demografico contagem residente resident recenseada ibge n "
     "numero number num qtd qtde quantidade count absoluto absoluta zona situacao sexos sexes os "
-    "censitaria qt nu nr vl "
+    "censitaria qt nu nr vl sinopse universo resultado resultados primeiros definitivos "
     "municipio municipal p x y observada observed grupo grupos etario etarios idade idades"
 )
 _COUNT_WORDS = _AROUND_COUNTS.union(
@@ -123,7 +125,7 @@ _LAND_USE = {
     "use": r"^(uso|uso do solo|land use|use)$",
 }
 _NOISE = re.compile(
-    r"\(\d{1,2}\)|, em ordem de.*|(?<=situacao) d[oe] domicilio"
+    r"\(\d{1,2}\)|\(fonte:[^()]*\)|, em ordem de.*|(?<=situacao) d[oe] domicilio"
     r"|\b\d{1,2}[o.]? de [a-z]+ de\b|\b\d{1,2}[/.]\d{1,2}[/.](?=\d{4})|(?<=\d{4})-\d\d-\d\d[ 0:]*"
     r"|(?<=\d{4})[.,]0+\b"
 )

@@ -57,11 +57,12 @@ def find_tables(
     grid = _Grid(
         sheet.cells[np.ix_(rows, columns)], lambda text: is_header_word(text) or fold(text) in known
     )
-    headers = grid.header_by_shape() if by_shape else grid.headers()
+    after_gap = np.diff(sheet.rows[rows], prepend=0) > 1
+    headers = grid.header_by_shape() if by_shape else grid.headers(after_gap)
     starts = [grid.titles_start(top, floor) for (top, _), floor in _with_floors(headers)]
     tables: list[Table] = []
     for (top, bottom), start, end in zip(headers, starts, [*starts[1:], len(rows)], strict=False):
-        is_note = grid.notes(bottom, end, np.diff(sheet.rows[rows], prepend=0) > 1)
+        is_note = grid.notes(bottom, end, after_gap)
         body = bottom + np.flatnonzero(~is_note)
         if not len(body):
             continue
@@ -76,7 +77,7 @@ def find_tables(
         ]
         notes = grid.lines(bottom + np.flatnonzero(is_note))
         table = Table(sheet.file, found, sheet.rows[rows[body]], sheet.name, titles, notes)
-        tables.append(replace(table, has_commas=sheet.has_commas))
+        tables += _side_by_side(replace(table, has_commas=sheet.has_commas))
     return tables
 
 
@@ -123,6 +124,26 @@ def _is_year(text: str) -> bool:
 def _heads_names(header: str) -> bool:
     role = role_of(header) or land_use_role(header) or ""
     return role.removesuffix("_code") in _ROLES_OF_NAMES
+
+
+def _heads_rows(header: str) -> bool:
+    return role_of(header) in (*_ROLES_OF_NAMES, "municipality_code", "year")
+
+
+def _side_by_side(table: Table) -> list[Table]:
+    """To save paper, a list goes on beside itself, with its places or years again."""
+    first = table.columns[0]
+    starts = [at for at, column in enumerate(table.columns) if column.levels == first.levels]
+    is_label = first.levels and (_heads_names(first.levels[-1]) or first.role == "year")
+    if not is_label or all((table.columns[at].cells == first.cells).all() for at in starts):
+        return [table]
+    blocks = [table.columns[start:end] for start, end in pairwise([*starts, len(table.columns)])]
+    are_alike = len({tuple(column.levels for column in block) for block in blocks}) == 1
+    has_values = all(any(not c.role and c.is_numeric for c in block) for block in blocks)
+    if not (has_values or (are_alike and len(blocks[0]) > 1)):
+        return [table]
+    parts = [replace(table, columns=block) for block in blocks]
+    return [part.take(np.any([c.cells != "" for c in part.columns], axis=0)) for part in parts]
 
 
 class _Grid:
@@ -172,7 +193,7 @@ class _Grid:
                 )
         return False
 
-    def headers(self) -> list[tuple[int, int]]:
+    def headers(self, after_gap: Mask) -> list[tuple[int, int]]:
         """The first row of each header, and the row after its last."""
         searched = range(min(len(self.cells), _SEARCHED_ROWS))
         anchor = next((r for r in searched if self.is_header(r) and not self.is_preamble(r)), None)
@@ -181,7 +202,12 @@ class _Grid:
         found = [self.header_around(anchor)]
         column = int(self.filled[anchor].argmax())
         if not is_value(first := self.cells[anchor, column]):
-            for row in np.flatnonzero(self.cells[:, column] == first).tolist():
+            starts = self.cells[:, column] == first
+            apart = np.flatnonzero(after_gap | np.roll(self.counts == 1, 1))
+            starts[apart] |= np.array(
+                [_heads_rows(label(c)) for c in self.cells[apart, column]], bool
+            )
+            for row in np.flatnonzero(starts).tolist():
                 if row >= found[-1][1] and self.repeats(row, anchor):
                     found.append(self.header_around(row))
         return found
@@ -191,6 +217,8 @@ class _Grid:
         first = next((r for r in searched if self.counts[r] > 1 and self.has_data(r)), None)
         if first is None:
             return []
+        if _heads_names(self.texts(first)[0]):  # and a mistyped year looks like data
+            return [(first, first + 1)]
         return [(first - int(first > 0 and self.counts[first - 1] > 1), first)]
 
     def repeats(self, row: int, anchor: int) -> bool:
@@ -284,6 +312,8 @@ class _Grid:
                 is_note[at] = marked or in_notes or (lone_is_odd and (apart or prose))
                 in_legend |= bool(_LEGEND.fullmatch(text))
             elif marked or in_legend:
-                is_note[at] = marked or not any(map(is_number, self.cells[first + at, 1:]))
+                # "*Crato" beside its count is a place with a footnote.
+                is_place = text[0] in "*(" or not marked
+                is_note[at] = not (is_place and any(map(is_number, self.cells[first + at, 1:])))
             in_notes = bool(is_note[at]) and (marked or in_notes or at > last_full)
         return is_note

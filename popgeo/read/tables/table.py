@@ -198,16 +198,17 @@ class Table:
             where=self.where,
             role=role,
             headers=self.headers,
-            cure=self.cure({role: likely or self.columns[0]}),
+            cure=self.cure({role: likely or min(self.columns, key=lambda c: bool(c.role))}),
         )
 
-    def rivals(self, role: str, columns: list[Column]) -> Text:
+    def rivals(self, role: str, columns: list[Column], **others: Column) -> Text:
+        """`others` settle the roles that would be in doubt next."""
         return Text(
             '{where}: several columns could be "{role}": {headers}. State which.{cure}',
             where=self.where,
             role=role,
             headers=listing(f'"{column.title}"' for column in columns),
-            cure=self.cure({role: columns[0]}),
+            cure=self.cure({role: columns[0], **others}),
         )
 
     def cell(self, row: int, column: Column) -> Text:
@@ -238,6 +239,7 @@ class Table:
             self.decimal,
             where=self.where,
             locate=lambda at: self.cell(at % height, columns[at // height]),
+            cure=self.cure(decimal=","),
         )
 
     def filled_labels(self, log: Log) -> Self:
@@ -247,6 +249,9 @@ class Table:
         places = self.having("municipality_code", "code", "municipality", "name", "district")
         if varying and places and all("" in c.distinct[1] for c in places):
             for column in places:
+                table = table.filled_down(column, log)
+        elif self.first("district"):
+            for column in self.having("municipality_code", "municipality"):
                 table = table.filled_down(column, log)
         if places and not self.first("code"):
             for column in self.having("state", "state_code"):
@@ -277,7 +282,7 @@ class Table:
         return self.swap(column, replace(column, cells=column.cells[above]))
 
     def remark_unused(self, used: Collection[Column | None], log: Log) -> None:
-        if unused := [f'"{shorten(c.title)}"' for c in self.columns if c not in used]:
+        if unused := [f'"{shorten(self.heading(c))}"' for c in self.columns if c not in used]:
             log.remark(
                 "{where}: these columns are not needed, and were skipped: {columns}.",
                 where=self.file,

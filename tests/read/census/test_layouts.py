@@ -108,7 +108,7 @@ def test_generic_years(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "years", [("91", "00"), ("2000", "10"), ("2000", "2001-2010"), ("2000", "")]
+    "years", [("00", "05"), ("2000", "10"), ("2000", "2001-2010"), ("2000", "")]
 )
 def test_doubtful_years_are_refused(tmp_path, years):
     with pytest.raises(InputError, match="not years"):

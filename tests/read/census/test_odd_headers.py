@@ -11,6 +11,7 @@ import pytest
 
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
+from popgeo.read.census.households import read_households
 from popgeo.read.census.series import read_parent
 from popgeo.read.places.lookups import read_members
 from tests.read.table_files import CRATO, SOBRAL, census, counts, said, source, totals
@@ -24,6 +25,13 @@ LAYOUTS = {
     "bare short years": "Município;10;22\n" + WIDE,
     "merged by pandas": "municipio;2010_x;2022_y\n" + WIDE,
     "one word and the years": "municipio;gente_2010;gente_2022\n" + WIDE,
+    "a column of short years": "cod;ano;pop\n" + LONG.replace(";20", ";"),
+    "IBGE's editions": "municipio;População 2010 (Sinopse);Pop. 2022 (Fonte: IBGE)\n" + WIDE,
+    "names with footnotes": "municipio;2010\n*Crato/CE;1200\nSobral/CE;1800\n\n"
+    "Cidade;População 2022\nCrato/CE;1300\n* Sobral/CE;2500\n* Dado revisto;\n",
+    "side by side": "municipio;2010;2022;municipio;2010;2022\n" + WIDE.replace("\n", ";", 1),
+    "side by side, each year in its order": "municipio;2010;municipio;2022\n"
+    "Crato/CE;1200;Sobral/CE;2500\nSobral/CE;1800;Crato/CE;1300\n",
     "other names": "CD_GEOCMU;exercicio;gente\n" + LONG,
     "no word that we know": "onde;quando;gente\n" + LONG,
     "six digits": "chave;ano;pop\n" + re.sub(r"(\d{6})\d", r"\1", LONG),
@@ -63,6 +71,8 @@ def test_short_years_of_the_last_century_are_told(tmp_path):
         ("pop_2010;pop_65", "1800;150", '"pop_65" (150)'),
         ("pop_2010;pop indígena 2010", "1800;15", '"pop indígena 2010" (15)'),
         ("pop_2010;População", "1800;2500", '"População" (2,500)'),
+        ("2010;20222", "1800;2000", '"20222" (2,000)'),
+        ("pop 2010;pop 2010 (limites de 2022)", "1800;1790", '2022)" (1,790)'),
         ("2010;atual", "1800;2000", '"atual" (2,000)'),
         ("ano;pop;pop_15", "2010;1800;400", '"pop_15" (400)'),
     ],
@@ -148,6 +158,7 @@ def test_letters_for_the_total_and_the_sexes(tmp_path):
         f"cod;população\n{SOBRAL};2500\n",
         f"cod;População 2022;Habitantes 2022\n{SOBRAL};2500;2400\n",
         f"{SOBRAL};1800;2500\n",
+        f"cod;2010_x;2022_x;2010_y;2022_y\n{SOBRAL};1800;2500;1500;2000\n",
     ],
 )
 def test_a_refusal_is_cured_by_what_it_says_to_try(tmp_path, text):
@@ -158,6 +169,59 @@ def test_a_refusal_is_cured_by_what_it_says_to_try(tmp_path, text):
     assert totals(census(tmp_path, text, **hints)[0])[SOBRAL, 2022] == 2500
     stated = [f"{role}={header}" for role, header in hints.pop("columns", {}).items()]
     assert shlex.split(flags)[1::2] == stated + list(map(str, hints.values()))
+
+
+def test_every_column_left_out_has_its_flag(tmp_path):
+    text = f"cod;2000;2010 revisto;2022 revisto\n{SOBRAL};5;6;7\n"
+    flags = '--column "total_2010=2010 revisto" --column "total_2022=2022 revisto"'
+    assert flags in said(census(tmp_path, text)[1].warnings)
+
+
+def test_with_no_header_every_column_not_stated_is_named(tmp_path):
+    columns = {"name": "1", "total_2022": "3"}
+    (warning,) = census(tmp_path, "Alfa;40;500\nBeta;2;700\n", columns=columns)[1].warnings
+    assert '"2" (42)' in warning
+
+
+@pytest.mark.parametrize("text", ["Ceará;900;950\n", "em mil pessoas\nUF;2030\nCE;9.500\n"])
+def test_no_flag_is_offered_for_a_table_that_takes_none(tmp_path, text):
+    with pytest.raises(InputError, match="Try, in a study") as refusal:
+        read_parent(source(tmp_path, text), Log())
+    assert "--" not in str(refusal.value)
+
+
+def test_a_parents_total_is_a_check(tmp_path):
+    read_parent(source(tmp_path, "UF;2030\nCE;900\nPI;30\nTotal;1200\n"), log := Log())
+    assert 'the rows give 930, and "Total" (row 4) says 1,200' in said(log.warnings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Município;Comitê 1;Comitê 2\nSobral;Acaraú;Coreaú\nCrato;Coreaú;\nIpu;Acaraú;\n",
+        "Município;Comitês\nSobral;Acaraú e Coreaú\nCrato;Coreaú\nIpu;Acaraú\n3;Total\n",
+        "Município;Comitê;Município;Comitê\nSobral;Acaraú;Crato;Coreaú\nSobral;Coreaú;Ipu;Acaraú",
+    ],
+)
+def test_a_member_of_two_committees(tmp_path, text):
+    members = read_members(source(tmp_path, text), Log())
+    assert sorted(members["committee"] + " " + members["name"]) == [
+        *("Acaraú Ipu", "Acaraú Sobral"),
+        *("Coreaú Crato", "Coreaú Sobral"),
+    ]
+
+
+def test_a_committee_of_several_rivers_is_one(tmp_path):
+    text = "Município;Comitê\nSobral;Pardo e Grande\nCrato;Pardo\n"
+    members = read_members(source(tmp_path, text), Log())
+    assert list(members["committee"]) == ["Pardo e Grande", "Pardo"]
+
+
+@pytest.mark.parametrize("header", ["2022", "Domicílios hoje"])
+def test_a_column_like_households_that_is_not_read_is_named(tmp_path, header):
+    text = f"cod;Domicílios 2010;{header}\n{SOBRAL};500;620\n"
+    read_households([source(tmp_path, text)], log := Log())
+    assert f'"{header}" (620)' in said(log.warnings)
 
 
 def test_one_conflict_is_one_fault(tmp_path):

@@ -17,7 +17,7 @@ REGIONS = {
     "Sobral": {"2312908": "Sobral", "2304350": "Forquilha", "2308005": "Massapê"},
     "Grande Fortaleza": {"2304400": "Fortaleza", "2303709": "Caucaia"},
 }
-ALL_URBAN = "2304400"
+ALL_URBAN, FAULTY = "2304400", "2301901"
 _draw = random.Random(0).randrange
 PEOPLE = {
     (code, year): (urban + rural, urban, rural)
@@ -34,66 +34,98 @@ PARTS = [
 ]
 
 
-def entries(pick):
+FAULTS = {  # each with what must be said of it
+    "a typo": r"cells are not numbers: \"12x4\"",
+    "a negative count": r"cannot be negative: \"-12\"",
+    "a row that disagrees": r"two different numbers|urban and rural people in",
+}
+
+
+def entries(chance):
     """Each row's code, name and towns, with subtotals and a total in some places."""
-    subtotals, total = pick(["", "above", "below", "called so"]), pick(["", "first", "last"])
-    rows = []
-    for region, towns in REGIONS.items():
-        own = [(code, name, [code]) for code, name in towns.items()]
+    pick = chance.choice
+    subtotals = pick(["", "above", "below", "called so", "all first", "all last"])
+    rows, summary = [], []
+    for region, towns in chance.sample(list(REGIONS.items()), len(REGIONS)):
+        own = [
+            (code, name, [code]) for code, name in chance.sample(list(towns.items()), len(towns))
+        ]
         subtotal = [("", "Subtotal" if subtotals == "called so" else region, list(towns))]
-        rows += subtotal + own if subtotals == "above" else own + subtotal * bool(subtotals)
-    everyone = [("", pick(["Total", "TOTAL GERAL"]), [c for t in REGIONS.values() for c in t])]
+        summary += subtotal
+        rows += subtotal * (subtotals == "above") + own
+        rows += subtotal * (subtotals in ("below", "called so"))
+    rows = summary * (subtotals == "all first") + rows + summary * (subtotals == "all last")
+    name, total = (
+        pick(["Total", "TOTAL GERAL", "Soma", "Área de estudo"]),
+        pick(["", "first", "last"]),
+    )
+    everyone = [("", name, [code for towns in REGIONS.values() for code in towns])]
     return everyone * (total == "first") + rows + everyone * (total == "last")
 
 
-def layout(seed):
-    """A table's rows, which of total, urban and rural it has, and whether to refuse it."""
-    chance = random.Random(seed)
+def layout(chance, fault):
+    """A table's rows, and which of total, urban and rural it has."""
     pick = chance.choice
     given, names = pick([(0,), (0, 1, 2), (1, 2)]), pick(PARTS)
-    nobody, thousands = (
-        pick(["0", "-", ""] if given == (1, 2) else ["0", "-"]),
-        pick(["", ".", " "]),
-    )
+    nobody, thousands = pick(["0", "-", ""]), pick(["", ".", " ", ","])
     is_short, has_codes, state = chance.random() < 0.3, pick([0, 1]), pick(["", " (CE)", "/CE"])
+    case, digits, mark = pick([str, str.upper]), pick([6, 7]), pick(["", "", "(1)", " *"])
 
     def number(towns, year, part):
         people = sum(PEOPLE[code, year][part] for code in towns)
-        return f"{people:,}".replace(",", thousands) if people else nobody
+        if towns == [FAULTY] and year == 2010 and fault in ("a typo", "a negative count"):
+            return "12x4" if fault == "a typo" else "-12"
+        written = f"{people:,}".replace(",", thousands) + mark * (people % 7 == 0)
+        return written if people else nobody
 
     def place(code, name):
-        return [code] * has_codes + [name + state * bool(code)]
+        return [code[:digits]] * has_codes + [case(name) + state * bool(code)]
 
     def written(year):
         return str(year)[2:] if is_short else str(year)
 
     header = [pick(["Cód.", "codigo_ibge"])] * has_codes + [pick(["Município", "NM_MUN"])]
-    shape, every = pick(["long", "by year", "wide", "stacked"]), entries(pick)
+    shape = pick(["long", "by year", "situations", "wide", "stacked"])
+    every, years = entries(chance), YEARS[:: pick([1, 1, -1])]
+    if fault == "a row that disagrees":
+        every.append((FAULTY, "Barbalha", ["2308005"]))
     if shape in ("long", "by year"):
         rows = [[*header, pick(["Ano", "year", "exercício"]), *(names[p] for p in given)]]
-        pairs = [(entry, year) for entry in every for year in YEARS]
+        pairs = [(entry, year) for entry in every for year in years]
         for (code, name, towns), year in sorted(pairs, key=lambda p: shape == "by year" and p[1]):
             rows.append(
                 [*place(code, name), written(year), *(number(towns, year, p) for p in given)]
             )
+    elif shape == "situations":
+        rows = [[*header, "Situação", *map(written, years)]]
+        rows += [
+            [*place(code, name), PARTS[0][part], *(number(towns, year, part) for year in years)]
+            for code, name, towns in every
+            for part in given
+        ]
     else:
-        keys = [(year, part) for year in YEARS for part in given]
+        keys = [(year, part) for year in years for part in given]
         rows = [header + [f"{names[part]}_{written(year)}" for year, part in keys]]
         if shape == "stacked":
             rows = [header + [str(year) * (part == given[0]) for year, part in keys]]
             rows.append([""] * len(header) + [names[part] for _, part in keys])
         rows += [place(c, name) + [number(towns, *key) for key in keys] for c, name, towns in every]
-    for _ in range(pick([0, 0, 3])):
-        rows.insert(chance.randrange(3, len(rows)), [])
+    top = 2 if shape == "stacked" else 1
+    if chance.random() < 0.2:  # a new page
+        rows[len(rows) // 2 : len(rows) // 2] = rows[:top]
+    else:
+        for _ in range(pick([0, 3])):
+            rows.insert(chance.randrange(top, len(rows)), [])
     above = pick([[], [["População residente"]], [["Censos demográficos"], []]])
     below = pick([[], [["Fonte: IBGE"]], [[], ["Notas:"], ["(1) Dados do universo"]]])
-    return above + rows + below, given, is_short and shape in ("long", "by year")
+    margin = pick([[], [], [""]])
+    return [margin + row for row in above + rows + below], given
 
 
-def saved(rows, seed, folder):
-    pick = random.Random(seed).choice
+def saved(rows, pick, folder):
     if (separator := pick([",", ";", "\t", "xlsx"])) == "xlsx":
-        return workbook(folder / "censo.xlsx", {"Dados": [[c or None for c in r] for r in rows]})
+        cells = [[int(c) if c.isdecimal() and c != "00" else c or None for c in r] for r in rows]
+        return workbook(folder / "censo.xlsx", {"Dados": cells})
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(rows)
     return source(
@@ -101,12 +133,14 @@ def saved(rows, seed, folder):
     )
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(150))
 def test_the_same_census_or_a_refusal_with_its_cause(tmp_path, seed):
-    rows, given, has_doubtful_years = layout(seed)
-    file, log = saved(rows, seed, tmp_path), Log()
-    if has_doubtful_years:  # in a column, 10 and 22 may as well be the years of a plan
-        with pytest.raises(InputError, match=r"not years|does not say which year"):
+    chance, log = random.Random(seed), Log()
+    fault = chance.choice([""] * 15 + list(FAULTS))
+    rows, given = layout(chance, fault)
+    file = saved(rows, chance.choice, tmp_path)
+    if fault:
+        with pytest.raises(InputError, match=FAULTS[fault]):
             read_census([file], log)
         return
     expected = {key: (n[0], None, None) if given == (0,) else n for key, n in PEOPLE.items()}

@@ -110,3 +110,49 @@ def test_a_total_that_disagrees_is_told(tmp_path, text, warning):
 
 def test_a_state_is_no_check_on_some_of_its_municipalities(tmp_path):
     assert not census(tmp_path, f"Cód.;Local;2010\n23;Ceará;900\n{SOBRAL};Sobral;90\n")[1].warnings
+
+
+TOWN = "Alfa;1004;1203\nBeta;2007;2304\nGama;406;458\nSigma;507;563\n"
+ZONES = "Zona Norte;3011;3507\nZona Sul;913;1021\n"
+WITH_ZONES = "Bairro;Zona;2010;2022\nAlfa;Norte;1004;1203\nBeta;Norte;2007;2304\nGama;Sul;406;458\n"
+APART = {
+    "a summary above": HEADER + ZONES + TOWN,
+    "a summary below": HEADER + TOWN + ZONES + "Total;3924;4528\n",
+    "the city, then a summary": HEADER + "Cidade;3924;4528\n" + ZONES + TOWN,
+    "two summaries": HEADER + ZONES + "Leste;1410;1661\nOeste;2514;2867\n" + TOWN,
+    "in the order of the names": WITH_ZONES + "Norte;;3011;3507\nSigma;Sul;507;563\nSul;;913;1021",
+    "each in its own zone": WITH_ZONES
+    + "Zona Norte;Norte;3011;3507\nSigma;Sul;507;563\nZona Sul;Sul;913;1021",
+}
+
+
+@pytest.mark.parametrize("text", APART.values(), ids=APART)
+def test_subtotals_away_from_their_rows(tmp_path, text):
+    table, log = census(tmp_path, text)
+    assert in_2022(table) == {"Alfa": 1203, "Beta": 2304, "Gama": 458, "Sigma": 563}
+    (warning,) = log.warnings
+    assert 'Norte" (3,507)' in warning
+
+
+def test_a_summary_in_round_numbers_is_kept_and_told(tmp_path):
+    table, log = census(tmp_path, HEADER + N + S + NORTH + SOUTH)
+    assert len(in_2022(table)) == 6
+    assert "Zona Norte, Zona Sul" in said(log.warnings)
+
+
+def test_districts_under_their_municipality(tmp_path):
+    text = "Município;Distrito;2022\nSobral;;2303\n;Sede;2001\n;Jordão;302\n"
+    table, log = census(tmp_path, text + "Crato;;1316\n;Sede;1107\n;Belmonte;209\n")
+    expected = {"Sede (Sobral)": 2001, "Jordão": 302, "Sede (Crato)": 1107, "Belmonte": 209}
+    assert in_2022(table) == expected
+    assert "row 2 (2,303), row 5 (1,316)" in said(log.warnings)
+
+
+def test_a_seat_does_not_pass_for_its_municipality(tmp_path):
+    text = "Município e distrito;2022\nSobral;2614\nSobral;2001\nJaibaras;302\nAprazível;311\n"
+    assert in_2022(census(tmp_path, text)[0]) == {"Sobral": 2001, "Jaibaras": 302, "Aprazível": 311}
+
+
+def test_a_total_that_adds_up_the_years_too(tmp_path):
+    text = "Bairro;Ano;Pop\nAlfa;2022;10\nBeta;2022;12\nTotal;4044;22\n"
+    assert in_2022(census(tmp_path, text)[0]) == {"Alfa": 10, "Beta": 12}

@@ -1,6 +1,7 @@
 """What a column holds, told by its cells where its header does not say it in full."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 
@@ -9,11 +10,11 @@ import numpy as np
 from popgeo.language.log import Log
 from popgeo.language.text import listing
 from popgeo.read.census.columns.categories import is_other_thing, warn_doubtful
-from popgeo.read.census.columns.counts import column_meaning
+from popgeo.read.census.columns.counts import column_meaning, is_count_role
 from popgeo.read.census.columns.places import share_of
 from popgeo.read.places.municipalities import code_of, split_label
 from popgeo.read.places.states import STATE_NAMES
-from popgeo.read.tables.cells import rough_numbers, year_of
+from popgeo.read.tables.cells import is_number, rough_numbers, year_of
 from popgeo.read.tables.headers import CENSUS_YEARS, SHORT_CENSUS_YEARS, meaning_of, words
 from popgeo.read.tables.table import Column, Table
 
@@ -22,7 +23,7 @@ _MOST_YEARS = 250
 
 
 def with_contents_told(table: Table, log: Log) -> Table:
-    table = _with_short_years(table, log)
+    table = _with_short_years_down(_with_short_years(table, log), log)
     guessed = {}
     for header, roles, holds in (
         ("year", ["year"], _holds_years),
@@ -75,15 +76,33 @@ def _with_short_years(table: Table, log: Log) -> Table:
         return table
     spelled = {c: text for c in _unknown(table) if (text := _in_full(" ".join(words(c.wording))))}
     if spelled:
-        log.warn(
-            "{where}: years of two digits were read in full: {columns}.",
-            where=table.where,
-            columns=listing(
-                f'"{c.title}" → {meaning_of(text).year}' for c, text in spelled.items()
-            ),
-        )
+        _warn_of_short_years({c.title: meaning_of(t).year for c, t in spelled.items()}, table, log)
     columns = [replace(c, spelled=spelled[c]) if c in spelled else c for c in table.columns]
     return replace(table, columns=columns)
+
+
+def _with_short_years_down(table: Table, log: Log) -> Table:
+    """0, 10 and 20 are as well the years of a plan; 91 and "00" are not, nor a town's 22."""
+    if table.is_frame or not (column := table.first("year")):
+        return table
+    which, texts = column.distinct
+    short = {text: text.zfill(2) for text in texts if is_number(text)}
+    is_of_towns = table.first("municipality", "municipality_code", "code")
+    telling = {"91", "96", "00", "07", *["22"] * bool(is_of_towns)}
+    if telling.isdisjoint(short) or not set(short.values()) <= set(SHORT_CENSUS_YEARS):
+        return table
+    years = {text: str(SHORT_CENSUS_YEARS[digits]) for text, digits in short.items()}
+    _warn_of_short_years(years, table, log)
+    cells = np.array([years.get(text, text) for text in texts], dtype=object)[which]
+    return table.swap(column, replace(column, cells=cells))
+
+
+def _warn_of_short_years(years: Mapping[str, object], table: Table, log: Log) -> None:
+    log.warn(
+        "{where}: years of two digits were read in full: {columns}.",
+        where=table.where,
+        columns=listing(f'"{text}" → {year}' for text, year in years.items()),
+    )
 
 
 def _in_full(header: str) -> str:
@@ -103,9 +122,8 @@ def _with_only_numbers(table: Table, log: Log) -> Table:
     """Where no header speaks of people, the only whole numbers of each year are taken for them."""
     free = [column for column in table.columns if column.role is None]
     meanings = list(map(column_meaning, free))
-    if any(m.is_count or m.people for m in meanings) or any(
-        c.stated for c in table.having("total", "population", "value")
-    ):
+    is_stated = any(column.stated and is_count_role(column.stated) for column in table.columns)
+    if is_stated or any(m.is_count or m.people for m in meanings):
         return table
     numbers = {c: m for c, m in zip(free, meanings, strict=True) if may_be_people(c)}
     years = [meaning.year for meaning in numbers.values()]

@@ -61,6 +61,7 @@ def count_columns(table: Table, log: Log, *, any_measure: bool = False) -> dict[
 
 def _refuse_rivals(table: Table, chosen: dict[Column, Meaning]) -> None:
     first_of: dict[tuple[object, ...], Column] = {}
+    rivals: dict[str, list[Column]] = {}
     for column, meaning in chosen.items():
         first = first_of.setdefault(
             (meaning.year, meaning.situation, meaning.sex, meaning.age), column
@@ -69,8 +70,15 @@ def _refuse_rivals(table: Table, chosen: dict[Column, Meaning]) -> None:
             continue
         one, other = table.numbers([first, column], "people").values.reshape(2, -1)
         if (np.abs(one - other) > 0).any():
-            role = (meaning.situation or "total") + (f"_{meaning.year}" if meaning.year else "")
-            raise InputError(table.rivals(role, [first, column]))
+            rivals.setdefault(role_for(meaning), [first]).append(column)
+    if rivals:
+        (role, columns), *others = rivals.items()
+        raise InputError(table.rivals(role, columns, **{r: found[0] for r, found in others}))
+
+
+def role_for(meaning: Meaning) -> str:
+    """How `columns` would name this count."""
+    return (meaning.situation or "total") + (f"_{meaning.year}" if meaning.year else "")
 
 
 def _doubtful(table: Table, meanings: dict[Column, Meaning], log: Log) -> dict[Column, Meaning]:

@@ -7,7 +7,7 @@ import numpy as np
 from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
 from popgeo.read.census.columns.by_content import may_be_people
-from popgeo.read.census.columns.counts import column_meaning
+from popgeo.read.census.columns.counts import column_meaning, role_for
 from popgeo.read.tables.cells import rough_numbers
 from popgeo.read.tables.headers import Meaning
 from popgeo.read.tables.table import Column, Table
@@ -28,31 +28,54 @@ def warn_of_columns(
         is_said = meaning.people or meaning.year not in {None, *years}
         is_replaced = (meaning.year, meaning.situation) in stated and meaning.is_count
         is_part = len(column.levels) > 1 and meaning.year in years  # one of SIDRA's categories
-        if meaning.ratio or is_replaced or is_part:
+        if is_replaced or is_part:
             continue
-        if is_said or (not meaning.is_count and _is_like(column, counts)):
+        if meaning.ratio:  # or two years, as in "População 2010 (limites de 2022)"
+            is_lost = meaning.people and is_near(column, counts)
+        else:
+            is_lost = is_said or (not meaning.is_count and _is_like(column, counts))
+        if is_lost:
             lost.append(column)
     if lost:
-        year = column_meaning(lost[0]).year
+        free = _free_roles(lost, counts.values())
         log.warn(
             "{where}: these columns look like people, but were not read: {columns}. To read one, "
             'head it with its year alone, as in "2010".{cure}',
             where=table.where,
-            columns=listing(
-                Text(
-                    '"{name}" ({people:,.0f})',
-                    name=table.heading(column),
-                    people=np.nansum(rough_numbers(column.cells)),
-                )
-                for column in lost
-            ),
-            cure=table.cure({f"total_{year}": lost[0]}) if year not in {None, *years} else "",
+            columns=with_sums(table, lost),
+            cure=table.cure(free) if free else "",
         )
 
 
+def with_sums(table: Table, columns: list[Column]) -> Text:
+    return listing(
+        Text(
+            '"{name}" ({people:,.0f})',
+            name=table.heading(column),
+            people=np.nansum(rough_numbers(column.cells)),
+        )
+        for column in columns
+    )
+
+
+def _free_roles(lost: list[Column], read: Collection[Meaning]) -> dict[str, Column]:
+    """The first of these columns for each year and situation that was not read."""
+    free: dict[str, Column] = {}
+    taken, is_wide = set(map(role_for, read)), any(meaning.year for meaning in read)
+    for column in lost:
+        meaning = column_meaning(column)
+        if bool(meaning.year) == is_wide and role_for(meaning) not in taken:
+            free.setdefault(role_for(meaning), column)
+    return free
+
+
 def _is_like(column: Column, counts: Collection[Column]) -> bool:
+    """In a table with no header, any whole numbers may be people."""
+    is_bare = not any(c.title for c in (column, *counts))
+    return may_be_people(column) and (is_bare or is_near(column, counts))
+
+
+def is_near(column: Column, counts: Collection[Column]) -> bool:
     """Another census is near one that was read, in most rows."""
-    if not may_be_people(column):
-        return False
     own, *read = (np.log(rough_numbers(c.cells[:_SAMPLE]).clip(min=1)) for c in (column, *counts))
     return any(np.mean(np.abs(own - other) < _NEAR) >= _MOSTLY for other in read)

@@ -52,7 +52,7 @@ def count_values(
                 "{where}: these are not whole numbers of people: {cells}. If a thousands separator "
                 "was taken for a decimal mark, correct them; if they are right, state `decimal`."
                 "{cure}",
-                cure=table.cure(decimal="."),
+                cure=table.cure(decimal=".") if np.nanmax(numbers.values) < 1000 else "",
                 where=table.where,
                 cells=shown(fractional),
             )

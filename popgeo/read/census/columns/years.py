@@ -62,7 +62,9 @@ def estimated_rows(table: Table) -> Mask:
 def _not_totals(table: Table, year: Column, needed: Mask) -> Mask:
     which, texts = year.distinct
     is_dated = np.ones(len(which), dtype=bool)
-    for row in np.flatnonzero(needed & np.array([not t.isdecimal() for t in texts])[which]):
+    # A spreadsheet's row of totals adds up the years too.
+    is_odd = np.array([not text.isdecimal() or year_of(text) is None for text in texts])
+    for row in np.flatnonzero(needed & is_odd[which]):
         is_dated[row] = not any(
             isinstance(column.cells[row], str) and is_total(column.cells[row])
             for column in table.columns

@@ -121,7 +121,11 @@ def _with_closed_lines(frame: GeoDataFrame, where: str, log: Log) -> GeoDataFram
     shapes = frame.geometry.to_numpy().copy()
     rows = np.flatnonzero(frame.geom_type.isin(["LineString", "MultiLineString"]))
     parts, owner = shapely.get_parts(shapes[rows], return_index=True)
-    names = frame.get("Name", pd.Series(index=frame.index)).fillna("—").to_numpy(object)[rows]
+    names = (
+        frame.get("Name", pd.Series(index=frame.index, dtype=object))
+        .fillna("—")
+        .to_numpy(object)[rows]
+    )
     parts, is_closed = closed_as_polygons(parts, names[owner], where, log)
     if not len(closed := np.unique(owner[is_closed])):
         return frame
