@@ -203,7 +203,8 @@ def _is_layout(groups: list[_Group], entries: int) -> bool:
 
 def _is_sure(group: _Group, sums: Mask, names: np.ndarray) -> bool:
     first, *_, last = sorted([group.head, *group.members])
-    is_expected = names[group.head] in ("", *names[group.members]) or sums[first:last].any()
+    is_namesake = names[group.head] in names[group.members] and group.chance < _WORTH_TELLING
+    is_expected = is_namesake or names[group.head] == "" or sums[first:last].any()
     is_no_chance = group.chance < _SURE or (group.is_exact and is_expected)
     return len(group.members) > 1 and bool(is_no_chance)
 

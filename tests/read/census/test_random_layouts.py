@@ -67,7 +67,10 @@ def layout(chance, fault):
     """A table's rows, and which of total, urban and rural it has."""
     pick = chance.choice
     given, names = pick([(0,), (0, 1, 2), (1, 2)]), pick(PARTS)
-    nobody, thousands = pick(["0", "-", ""]), pick(["", ".", " ", ","])
+    nobody = pick(
+        ["0", "-", ""] if given == (1, 2) else ["0", "-"]
+    )  # beside a total, "" is unknown
+    thousands = pick(["", ".", " ", ","])
     is_short, has_codes, state = chance.random() < 0.3, pick([0, 1]), pick(["", " (CE)", "/CE"])
     case, digits, mark = pick([str, str.upper]), pick([6, 7]), pick(["", "", "(1)", " *"])
 

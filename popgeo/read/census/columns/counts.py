@@ -10,7 +10,8 @@ from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import listing
 from popgeo.read.census.columns.categories import warn_doubtful
-from popgeo.read.places.municipalities import codes_named, split_label
+from popgeo.read.census.columns.places import share_of
+from popgeo.read.places.municipalities import codes_named, official_names, split_label
 from popgeo.read.places.states import is_country, state_of
 from popgeo.read.tables.headers import Meaning, meaning_of, role_of, with_sexes_settled
 from popgeo.read.tables.table import Column, Table
@@ -141,6 +142,8 @@ def places_across(table: Table, log: Log) -> Table | None:
     others = [column for column in table.columns if column is not year]
     names = [column.levels[-1] if column.levels else "" for column in others]
     if not year or not others or not all(names) or not all(c.is_numeric for c in others):
+        return None
+    if any(share_of(column, official_names().__contains__) > 0.9 for column in others):
         return None
     if all(len(c.levels) > 1 and _is_place(c.levels[-2]) for c in others):
         return _stacked(table, year, others, [c.levels[-2] for c in others], names, log)
