@@ -178,6 +178,11 @@ def test_a_development_that_the_zoning_cannot_hold_is_warned_of_in_that_scenario
     assert placed["base"] < 500 and placed["roomy"] == 2000
 
 
+def test_the_zoning_is_blamed_even_where_another_development_draws_people_away(city):
+    both = development("people = 2000", "East") + development()
+    assert warned(computed(city, f"horizon = 2021\n{PLAN}{both}"), "East. The zoning cannot hold")
+
+
 def test_dwellings_become_people_by_a_stated_household_size(city):
     results = computed(city, UNZONED + development("dwellings = 100"))
     assert results.developments["planned"].item() == 280 and warned(results, "2.8 people each")

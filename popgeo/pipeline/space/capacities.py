@@ -151,7 +151,7 @@ def _with_plans(
         if (year := unplaced_from(plans[name], shared[name], own)) is not None:
             full_from[name] = year
         if due:
-            outcomes.append(outcome(due, plans[name], shared[name], housed, own))
+            outcomes.append(outcome(due, plans[name], housed, own))
         _pass_on(own, name, log)
     return replace(
         results,

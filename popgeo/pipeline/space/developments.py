@@ -1,6 +1,6 @@
 """[[developments]]: whose sector each is in, how many people it brings, and how many fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,6 @@ from popgeo.model.arrays import Floats, Integers, Population, Years
 from popgeo.model.labels import suggestion
 from popgeo.model.study import Study
 from popgeo.model.study.land import Development
-from popgeo.model.trajectories import Paths
 from popgeo.pipeline.space.plans import Plan
 from popgeo.pipeline.space.sectors import find_sectors
 
@@ -92,23 +91,25 @@ def _size(study: Study, one: Development, years: Years, sizes: Floats | None, lo
     return _PEOPLE_PER_HOUSEHOLD
 
 
-def outcome(due: Schedule, plan: Plan, paths: Paths, housed: Population, log: Log) -> pd.DataFrame:
+def outcome(due: Schedule, plan: Plan, housed: Population, log: Log) -> pd.DataFrame:
     """The developments' table. Those of one sector share what it cannot hold."""
     assert plan.added is not None
     placed = due.by_year * housed[due.sector] / np.maximum(plan.added[due.sector], TRACE)
     names = plan.sectors["name"].to_numpy(object)[due.sector]
+    without = replace(plan, added=None).shared(plan.start.city(plan.city)[1])[0]
     for row, one in enumerate(due.developments):
         if (short := due.by_year[row] - placed[row]).max() < 0.5:
             continue
         at, sector = int(np.argmax(short.round())), due.sector[row]
-        is_full = plan.ceiling is not None and paths.total[sector, at] > plan.ceiling[sector] - 0.5
+        reached = without[sector, at] + housed[sector, at]
+        is_full = plan.ceiling is not None and reached > plan.ceiling[sector] - 0.5
         log.warn(
-            'Development "{name}": only {placed:,.0f} of its {people:,.0f} people of {year} were '
-            "added to {sector}. {reason}",
+            'Development "{name}": only {placed:,.0f} of its {people:,.0f} people due by the year '
+            "{year} were added to {sector}. {reason}",
             name=one.name,
             placed=placed[row, at],
             people=due.by_year[row, at],
-            year=int(paths.years[at]),
+            year=int(plan.city.years[at]),
             sector=names[row],
             reason=Text(
                 "The zoning cannot hold the rest: its saturation population there is "
@@ -123,7 +124,7 @@ def outcome(due: Schedule, plan: Plan, paths: Paths, housed: Population, log: Lo
         )
     return pd.DataFrame(
         {
-            "scenario": paths.scenario,
+            "scenario": plan.city.scenario,
             "development": [one.name for one in due.developments],
             "sector": pd.Series(names, dtype=object),
             "from_year": [one.first for one in due.developments],

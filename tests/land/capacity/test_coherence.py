@@ -8,9 +8,8 @@ from tests.land.shapes import said
 
 def sectors(saturation, habitable_ha):
     ids = list(map(str, range(len(saturation))))
-    return pd.DataFrame(
-        {"id": ids, "name": ids, "saturation": saturation, "habitable_ha": habitable_ha}
-    )
+    areas = {"habitable_ha": habitable_ha, "area_ha": np.add(habitable_ha, 5)}  # each has a park
+    return pd.DataFrame({"id": ids, "name": ids, "saturation": saturation, **areas})
 
 
 def test_saturation_densities_are_named_by_the_published_ranges():
