@@ -21,7 +21,7 @@ _LARGE_PART = 0.5
 _SMALL_PART = 0.2
 _EXPLAINED = 0.8  # of a new place: once other neighbours miss this much, no more are suspected
 # The municipalities installed in 2013, by IBGE's codes, and those that each was cut from.
-_INSTALLED = 2013
+INSTALLED = 2013
 _RECORDED = {
     ("1504752", "Mojuí dos Campos"): ("1506807",),
     ("4212650", "Pescaria Brava"): ("4209409",),
@@ -29,6 +29,7 @@ _RECORDED = {
     ("4314548", "Pinto Bandeira"): ("4302105",),
     ("5006275", "Paraíso das Águas"): ("5000203", "5002951", "5003256"),
 }
+FOUNDED_IN_2013 = [code for code, _ in _RECORDED]
 _LOST_TO = {old: name for (_, name), olds in _RECORDED.items() for old in olds}
 
 
@@ -51,8 +52,8 @@ class Changes:
         state = pd.factorize(panel.states)[0]
         nearby = adjacency.where(state[adjacency.place] == state[adjacency.neighbour])
         unmapped = adjacency.sum(np.ones(len(panel))) == 0
-        recorded = pd.Index(panel.ids).isin([code for code, _ in _RECORDED])
-        if 0 < (after := int(np.searchsorted(panel.years, _INSTALLED))) < len(panel.years):
+        recorded = pd.Index(panel.ids).isin(FOUNDED_IN_2013)
+        if 0 < (after := int(np.searchsorted(panel.years, INSTALLED))) < len(panel.years):
             cut = pd.Index(panel.ids).isin(_LOST_TO) & exists[:, after - 1]
             false_fall[:, after] = cut & counted[:, after]
         for census in np.flatnonzero(founded.any(axis=0)).tolist():
@@ -89,8 +90,8 @@ def boundary_flags(panel: Panel, neighbours: pd.DataFrame | None) -> Objects:
                 year=year,
                 before=before,
             )
-        elif before < _INSTALLED <= year and (name := _LOST_TO.get(panel.ids[place])):
-            flag = Text("It lost territory to {name} in {year}.", name=name, year=_INSTALLED)
+        elif before < INSTALLED <= year and (name := _LOST_TO.get(panel.ids[place])):
+            flag = Text("It lost territory to {name} in {year}.", name=name, year=INSTALLED)
         else:
             names = takers.get((place, census))
             flag = Text(

@@ -1,6 +1,6 @@
 """One plain sentence per place on why it got its number."""
 
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from popgeo.growth.auto.model import DECADE
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.notes import WORDS, Note
 from popgeo.growth.panel import Panel
-from popgeo.language.text import Text
+from popgeo.language.text import Text, followed_by
 from popgeo.model.arrays import Objects
 from popgeo.model.method_words import method_words
 
@@ -22,6 +22,10 @@ _LIMITS = {
     WORDS[Note.SLOWED]: Text(", held back by its saturation population"),
     WORDS[Note.MEETS_PARENT]: Text(", scaled to the parent projection"),
 }
+_APPLIED = [
+    WORDS[note]
+    for note in (Note.MEETS_PARENT, Note.MEETS_ESTIMATE, Note.FULL, Note.OVER_SATURATION)
+]
 
 
 def explain(panel: Panel, forecast: Forecast, settings: Settings) -> Objects:
@@ -96,8 +100,10 @@ def _of_other_methods(panel: Panel, forecast: Forecast) -> list[Text]:
         _fits_of(panel, forecast, situation)["used"].fillna("")
         for situation in ("total", "urban", "rural")
     )
-    kinds = list(zip(whole, urban, rural, strict=True))
-    reasons = {kind: _reason(*kind) for kind in set(kinds)}
+    notes = forecast.fits.drop_duplicates("id").set_index("id")["note"].reindex(panel.ids)
+    limits = {note: tuple(one for one in _APPLIED if one in note) for note in set(notes)}
+    kinds = list(zip(whole, urban, rural, notes.map(limits.get), strict=True))
+    reasons = {kind: reduce(followed_by, kind[3], _reason(*kind[:3])) for kind in set(kinds)}
     first, last = forecast.years[[0, -1]].tolist()
     ends = forecast.population["total"][:, [0, -1]].tolist()
     return [

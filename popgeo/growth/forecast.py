@@ -25,6 +25,8 @@ class Settings:
     regions: "pd.Series[str] | None" = None  # None: the whole table is one region
     parent: pd.DataFrame | None = None  # region, year, population; region "" is the whole table
     parent_as: str | None = None  # growth or levels; None is growth where the parent allows it
+    # By region of the parent: how many of its municipalities the table is known to lack.
+    lacking: Mapping[str, int] = field(default_factory=dict)
     neighbours: pd.DataFrame | None = None  # id, neighbour: each pair both ways
     # The area in ha of Brazil's municipalities, by id; None where the places are something else.
     municipalities: "pd.Series[float] | None" = None

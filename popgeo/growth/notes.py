@@ -71,6 +71,11 @@ class Note(IntFlag):
         "Urban and rural are missing from recent censuses, so the total was projected and then "
         "split by the UN method."
     )
+    URBAN_ESTIMATED = _note(
+        "The given Ps shapes a curve of the urban people, estimated for any census that lacks "
+        "them. The total's curve gives only the rural people, by the UN method; the result is "
+        "the sum of the two."
+    )
     SPLIT_IS_SHORTER = _note("Censuses with no urban and rural counts were left out.")
     BORROWED_URBAN_RATE = _note(
         "It has no urban and rural growth rates of its own, so its region's were used, or its "

@@ -19,6 +19,12 @@ def test_ratio_by_hand():
     assert run.at(2020) == approx([1000, 1500])
 
 
+def test_ratio_counts_the_years_between_censuses():
+    # A point of share a year.
+    places = panel([2010, 2022], a=[200, 320], b=[800, 680])
+    assert Run(places, "ratio").at(2030) == approx([400, 600])
+
+
 def test_ratio_fits_its_slope_to_every_census():
     # Shares of 0.1, 0.3, 0.2 and 0.4 rise by 0.08 a decade; the last three, by 0.05.
     places = panel([1980, 1990, 2000, 2010], a=[10, 30, 20, 40], b=[90, 70, 80, 60])

@@ -179,3 +179,9 @@ def test_the_command_prints_the_count_and_the_methods_in_portuguese(folder, caps
     printed = capsys.readouterr().out
     assert "Aritmético" in printed and "arithmetic" not in printed and "logistic" not in printed
     assert "Censo de 2022: 15.500" in printed
+
+
+def test_a_places_sentence_says_what_bent_its_curve(folder):
+    study = CENSUS + LINE + ESTIMATED + 'start = "estimate"\nsaturation = 18000'
+    (why,) = computed(folder, study).layers["places"].features["why"]
+    assert "to 18,000 in 2050" in why and "latest estimate" in why and "held there" in why

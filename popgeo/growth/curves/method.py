@@ -35,6 +35,7 @@ def by_curve(form: Form, panel: Panel, years: Years, settings: Settings, log: Lo
         given = np.full(len(panel), np.nan)
     # A Ps shapes the urban curve even where the total is fitted whole.
     shaped = ~apart & split.any(axis=1) & np.isfinite(given) & (np.isfinite(panel.total).sum(1) > 1)
+    split_notes[shaped] = Note.URBAN_ESTIMATED.value
     places, situation = np.nonzero(np.column_stack([~apart, apart | shaped, apart]))
     counts = np.stack(
         [panel.total, *(np.where(split, a, np.nan) for a in (panel.urban, panel.rural))]

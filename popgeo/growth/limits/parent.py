@@ -17,6 +17,7 @@ from popgeo.model.arrays import Mask, Objects, Population, Years
 from popgeo.model.method_words import method_words
 
 _SUSPECT_LEVEL = 1.25  # an undercount is a few percent; this much suggests another area
+_SUSPECT_IF_LACKING = 1.1  # enough, where the table is known to lack municipalities of it
 # What a region may have grown each year between the census and the start of a later parent:
 _BRISK = 0.03  # at most, unless it is warned of
 _FASTEST = 0.07
@@ -65,7 +66,11 @@ def parent_totals(
     _check_reach(history, regions.names, years, log)
     start = np.fmax(history.first.year, years[0])
     gap = np.log(np.maximum(history.at(start[:, None])[:, 0], 1) / np.maximum(counted, 1))
-    margin, waited = np.log(_SUSPECT_LEVEL), start - years[0]
+    lacking = np.array([settings.lacking.get(name, 0) for name in regions.names])
+    margin, waited = (
+        np.log(np.where(lacking, _SUSPECT_IF_LACKING, _SUSPECT_LEVEL)),
+        start - years[0],
+    )
     partial = present & (gap > margin + np.where(history.count > 1, _BRISK, _FASTEST) * waited)
     rest = history.at(panel.years) - sums
     rest = np.where(rest > 0, rest, np.nan)
@@ -74,6 +79,14 @@ def parent_totals(
     pastless = partial & np.isnan(rest[:, -len(needed) :]).any(axis=1)
     _warn_of_parts(regions.names[partial & ~pastless], regions.names[pastless], needed, method, log)
     present, complete = present & ~pastless, present & ~partial
+    if (nearly := complete & (lacking > 0)).any():
+        log.warn(
+            "The table lacks municipalities of {regions} ({count:,} in all), but was taken for "
+            "the whole region of the parent projection. Add their censuses, and choose what is "
+            "reported with places.",
+            regions=named(regions.names[nearly]),
+            count=int(lacking[nearly].sum()),
+        )
     covers = history.at(years[:1])[:, 0] > 0
     as_growth = complete.any() and _is_growth(settings.parent_as, covers[complete], years[0], log)
     # A parent that starts later is joined to the census by a straight line.
@@ -169,8 +182,8 @@ def _warn_of_parts(used: Objects, pastless: Objects, needed: Years, method: str,
     if len(used):
         log.warn(
             "The table holds only part of the region of the parent projection ({regions}). The "
-            "rest of that region was projected with it, and the places start from their own "
-            "censuses, whatever parent_as says.",
+            "rest of that region was projected with it, and the two were made to add up to the "
+            "parent. The places start from their own censuses, whatever parent_as says.",
             regions=named(used),
         )
     if len(pastless):

@@ -19,7 +19,7 @@ from popgeo.growth.limits.urban import split_by_un
 from popgeo.growth.notes import Note, noted
 from popgeo.growth.panel import Panel
 from popgeo.growth.shares.regions import quotient
-from popgeo.growth.uncertainty.intervals import Bounds, place_bounds
+from popgeo.growth.uncertainty.intervals import Bounds, parts_within_total, place_bounds
 from popgeo.language.log import Log
 from popgeo.language.text import Text
 from popgeo.model.arrays import Floats, Integers, Mask, Population, Years
@@ -70,10 +70,7 @@ def limited_bounds(panel: Panel, forecast: Forecast, settings: Settings) -> Boun
             high["urban"] = np.minimum(high["urban"], ceiling)
             ceiling = ceiling + np.nan_to_num(high["rural"])
         high["total"] = np.minimum(high["total"], ceiling)
-    for side in (low, high):
-        for name in side.keys() - {"total"}:
-            side[name] = np.minimum(side[name], side["total"])
-    return low, high
+    return parts_within_total(low, high)
 
 
 def _meeting(

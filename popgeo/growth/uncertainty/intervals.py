@@ -41,7 +41,7 @@ def place_bounds(
     low, high = {}, {}
     for situation, doubt in _doubts(panel, forecast, settings, errors):
         low[situation], high[situation] = _around(doubt)
-    return _parts_within_total(low, high)
+    return parts_within_total(low, high)
 
 
 def sum_bounds(
@@ -77,7 +77,7 @@ def sum_bounds(
         shared = quotient(counted @ (people * doubt.shared), size, 0)
         of_sum = _Doubt(central, doubt.band, scatter, shared, lean)
         low[situation], high[situation] = _around(of_sum)
-    return _parts_within_total(low, high)
+    return parts_within_total(low, high)
 
 
 def basis_of_intervals(settings: Settings) -> Text:
@@ -147,8 +147,11 @@ def _learnt_scale(forecast: Forecast) -> float:
     return float(forecast.fits["s"].max()) if forecast.method == "auto" else 1.0
 
 
-def _parts_within_total(low: dict[str, Population], high: dict[str, Population]) -> Bounds:
+def parts_within_total(low: dict[str, Population], high: dict[str, Population]) -> Bounds:
+    """No part passes the total, and a place with no countryside has one interval for both."""
     for side in (low, high):
+        if "rural" in high:
+            np.copyto(side["urban"], side["total"], where=high["rural"] == 0)
         for situation in side.keys() - {"total"}:
             np.minimum(side[situation], side["total"], out=side[situation])
     return low, high

@@ -1,12 +1,13 @@
 """The census of a study: read, merged into comparable areas, and narrowed to its places."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 
-from popgeo.growth.boundaries import boundary_flags
+from popgeo.growth.boundaries import FOUNDED_IN_2013, INSTALLED, boundary_flags
 from popgeo.growth.panel import Panel
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
@@ -18,8 +19,10 @@ from popgeo.pipeline.inputs.naming import Directory
 from popgeo.read.census.reader import read_census
 from popgeo.read.places import mesh
 from popgeo.read.places.municipalities import state_of
+from popgeo.read.places.states import COUNTRY
 
 LATEST_CENSUS = 2022
+_MESH_HOLDS_SINCE = 2010
 _COUNTS = ["total", "urban", "rural"]
 _HEAD_COUNTS = (1996, 2007)  # IBGE's contagens, between censuses
 
@@ -53,6 +56,20 @@ class Census:
         every = mesh.municipalities()
         areas = every["area_ha"].groupby(every["id"].replace(dict(self.directory.groups))).sum()
         return areas if self.whole["id"].drop_duplicates().isin(areas.index).mean() > 0.5 else None
+
+    @cached_property
+    def lacking(self) -> dict[str, int]:
+        """How many municipalities of each state, and of the country, are not in the table.
+
+        Those founded since 2010 are known. An older table may lack others for the same reason.
+        """
+        if self.municipalities is None or self.panel.years[-1] < _MESH_HOLDS_SINCE:
+            return {}
+        every = mesh.municipalities()
+        held = every["id"].replace(dict(self.directory.groups)).isin(self.around.ids)
+        unborn = every["id"].isin(FOUNDED_IN_2013) & (self.panel.years[-1] < INSTALLED)
+        states = every["uf"][~held & ~unborn]
+        return {**Counter(states), COUNTRY: len(states)}
 
     @cached_property
     def flags(self) -> Objects:

@@ -30,8 +30,11 @@ def growth_settings(
 ) -> Settings:
     """Everything but the saturation, which may have to wait for the zoning."""
     regions = _regions(section.region, lookup, parent, census)
+    lacking: dict[str, int] = {}
     if parent is not None:
+        parent = parent.assign(lacking=parent["region"].map(census.lacking).fillna(0))
         parent = _parent_by_region(parent, regions, census, log)
+        lacking = dict(zip(parent["region"], parent.pop("lacking").astype(int), strict=True))
     narrowed = len(census.selected) < len(census.whole)
     return Settings(
         fit=section.fit,
@@ -41,6 +44,7 @@ def growth_settings(
         regions=regions,
         parent=parent,
         parent_as=section.parent_as,
+        lacking=lacking,
         neighbours=census.neighbours,
         municipalities=census.municipalities,
         context=Panel.from_table(census.whole) if narrowed else None,

@@ -34,3 +34,14 @@ def test_the_saturation_bounds_the_urban_interval_and_leaves_the_rural_one(metho
     assert high["urban"].max() == 9000 < free["urban"].max()
     assert (high["total"] <= 9000 + high["rural"]).all()
     assert high["rural"] == approx(free["rural"])
+
+
+@pytest.mark.parametrize(
+    "counts", [[9500, 12_500, 14_500, 15_500], [10_500, 11_500, 13_500, 16_500]]
+)
+def test_an_interval_holds_the_count_that_its_curve_missed(counts):
+    """Least squares give 16,000 in 2022 for both."""
+    town = panel([1992, 2002, 2012, 2022], a=counts)
+    low, high = limited_bounds(town, Run(town, "arithmetic").forecast, Settings())
+    assert [low["total"][0, 0], high["total"][0, 0]] == approx(sorted([16_000, counts[-1]]))
+    assert (low["total"][0, 1:3] < counts[-1]).all() and (high["total"][0, 1:3] > counts[-1]).all()

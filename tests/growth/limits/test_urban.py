@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from popgeo.growth.forecast import Settings
+from popgeo.growth.limits.step import limited_bounds
 from tests.growth.given import NAN, Run, panel
 
 BRAZIL = [1991, 2000, 2010]
@@ -71,6 +73,13 @@ def test_a_town_with_no_past_urban_area_borrows_its_regions_rate():
     assert run.urban[1] == approx(run.urban[0] / 10)
 
 
+def test_a_regions_rate_is_weighted_by_people():
+    urban = {"large": [3000, 4500], "new": [0, 40], "small": [500, 500]}
+    places = panel([2000, 2010], urban, large=[9000, 9000], new=[100, 100], small=[1000, 1000])
+    rates = Run(places, "constant-share").fits.query("used == 'un'")["k"]
+    assert list(rates) == approx(np.log(2) / 10 * np.array([1, 0.9, 0]))
+
+
 def test_a_saturation_holds_the_urban_part_and_leaves_the_rural_alone():
     places = panel(BRAZIL, {"a": [400, 600, 800]}, a=[900, 1100, 1290])
     free, held = (Run(places, "arithmetic", urban="un", saturation=ps) for ps in (None, 900))
@@ -90,3 +99,11 @@ def test_a_saturation_shapes_the_curve_when_the_last_census_has_no_split(method)
     assert partly.urban == approx(whole.urban)
     assert partly.total == approx(partly.urban + partly.rural)
     assert partly.fits.set_index("situation")["saturation"]["urban"] == 30_000
+    assert partly.warned("gives only the rural people") and not partly.warned("and then split")
+
+
+@pytest.mark.parametrize("method", ["auto", "logistic"])
+def test_a_town_with_no_countryside_has_one_interval(method):
+    city = panel(BRAZIL, {"a": [500, 800, 900]}, a=[500, 800, 900])
+    for side in limited_bounds(city, Run(city, method).forecast, Settings()):
+        assert side["urban"] == approx(side["total"])

@@ -69,6 +69,20 @@ def test_neighbours_err_together_and_so_does_a_state():
     assert beside > 1.02 * in_a_state > 1.04 * apart
 
 
+@pytest.mark.parametrize("mapped", [True, False])
+def test_the_variance_of_two_neighbours_is_the_textbooks(mapped):
+    """The mean of two equal errors with correlation r has (1 + r)/2 of the variance of one."""
+    correlations = replace(ERRORS.correlations, state=0.1, neighbours=0.3)
+    errors = replace(ERRORS, shared=Shared(0, 0, 0, 0, 0), correlations=correlations)
+    touching = pd.DataFrame({"id": ["p0000", "p0001"], "neighbour": ["p0001", "p0000"]})
+    places, neighbours = alike(2), touching if mapped else None
+    both, one = (
+        width_of_sum(places, ids, "arithmetic", errors, neighbours=neighbours)
+        for ids in (places.ids, ["p0000"])
+    )
+    assert (both / one) ** 2 == approx(1.4 / 2, rel=1e-4)
+
+
 @pytest.mark.parametrize("method", ["auto", *TEXTBOOK, "csp-vsg"])
 def test_no_sum_is_surer_than_the_country(method):
     """From 2010 to 2022 Brazil's count fell 3.6% short of its curve."""
