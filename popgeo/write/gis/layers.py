@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 import pyproj
 
-from popgeo.language.text import Language, Text, translate
+from popgeo.language.text import Language, Text, format_number, translate
 from popgeo.model.arrays import Mask, Objects, Years
 from popgeo.model.results import Results
 from popgeo.model.variables import with_unit
 from popgeo.write.gis.user_attributes import user_columns
-from popgeo.write.story import labels
+from popgeo.write.story import labels, palettes
 from popgeo.write.story.credits import basis
+from popgeo.write.story.scales import Scale
 from popgeo.write.story.story import story_of
 from popgeo.write.story.surroundings import surroundings
 from popgeo.write.story.themes import LEVELS, Theme, people_columns
@@ -193,6 +194,11 @@ def _view(layer: str, theme: Theme, drawn: Mask, language: Language) -> View:
     column = _OWN_COLUMNS.get((layer, theme.key), theme.key)
     if theme.years is not None:
         column = f"{'pop' if theme.key == 'population' else theme.key}_{theme.years[-1]}"
+        if drawn.sum() == 1 and np.isfinite(only := theme.last[drawn]).all():
+            # The classes of every year would be a legend of six for one polygon.
+            value = format_number(float(only[0]), theme.number_format, language)
+            colour = palettes.spread(theme.scale.colours, 1)
+            theme = replace(theme, scale=Scale("sequential", (), colour, (value,)))
     title = with_unit(theme.heading, theme.unit)
     return View(theme, column, translate(title, language), bool(np.isnan(theme.last[drawn]).any()))
 

@@ -15,9 +15,8 @@ from popgeo.language.text import Text, translate
 from popgeo.model.results import Results
 from popgeo.write.gis.layers import SURROUNDINGS, GisLayer, View
 from popgeo.write.gis.paper import LEGEND_GAP_MM, LEGEND_LINE_MM, Box, Paper, literal
-from popgeo.write.gis.plain_layer import quoted
 from popgeo.write.story.credits import basis
-from popgeo.write.story.story import story_of
+from popgeo.write.story.story import map_title, story_of
 from popgeo.write.story.surroundings import BOUNDARIES_OVER
 from popgeo.write.story.themes import LEVELS
 
@@ -25,7 +24,7 @@ ATLASES = {over: layer for layer, over in BOUNDARIES_OVER.items()}  # and what f
 _MARGIN_MM, _HEAD_MM, _FOOT_MM, _PANEL_MM, _GAP_MM = 12, 24, 16, 84, 6
 _NARROW_PANEL_MM = 62
 _LEGEND_LETTERS = 36  # capitals across the panel
-_ROUND_SCALES = np.array([1, 1.2, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7.5, 8, 10])
+_ROUND_SCALES = np.array([1, 1.1, 1.2, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7.5, 8, 10])
 _WIDEST_UTM_DEGREES = 12
 _POLYCONIC = "EPSG:5880"
 _FACTS = ("area_ha", "members", "saturation", "remaining")
@@ -57,10 +56,15 @@ class _Sheet:
         view, (bounds, crs) = _printed_view(self.layer), self._ground
         name = self._say(Text("A3 map: {layer}", layer=self.layer.title))
         paper = Paper(root, name, upright=bounds[3] - bounds[1] > bounds[2] - bounds[0])
-        title = Text("{layer}: {theme}", layer=self.layer.title, theme=view.theme.heading)
+        title = map_title(self.results, self.layer.name, view.theme, view.theme.heading)
+        if alone := self.layer.drawn == len(self.layer.rows) == 1 and self.layer.name in LEVELS:
+            title = self.layer.rows["name"].iloc[0]
         longest = max(len(self._say(label)) for label in view.theme.scale.labels)
-        panel_mm = _PANEL_MM if longest > _LEGEND_LETTERS * 0.7 else _NARROW_PANEL_MM
+        panel_mm = _PANEL_MM if alone or longest > _LEGEND_LETTERS * 0.7 else _NARROW_PANEL_MM
         frame, panel = self._furnish(paper, literal(self._say(title)), panel_mm, bounds)
+        if alone:
+            layer = self._id(self.layer, view)
+            panel = self._quote(paper, panel, f"attribute(get_feature_by_id('{layer}', 1), '{{}}')")
         shown, legend = [self._id(self.layer, view)], []
         over = self.layers.get(BOUNDARIES_OVER.get(self.layer.name, ""))
         if over and over.drawn > 1:
@@ -76,24 +80,29 @@ class _Sheet:
         filling = self.layers.get(ATLASES[layer.name], layer)
         view = _printed_view(filling)
         shown = [self.identifiers[layer.name, "page"], self._id(filling, view), *self._around()]
-        paper.map("map", frame, shown, _extent(bounds, frame), crs, follows_atlas=True)
+        paper.map("map", frame, shown, _extent(bounds, frame), crs, atlas_scale=_page_scale(frame))
         paper.atlas(self.identifiers[layer.name, "boundaries"])
 
         inset = panel._replace(height=58)
         paper.map(
             "inset", inset, [self.identifiers[layer.name, "inset"]], _extent(bounds, inset), crs
         )
-        top = inset.y + inset.height + 5
-        for key in _facts(self.results, layer):
-            label = layer.aliases[key]
-            height = 1 + LEGEND_LINE_MM * len(textwrap.wrap(label, 38))
-            paper.label(f"{key} label", Box(panel.x, top, 62, height), literal(label), 9)
-            number = f"format_number({quoted(key)}, 0, '{self.results.language.replace('-', '_')}')"
-            value = f"[% if({quoted(key)} IS NULL, '–', {number}) %]"
-            paper.label(key, Box(panel.x + 62, top, 22, height), value, 9, bold=True, right=True)
-            top += height
-        rest = Box(panel.x, top + 5, panel.width, panel.y + panel.height - top - 5)
+        rest = self._quote(paper, panel.below(inset.height + 5), '"{}"')
         self._legend(paper, rest, filling, view, [], of_atlas_page=True)
+
+    def _quote(self, paper: Paper, box: Box, cell: str) -> Box:
+        """One unit's figures, each read by the expression `cell`. Gives the room that is left."""
+        for key in _facts(self.results, self.layer):
+            label, value = self.layer.aliases[key], cell.format(key)
+            row = box._replace(width=62, height=1 + LEGEND_LINE_MM * len(textwrap.wrap(label, 38)))
+            paper.label(f"{key} label", row, literal(label), 9)
+            shown = f"[% if({value} IS NULL, '–', {self._number(value)}) %]"
+            paper.label(key, row._replace(x=box.x + 62, width=22), shown, 9, bold=True, right=True)
+            box = box.below(row.height)
+        return box.below(5)
+
+    def _number(self, expression: str) -> str:
+        return f"format_number({expression}, 0, '{self.results.language.replace('-', '_')}')"
 
     def _furnish(
         self, paper: Paper, title: str, panel_mm: float, bounds: Sequence[float], pages: int = 1
@@ -115,10 +124,9 @@ class _Sheet:
         x = left + width - panel_mm
         across_m = max(bounds[2] - bounds[0], bounds[3] - bounds[1]) / math.sqrt(pages)
         paper.scale_and_north(Box(x, bottom - 27, panel_mm, 15), in_km=across_m > 20_000)
-        scale = "map_get(item_variables('map'), 'map_scale')"
-        ratio = f"[% format_number({scale}, 0, '{results.language.replace('-', '_')}') %]"
-        words = self._say(Text("Scale 1:{ratio} on A3", ratio=ratio))
-        words += "\n" + literal(self._ground[1].name)
+        ratio = self._number("map_get(item_variables('map'), 'map_scale')")
+        words = self._say(Text("Scale 1:{ratio} on A3", ratio=f"[% {ratio} %]"))
+        words += "\n" + literal(self._say(_crs_name(self._ground[1])))
         paper.label("ratio", Box(x, bottom - 9, panel_mm, 9), words, 9)
         return frame, Box(x, top, panel_mm, bottom - top - 31)
 
@@ -133,11 +141,11 @@ class _Sheet:
         of_atlas_page: bool,
     ) -> None:
         """Long names are wrapped. Where they cannot fit, the classes go by their codes."""
-        heading = Text("{layer}: {theme}", layer=layer.title, theme=view.title)
+        heading = map_title(self.results, layer.name, view.theme, view.title)
         paper.label(
             "legend title", box._replace(height=10), literal(self._say(heading)), 10, bold=True
         )
-        box = box._replace(y=box.y + 10, height=box.height - 10)
+        box = box.below(10)
         gaps = [self._say(view.theme.no_data)] * view.has_gaps
         names = [self._say(label) for label in view.theme.scale.labels]
         lines = [textwrap.wrap(name, _LEGEND_LETTERS) for name in (*names, *gaps)]
@@ -194,6 +202,25 @@ def _facts(results: Results, layer: GisLayer) -> list[str]:
         wanted += [f"pop_{last}", f"low_{last}", f"high_{last}", f"households_{last}"]
     own = (key for key in dict.fromkeys((*wanted, *_FACTS)) if key in layer.ours)
     return [key for key in own if layer.rows[key].notna().any()]
+
+
+def _crs_name(crs: pyproj.CRS) -> str:
+    if crs.utm_zone and crs.geodetic_crs:
+        return Text("{datum} / UTM zone {zone}", datum=crs.geodetic_crs.name, zone=crs.utm_zone)
+    return Text("SIRGAS 2000 / Brazil Polyconic") if crs == _POLYCONIC else crs.name
+
+
+def _page_scale(box: Box) -> str:
+    """An expression for the largest round scale that shows the page's unit whole.
+
+    It is NULL in a CRS that has no code, and QGIS then takes the scale that fits.
+    """
+    unit = "transform(@atlas_geometry, layer_property(@atlas_layerid, 'crs'), @map_crs)"
+    least = f"1080 * max(bounds_width({unit}) / {box.width}, bounds_height({unit}) / {box.height})"
+    steps = ", ".join(f"{step:g}" for step in _ROUND_SCALES)
+    scales = f"array_foreach(array({steps}), @element * 10 ^ floor(log10(@least)))"
+    first = f"array_first(array_filter({scales}, @element >= @least))"
+    return f"with_variable('least', {least}, {first})"
 
 
 def _extent(bounds: Sequence[float], box: Box) -> list[float]:

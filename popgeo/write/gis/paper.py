@@ -13,6 +13,7 @@ from popgeo.write.gis.style import child, crs_element, text_style
 _PAGE, _MAP, _PICTURE, _LABEL, _LEGEND, _SCALE_BAR = 65638, 65639, 65640, 65641, 65642, 65646
 _NORTH_ARROW = ":/images/north_arrows/layout_default_north_arrow.svg"
 _EVALUATED = re.compile(r"\[(?=%)|\$(?=CURRENT_DATE)")
+_BY_EXPRESSION = 3
 LEGEND_PT = 9
 LEGEND_LINE_MM, LEGEND_GAP_MM = 3.9, 1.1
 
@@ -22,6 +23,9 @@ class Box(NamedTuple):
     y: float
     width: float
     height: float
+
+    def below(self, depth: float) -> "Box":
+        return self._replace(y=self.y + depth, height=self.height - depth)
 
 
 def literal(text: str) -> str:
@@ -52,7 +56,9 @@ class Paper:
         right: bool = False,
     ) -> None:
         """Expressions in `text` are evaluated: pass the user's words through `literal`."""
-        item = self._item(_LABEL, name, box, labelText=text, halign=2 if right else 1, valign=32)
+        # QGIS clips at the margins, and its own would cut the cedilla off the last line.
+        placing = {"halign": 2 if right else 1, "valign": 32, "marginX": 0, "marginY": 0}
+        item = self._item(_LABEL, name, box, labelText=text, **placing)
         _font(item, "LabelFont", size, bold)
         shade = 89 if grey else 34
         child(item, "FontColor", red=shade, green=shade, blue=shade, alpha=255)
@@ -65,16 +71,27 @@ class Paper:
         extent: Sequence[float],
         crs: pyproj.CRS,
         *,
-        follows_atlas: bool = False,
+        atlas_scale: str = "",
     ) -> None:
-        """Of these layers, the first on top, whatever is turned on in the project."""
+        """Of these layers, the first on top, whatever is turned on in the project.
+
+        Given an expression for its scale, the map follows the atlas.
+        """
         item = self._item(_MAP, name, box, keepLayerSet="true", frame="true", labelMargin="2,mm")
         child(item, "Extent", **dict(zip(("xmin", "ymin", "xmax", "ymax"), extent, strict=True)))
         crs_element(child(item, "crs"), crs)
         listed = child(item, "LayerSet")
         for layer in layers:
             child(listed, "Layer", layer)
-        child(item, "AtlasMap", atlasDriven=int(follows_atlas), scalingMode=2, margin=0.15)
+        child(item, "AtlasMap", atlasDriven=int(bool(atlas_scale)), scalingMode=2, margin=0.15)
+        if atlas_scale:
+            option = child(child(item, "LayoutObject"), "dataDefinedProperties")
+            option = child(option, "Option", type="Map")
+            for key in ("properties", "dataDefinedMapScale"):
+                option = child(option, "Option", name=key, type="Map")
+            child(option, "Option", name="active", type="bool", value="true")
+            child(option, "Option", name="type", type="int", value=_BY_EXPRESSION)
+            child(option, "Option", name="expression", type="QString", value=atlas_scale)
 
     def legend(
         self,
@@ -116,7 +133,7 @@ class Paper:
             unitLabel="km" if in_km else "m",
             numMapUnitsPerScaleBarUnit=1,
             segmentSizeMode=1,  # round lengths that fit, at any scale
-            minBarWidth=18,
+            minBarWidth=(box.width - 30) / 2.5,  # a narrower range may hold no round length
             maxBarWidth=box.width - 30,
             numSegments=2,
             numSegmentsLeft=0,

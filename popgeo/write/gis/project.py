@@ -97,6 +97,8 @@ class _Project:
             ("Paths", "Absolute", "bool", "false"),
             ("SpatialRefSys", "ProjectionsEnabled", "int", "1"),
             ("Measure", "Ellipsoid", "QString", "EPSG:7019"),
+            # Four times QGIS's own number of spots to try, or small sectors go unnamed.
+            ("PAL", "CandidatesPolygonPerCM", "double", "10"),
         ):
             child(child(properties, scope), key, value, type=kind)
 

@@ -101,8 +101,15 @@ def paint_for_atlas(root: Element, layer: GisLayer, *, inset: bool) -> None:
         _fill(symbols, 0, palettes.LINES[1], palettes.INK, 0.2)
         _fill(symbols, 1, palettes.LAND, palettes.OUTLINE, 0.08)
     else:
-        _fill(symbols, 0, None, palettes.INK, 1)
-        _fill(symbols, 1, "#ffffff", palettes.OUTLINE, 0.3, fill_opacity=165)
+        own = _fill(symbols, 0, None, palettes.INK, 0.8)
+        _fill(symbols, 1, None, palettes.OUTLINE, 0.3)
+        # All the rest, since a town may reach past the polygons of every committee.
+        veil = Element("layer", {"enabled": "1", "class": "GeometryGenerator"})
+        own.insert(0, veil)
+        beyond = "buffer(bounds($geometry), 20 * sqrt(area(bounds($geometry))), 1)"
+        rest = f"difference({beyond}, $geometry)"
+        _options(veil, {"SymbolType": "Fill", "geometryModifier": rest})
+        _fill(veil, "@0@0", "#ffffff", "#ffffff", 0, opacity=0, fill_opacity=165)
         _labels(root, layer, bold=True, text='if($id = @atlas_featureid, NULL, "name")')
     child(root, "layerGeometryType", "2")
 
@@ -185,28 +192,22 @@ def _categorised(root: Element, layer: GisLayer, view: View, language: Language)
 def _symbols(renderer: Element, layer: GisLayer, colours: list[str]) -> None:
     symbols = child(renderer, "symbols")
     crowded = layer.drawn > _MANY_FEATURES
+    width_mm, opacity = (0.05, 70) if crowded else (0.15, 200)
     for number, colour in enumerate(colours):
-        _fill(
-            symbols,
-            number,
-            colour,
-            palettes.OUTLINE,
-            0.05 if crowded else 0.15,
-            opacity=70 if crowded else 200,
-        )
+        _fill(symbols, number, colour, palettes.outline_on(colour), width_mm, opacity)
     # What QGIS starts from when the user classifies anew.
     _fill(child(renderer, "source-symbol"), 0, colours[0], palettes.OUTLINE, 0.15)
 
 
 def _fill(
     symbols: Element,
-    name: int,
+    name: int | str,
     colour: str | None,
     outline: str,
     width_mm: float,
     opacity: int = 255,
     fill_opacity: int = 255,
-) -> None:
+) -> Element:
     symbol = child(symbols, "symbol", name=name, type="fill", alpha=1, clip_to_extent=1)
     options = {
         "color": _rgba(colour or outline, fill_opacity),
@@ -218,6 +219,7 @@ def _fill(
         "joinstyle": "round",
     }
     _options(child(symbol, "layer", enabled=1, **{"class": "SimpleFill"}), options)
+    return symbol
 
 
 def _labels(root: Element, layer: GisLayer, *, bold: bool, text: str = "") -> None:
@@ -227,7 +229,7 @@ def _labels(root: Element, layer: GisLayer, *, bold: bool, text: str = "") -> No
     # Names that only orient wait until their polygon is large on the map.
     smallest_mm = 0 if layer.drawn <= _MOST_ALL_NAMED and layer.name != "zones" else _LABELLED_MM
     if is_around or (bold and layer.name == "sectors"):
-        smallest_mm = 4 * _LABELLED_MM
+        smallest_mm = (4 if is_around else 7) * _LABELLED_MM
     if layer.years is not None:
         # With the slider off, every year is drawn, the last one on top.
         shown = f'@map_start_time IS NOT NULL OR "year" = {layer.years[-1]}'
@@ -239,15 +241,14 @@ def _labels(root: Element, layer: GisLayer, *, bold: bool, text: str = "") -> No
         style,
         "text-buffer",
         bufferDraw=int(not is_around),
-        bufferSize=0.7,
+        bufferSize=0.8,
         bufferSizeUnits="MM",
         bufferColor=_rgba("#ffffff"),
-        bufferOpacity=0.85,
+        bufferOpacity=1,
         bufferJoinStyle=128,
     )
-    child(
-        settings, "text-format", autoWrapLength=12, useMaxLineLengthForAutoWrap=1, multilineAlign=1
-    )
+    wrap = {"autoWrapLength": 8 if layer.name == "sectors" else 12, "multilineAlign": 1}
+    child(settings, "text-format", useMaxLineLengthForAutoWrap=1, **wrap)
     # Around a point inside the visible part; names appear as the user zooms in on them.
     child(
         settings,
@@ -255,7 +256,7 @@ def _labels(root: Element, layer: GisLayer, *, bold: bool, text: str = "") -> No
         placement=4,
         centroidInside=1,
         priority=8 if bold else 1 if is_around else 5,
-        polygonPlacementFlags=2,
+        polygonPlacementFlags=2,  # never outside, where it would name the neighbour
     )
     child(
         settings,

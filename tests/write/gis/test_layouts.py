@@ -1,6 +1,7 @@
 """The print layouts, as real QGIS exports them."""
 
 import json
+import re
 import shutil
 import subprocess
 import zipfile
@@ -12,6 +13,7 @@ from xml.etree import ElementTree
 import pytest
 import shapely
 
+from popgeo.model.results import Layer
 from popgeo.write.gis.geopackage import write_geopackage
 from popgeo.write.gis.project import write_project
 from tests.write import invented_maps as invented
@@ -36,10 +38,12 @@ def studies(ceara, town):
     ]
     many = invented.zones([name[:3] for name in names], [50.0] * 60)
     many.features["class_name"] = names
+    first = Layer(invented.places().features.iloc[:1])
     return {
         "town": town,
         "ceara": replace(ceara, language="pt-BR"),
         "sly": sly,
+        "alone": invented.results(layers={"places": first}, paths=[invented.paths()]),
         "many": invented.results(layers={"zones": many}, paths=[]),
     }
 
@@ -71,7 +75,7 @@ def test_each_layer_has_a_map_and_sectors_and_committees_an_atlas(seen):
     assert "Atlas: Comitês de bacia" in seen["ceara"]["layouts"]
 
 
-@pytest.mark.parametrize("study", ["town", "ceara", "sly", "many"])
+@pytest.mark.parametrize("study", ["town", "ceara", "sly", "alone", "many"])
 def test_every_item_is_on_the_a3_page_and_clear_of_the_others(seen, study):
     for layout in seen[study]["layouts"].values():
         assert layout["done"]
@@ -107,6 +111,20 @@ def test_the_atlas_has_a_page_for_each_committee_with_its_people(seen, studies):
     for page, (name, people) in zip(printed, by_name, strict=True):
         assert page.startswith(name)
         assert f"População em 2050 (hab.) {people:,.0f}".replace(",", ".") in page
+
+
+def test_every_page_of_an_atlas_has_a_round_scale_and_its_crs_in_portuguese(seen):
+    for page in pages(seen["ceara"]["layouts"]["Atlas: Comitês de bacia"]):
+        scale = re.search(r"Escala 1:([\d.]+) em A3 SIRGAS 2000 / UTM, fuso 24S", page)[1]
+        assert len(scale.replace(".", "").rstrip("0")) <= 3
+        assert scale.endswith("000")
+
+
+def test_one_town_has_its_figures_and_one_colour_in_place_of_classes(seen, studies):
+    (page,) = pages(seen["alone"]["layouts"]["A3 map: Places"])
+    assert page.startswith(studies["alone"].layers["places"].features["name"].iloc[0])
+    assert "Population in 2012 (people) 1,210" in page
+    assert not re.search("under|or more", page)
 
 
 def test_users_text_is_never_evaluated(seen):
