@@ -9,9 +9,12 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
+from popgeo.language.text import translate
+from popgeo.model.method_words import METHOD_WORDS
 from popgeo.model.results import Results
 from popgeo.model.study import ReportSection, Study
 from popgeo.model.trajectories import Paths
+from popgeo.model.variables import TABLES, VARIABLES
 from popgeo.write.workbook import book, contents, write_workbook
 
 
@@ -58,6 +61,51 @@ def test_every_projected_number_is_there_with_years_across(saved, ceara):
     wanted = rows.assign(situation=rows["situation"].str.title())
     assert found.to_dict() == wanted.set_index(["id", "situation", "year"])["population"].to_dict()
     assert len(body) == 32 * 4 * 3
+
+
+def test_rows_are_sorted_as_people_sort_names_with_their_total_under_them(saved):
+    rows = sheets(saved(invented(["Zeta", "água", "Beta", "Ávila"])))["Projection by place"]
+    _, body, (total,) = parts_of(rows)
+    assert [row[1] for row in body] == ["água", "Ávila", "Beta", "Zeta"]
+    assert total[1:5] == ["Total", "Arithmetic", 10_000, 10_004]
+
+
+def test_committees_have_their_people_and_their_total(saved, ceara):
+    apart = replace(ceara, membership=ceara.membership.drop_duplicates("id"))
+    head, body, (total,) = parts_of(sheets(saved(apart))["Basin committees"])
+    at, paths = head.index("Population in 2050 (people)"), ceara.mapped("committee")
+    wanted = dict(zip(paths.names, paths.total[:, -1], strict=True))
+    assert {row[head.index("Name")]: row[at] for row in body} == wanted
+    assert total[at] == sum(wanted.values())
+
+
+def test_committees_that_share_a_place_have_no_total(saved, ceara):
+    assert ceara.membership["id"].duplicated().any()
+    read = sheets(saved(ceara))
+    assert parts_of(read["Basin committees"])[2] == []
+    assert any(str(row[1]).startswith("No total") for row in read["Summary"])
+
+
+def test_sheets_call_the_sectors_what_the_study_does_and_show_no_english_id(saved, town):
+    sectors = town.study.sectors.model_copy(update={"kind": "neighbourhood"})
+    study = town.study.model_copy(update={"sectors": sectors})
+    read = sheets(saved(replace(town, language="pt-BR", study=study)))
+    assert {"Bairros", "Projeção por bairro"} <= set(read)
+    cells = {cell for rows in read.values() for row in rows for cell in row}
+    assert "Bairro" in cells
+    ids = {*METHOD_WORDS, *VARIABLES, "base", "place", "study", "unplaced", "Setor"}
+    assert cells & ids <= {"k", "c", "s"}  # the curves' parameters
+
+
+@pytest.mark.parametrize("language", ["en", "pt-BR"])
+def test_no_tables_title_is_too_long_for_a_sheets_name(language):
+    titles = [translate(kind.title, language) for kind in TABLES.values()]
+    assert [title for title in titles if len(title) > 31] == []
+
+
+def test_a_printed_page_of_later_years_says_what_each_row_is(saved, ceara):
+    sheet = openpyxl.load_workbook(saved(ceara))["Projection by place"]
+    assert sheet.print_title_cols == "$A:$D"
 
 
 def test_summary_first_then_formats_frozen_headers_chart_and_assumptions(saved, town):

@@ -6,7 +6,7 @@ import pandas as pd
 from popgeo.model.variables import column
 from popgeo.write.story.table import sorted_as
 
-LEVELS = ("study", "committee", "place", "sector")  # the whole first
+WHOLE_FIRST = ("study", "committee", "place", "sector")
 # Rows that differ in one of these are never added to each other.
 _GROUPS = ("level", "scenario", "method", "situation", "bound")
 _NAMES = ("committee", "sector", "name", "class")
@@ -21,7 +21,7 @@ def in_order(frame: pd.DataFrame) -> pd.DataFrame:
     for key in (*(key for key in _GROUPS if key in frame), *names, *(["id"] * ("id" in frame))):
         codes, distinct = pd.factorize(frame[key], use_na_sentinel=False)
         if key == "level":
-            codes = np.array([LEVELS.index(level) for level in distinct])[codes]
+            codes = np.array([WHOLE_FIRST.index(level) for level in distinct])[codes]
         elif key in names:
             order = sorted(range(len(distinct)), key=lambda at: sorted_as(distinct[at]))
             codes = np.argsort(order)[codes]

@@ -12,7 +12,7 @@ from popgeo.write.workbook.pages import Entry, write_assumptions, write_summary,
 
 
 def write_workbook(results: Results, path: Path) -> None:
-    book = Book(results.title, results.study.report.author, results.language)
+    book = Book(results)
     summary = book.add_sheet(Text("Summary"))
     entries = [
         Entry(sheet.title, book.add_table(sheet), sheet.note) for sheet in data_sheets(results)

@@ -15,10 +15,11 @@ from xlsxwriter.format import Format
 from xlsxwriter.utility import xl_range
 from xlsxwriter.worksheet import Worksheet
 
-from popgeo.language.text import Language, Text, translate
+from popgeo.language.text import Text, translate
+from popgeo.model.results import Results
 from popgeo.model.variables import PEOPLE, column
 from popgeo.version import __version__
-from popgeo.write.story.labels import format_cell
+from popgeo.write.story.labels import format_cell, level_name
 from popgeo.write.workbook.contents import DataSheet
 
 ACCENT = "#1f4e79"
@@ -32,19 +33,20 @@ _A4 = 9
 _WIDEST = 70
 _WIDEST_FROZEN = 36
 _ROWS_TO_MEASURE = 100
-_CHARACTERS_A_PAGE = 190  # across a landscape page, at a size that can still be read
+_MOST_ROWS_WRAPPED = 100  # a longer list is scanned, and tall rows would hinder that
+_CHARACTERS_A_PAGE = 175  # across a landscape page, at 8 pt
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Book:
-    def __init__(self, title: str, author: str | None, language: Language) -> None:
-        self.language = language
+    def __init__(self, results: Results) -> None:
+        self.results, self.language = results, results.language
         self._file = BytesIO()
         self.workbook = Workbook(self._file, {"in_memory": True})
         self.workbook.set_properties(
             {
-                "title": self.say(title),
-                "author": self.say(author or ""),
+                "title": self.say(results.title),
+                "author": self.say(results.study.report.author or ""),
                 "comments": f"popgeo {__version__}",
             }
         )
@@ -105,16 +107,16 @@ class Book:
             if "name" in frame
             else next(k for k in frame if totals is None or k not in totals)
         )
-        lines, whole_width = 1, 0
+        lines, widths = 1, []
         for at, (name, values) in enumerate(frame.items()):
             is_year = not isinstance(name, str)
             key = "population" if is_year else str(name)
-            heading = "0000" if is_year else self.say(column(key, data.table).title)
+            title = level_name(self.results, key) if key == "sector" else None
+            heading = "0000" if is_year else self.say(title or column(key, data.table).title)
             sums = None if totals is None else totals.get(name)
             shown = values if sums is None or not is_numeric(values) else pd.concat([values, sums])
-            width = min(
-                self._width(key, shown, heading), _WIDEST_FROZEN if at < frozen else _WIDEST
-            )
+            wanted = self._width(key, shown, heading)
+            width = min(wanted, _WIDEST_FROZEN if at < frozen else _WIDEST)
             if is_year:
                 sheet.write_number(0, at, name, self.year_style(data.generic_years))
             else:
@@ -124,6 +126,8 @@ class Book:
                 self.put(sheet, 0, at, heading, self.style(**HEADER, **align, text_wrap=True))
                 lines = max(lines, wrapped_lines(heading, width - 3))
             look = _look(column(key, data.table).spec, values)
+            if wanted > _WIDEST and len(frame) <= _MOST_ROWS_WRAPPED:
+                look["text_wrap"] = True
             sheet.set_column(at, at, width, self.style(**look))
             self._put_column(sheet, 1, at, key, values, self.style(**look))
             if totals is not None:
@@ -135,16 +139,21 @@ class Book:
                 style = self.style(**look, **_TOTAL)
                 sheet.write_column(len(frame) + 2, at, [None] * len(totals), style)
                 self._put_column(sheet, len(frame) + 2, at, key, sums, style)
-            whole_width += width
+            widths.append(width)
         corner = (len(frame), frame.shape[1] - 1)
         sheet.set_row(0, LINE_POINTS * lines + 6)
-        sheet.freeze_panes(1, frozen)
+        # Across many years, a row is known by all the words before them.
+        labels = next((at for at, name in enumerate(frame) if not isinstance(name, str)), frozen)
+        sheet.freeze_panes(1, labels if sum(widths[:labels]) <= _WIDEST else frozen)
         sheet.autofilter(0, 0, *corner)
         sheet.ignore_errors({"number_stored_as_text": xl_range(0, 0, *corner)})  # codes are text
         sheet.set_landscape()
-        sheet.fit_to_pages(-(-whole_width // _CHARACTERS_A_PAGE), 0)
+        sheet.set_margins(0.4, 0.4)
+        room = max(_CHARACTERS_A_PAGE - sum(widths[:labels]), _WIDEST)
+        sheet.fit_to_pages(max(1, -(-sum(widths[labels:]) // room)), 0)
+        sheet.print_area(0, 0, len(frame) + (0 if totals is None else len(totals) + 1), corner[1])
         sheet.repeat_rows(0)
-        sheet.repeat_columns(0, frozen - 1)
+        sheet.repeat_columns(0, max(labels - 1, 0))
         return str(sheet.name)
 
     def _width(self, name: str, values: pd.Series, heading: str) -> int:
@@ -166,7 +175,11 @@ class Book:
     def _put_column(
         self, sheet: Worksheet, top: int, at: int, name: str, values: pd.Series, style: Format
     ) -> None:
-        shown = lru_cache(None, typed=True)(lambda cell: format_cell(name, cell, self.language))
+        @lru_cache(None, typed=True)
+        def shown(cell: Any) -> str:
+            said = level_name(self.results, cell) if name == "level" and cell else cell
+            return format_cell(name, said, self.language)
+
         for row, cell in enumerate(values.astype(object).where(values.notna(), None), start=top):
             if type(cell) in (int, float) and math.isfinite(cell):
                 sheet.write_number(row, at, cell, style)

@@ -18,6 +18,7 @@ from popgeo.write.workbook.book import ACCENT, HEADER, Book, excel_format
 
 _MOST_BARS = 15
 _MOST_CURVES = 20
+_MOST_OTHERS_DRAWN = 6  # more would hide the adopted one; the table under the chart has them all
 _GRID = {"visible": True, "line": {"color": "#e3e3e3"}}
 _TITLE_FONT = {"size": 12, "bold": True, "color": palettes.INK}
 
@@ -74,12 +75,15 @@ def _timeline(book: Book, curves: list[Curve], generic_years: bool) -> tuple[Cha
     sheet.freeze_panes(1, 1)
     sheet.set_landscape()
     chart = book.workbook.add_chart({"type": "scatter", "subtype": "straight"})
+    crowded = sum(curve.kind == "other" for curve in curves) > _MOST_OTHERS_DRAWN
     for row, curve in enumerate(curves, start=1):
         book.put(sheet, row, 0, curve.label, book.style(quote_prefix=True))
         places = [years.index(year) + 1 for year in curve.years]
         for at, people in zip(places, curve.people, strict=True):
             if np.isfinite(people):
                 sheet.write_number(row, at, round(people), book.style(num_format="#,##0"))
+        if crowded and curve.kind == "other":
+            continue
         chart.add_series(
             {
                 "name": [sheet.name, row, 0],

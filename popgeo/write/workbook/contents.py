@@ -15,24 +15,12 @@ from popgeo.model.variables import TABLES, column
 from popgeo.write.story.labels import TABLE_TITLES, table_title
 from popgeo.write.story.themes import LEVELS, people_columns
 from popgeo.write.tables import table, with_names
-from popgeo.write.workbook.arranging import in_order, totals
+from popgeo.write.workbook.arranging import WHOLE_FIRST, in_order, totals
 
 # Excel has no limit on cells, but a million take seconds to write and to open.
 CELLS_WITH_EVERY_YEAR = 250_000
 MOST_CELLS = 2_000_000
 _YEAR_STEPS = (1, 5, 10)
-_PROJECTION_TITLES = {
-    "study": Text("Whole study"),
-    "committee": Text("Projection by committee"),
-    "place": Text("Projection by place"),
-    "sector": Text("Projection by sector"),
-}
-_INTERVAL_TITLES = {
-    "study": Text("Interval of the whole study"),
-    "committee": Text("Interval by committee"),
-    "place": Text("Interval by place"),
-    "sector": Text("Interval by sector"),
-}
 # These have sheets of their own design. Any other table that is declared follows as it is.
 _ACROSS_YEARS = ("projections", "census", "estimates")
 _LAST = (
@@ -72,19 +60,22 @@ def data_sheets(results: Results) -> Iterator[DataSheet]:
 
 def _sheets(results: Results) -> Iterator[DataSheet]:
     by_level = {
-        level: [paths for paths in results.paths if paths.level == level]
-        for level in _PROJECTION_TITLES
+        level: [paths for paths in results.paths if paths.level == level] for level in WHOLE_FIRST
     }
     if all(len(paths.ids) == 1 for paths in by_level["place"]):
         by_level["study"] = []  # it is that place again
     for level, every in by_level.items():
         blocks = [block for paths in every for block in _blocks(paths, {"": paths.population})]
         if blocks:
-            yield _across_years(_PROJECTION_TITLES[level], blocks, results.generic_years)
+            title = Text("Projection by {unit}", unit=_unit(results, level))
+            title = Text("Whole study") if level == "study" else title
+            yield _across_years(title, blocks, results.generic_years)
     for level, every in by_level.items():
         blocks = [block for p in every for block in _blocks(p, {"low": p.low, "high": p.high})]
         if blocks:
-            yield _across_years(_INTERVAL_TITLES[level], blocks, results.generic_years)
+            title = Text("Interval by {unit}", unit=_unit(results, level))
+            title = Text("Interval of the whole study") if level == "study" else title
+            yield _across_years(title, blocks, results.generic_years)
     yield from _counts(results)
     others = [name for name in TABLES if name not in (*_ACROSS_YEARS, *_FIRST, *_LAST, "zones")]
     for name in (*_FIRST, *others, *_LAST):
@@ -134,11 +125,12 @@ def _with_people(results: Results, layer: str, frame: pd.DataFrame) -> pd.DataFr
     first = [key for key in years[:1] if counts != [key.replace("pop", "census")]]
     for key in reversed(dict.fromkeys([*counts, *first, *years[-1:]])):
         frame.insert(at, key, shown[key].round())
-    return frame
+    said_twice = "present" in frame and any(frame[key].equals(frame["present"]) for key in counts)
+    return frame.drop(columns="present") if said_twice else frame
 
 
 def _ages(title: str, frame: pd.DataFrame) -> DataSheet:
-    """A row for each age group and sex; a study of one unit has their totals."""
+    """A row for each age group and sex; a study of one unit has each scenario's total."""
     keys = ["level", "id", "name", "scenario", "age"]
     wide = frame.pivot(index=keys, columns="year", values=["male", "female"])
     sexes = [wide[sex].reset_index() for sex in ("male", "female")]
@@ -146,10 +138,11 @@ def _ages(title: str, frame: pd.DataFrame) -> DataSheet:
         rows.insert(len(keys) - 1, "sex", pd.Series([column(sex).label] * len(rows), dtype=object))
     rows = _scenarios_as_in(frame, pd.concat(sexes, ignore_index=True))
     sheet = _sheet(title, "ages", rows)
-    if sheet.frame is None or len(frame[["level", "id", "scenario"]].drop_duplicates()) > 1:
+    if sheet.frame is None or len(frame[["level", "id"]].drop_duplicates()) > 1:
         return replace(sheet, totals=None)
     years = [key for key in sheet.frame if not isinstance(key, str)]
-    return replace(sheet, totals=sheet.frame[years].sum(skipna=False).to_frame().T)
+    sums = rows.groupby("scenario", sort=False)[years].sum(skipna=False).reset_index()
+    return replace(sheet, totals=sums[[key for key in sums if key in sheet.frame]])
 
 
 def _blocks(paths: Paths, by_bound: Mapping[str, Mapping[str, Population]]) -> Iterator[Block]:
