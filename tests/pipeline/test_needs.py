@@ -10,6 +10,7 @@ from popgeo.needs.coefficients import AGES
 from popgeo.pipeline.rounding.apportion import apportion
 from popgeo.pipeline.rounding.people import whole_people
 from popgeo.write.story.story import story_of
+from popgeo.write.workbook import contents
 from tests.pipeline.studies import (
     ARITHMETIC,
     CENSUS,
@@ -403,6 +404,18 @@ def test_the_library_gives_the_studys_numbers(towns):
     pd.testing.assert_frame_equal(homes, results.households.query("level == 'place'"))
     ages = popgeo.ages(projection, towns / "ages.csv")
     pd.testing.assert_frame_equal(ages, results.ages.query("level == 'place'"))
+
+
+def test_a_huge_workbook_keeps_the_ends_and_every_period(towns, monkeypatch):
+    monkeypatch.setattr(contents, "CELLS_WITH_EVERY_YEAR", 100)
+    results = printed(towns, EVERYTHING)
+    sheets = {sheet.table: sheet for sheet in contents.data_sheets(results)}
+    for name in ("households", "age_groups"):
+        assert set(sheets[name].frame["year"]) == {2022, 2043}
+        assert sheets[name].note.startswith("The first and last years")
+    periods = sheets["new_homes"].frame.set_index("name")[[2025, 2030, 2035, 2040, 2043]]
+    homes = wide(results.households, "place", "households").loc["Vila A"]
+    assert periods.loc["Vila A"].sum() == homes[2043] - homes[2022]
 
 
 def test_every_output_has_them(towns):

@@ -95,6 +95,9 @@ def _of_table(results: Results, name: str, frame: pd.DataFrame) -> Iterator[Data
     elif name == "ages":
         yield _ages(title, frame)
         return
+    elif name == "new_homes" and frame.size > CELLS_WITH_EVERY_YEAR:
+        yield _periods_across(title, frame)
+        return
     elif name == "households":
         for level, rows in frame.groupby("level", sort=False):
             if rows["id"].nunique() > 1:
@@ -127,6 +130,17 @@ def _with_people(results: Results, layer: str, frame: pd.DataFrame) -> pd.DataFr
         frame.insert(at, key, shown[key].round())
     said_twice = "present" in frame and any(frame[key].equals(frame["present"]) for key in counts)
     return frame.drop(columns="present") if said_twice else frame
+
+
+def _periods_across(title: str, frame: pd.DataFrame) -> DataSheet:
+    keys = ["level", "id", "name", "scenario"]
+    wide = frame.pivot(index=keys, columns="year", values="new_homes").reset_index()
+    sheet = _sheet(title, "new_homes", _scenarios_as_in(frame, wide))
+    note = Text(
+        "Each column has the period that ends in its year. The first begins in {year}.",
+        year=int(frame["from_year"].min()),
+    )
+    return replace(sheet, note=sheet.note or note)
 
 
 def _ages(title: str, frame: pd.DataFrame) -> DataSheet:
@@ -224,9 +238,16 @@ def _methods_across(errors: pd.DataFrame) -> pd.DataFrame:
 def _sheet(title: str, name: str, frame: pd.DataFrame, level: str = "") -> DataSheet:
     frame, note = _tidy(in_order(frame)), ""
     across = np.array([key for key in frame if not isinstance(key, str)])
-    if name == "households":  # the one table that has every year of every unit
+    if name in ("households", "age_groups"):  # they have every year of every unit
         every = across if len(across) else np.unique(frame["year"])
         years, note = _thinned(every, frame.size / len(every), name)
+        if not len(across) and frame.size * len(years) / len(every) > CELLS_WITH_EVERY_YEAR:
+            years = every[[0, -1]]
+            note = Text(
+                "The first and last years, to keep the sheet usable. Every year is in "
+                "tables/{table}.csv, when the output is a folder.",
+                table=name,
+            )
         left_out = np.setdiff1d(every, years)
         frame = (
             frame.drop(columns=left_out) if len(across) else frame[~frame["year"].isin(left_out)]
