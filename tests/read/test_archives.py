@@ -49,6 +49,14 @@ def test_a_shapefile_for_each_zone(tmp_path, suffix, packer):
     assert len(read(path, layer="zr1")) == 1
 
 
+def test_a_folder_for_each_zone_and_any_mark_in_its_name(tmp_path):
+    members = {}
+    for shift, name in enumerate(("ZC!", "ZR #1")):
+        write(tmp_path / "zona.shp", zones(shapes=[shapely.affinity.translate(BOX, shift / 100)]))
+        members |= {f"{name}/!{file}": content for file, content in contents(tmp_path).items()}
+    assert read(pack(tmp_path / "zonas!.zip", members))["layer"].tolist() == ["ZC!", "ZR #1"]
+
+
 def test_layers_over_one_another_are_joined_only_when_asked(tmp_path):
     for name in ("zonas", "bairros"):
         write(tmp_path / "in" / f"{name}.shp")

@@ -86,8 +86,8 @@ def load_zonings(
                 announce_other_town(layer, where, inputs.zoned_place, inputs.census, log)
 
 
-def read_features(source: LayerSource, wanted: str | None, log: Log) -> Features:
-    layer, where = read_layer(source, log), source.file.name
+def read_features(source: LayerSource, wanted: str | None, log: Log, flags: str = "") -> Features:
+    layer, where = read_layer(source, log, flags=flags), source.file.name
     return Features(layer, find_field(layer, wanted, where=where) if wanted else "", where)
 
 
@@ -103,7 +103,7 @@ def _load_committees(
                 )
     if section.polygons:
         with faults.gathering():
-            inputs.basins = read_features(section.polygons, section.name_field, log)
+            inputs.basins = read_features(section.polygons, section.name_field, log, "--")
     if section.seats:
         with faults.gathering():
             inputs.seats = load_seats(section.seats, log)
@@ -211,7 +211,7 @@ def _zoning_of(scenario: Scenario, base: ZoningSection) -> ZoningSection:
 def _zoning(section: ZoningSection, log: Log, same_layer: Zoning | None = None) -> Zoning:
     faults, where = Faults(), section.file.name
     with faults.gathering():
-        layer = same_layer.layer if same_layer else read_layer(section, log)
+        layer = same_layer.layer if same_layer else read_layer(section, log, flags="--")
         zones = Features(layer, find_field(layer, section.class_field, where=where), where)
     with faults.gathering():
         land_use = read_land_use(section.land_use, log) if section.land_use else None
@@ -273,7 +273,7 @@ def _load_sectors(inputs: LandInputs, study: Study, log: Log, faults: Faults) ->
         return
     if section.polygons and section.id_field:
         with faults.gathering():
-            found = read_features(section.polygons, section.id_field, log)
+            found = read_features(section.polygons, section.id_field, log, "--sector-")
             name_field = section.name_field and find_field(
                 found.layer, section.name_field, where=found.where
             )

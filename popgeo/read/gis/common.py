@@ -30,6 +30,7 @@ class LayerFile:
     where: str
     layer: str | None = None
     encoding: str | None = None
+    flags: str = ""  # how the flags of its hints start, if a command takes them
 
 
 damaged = size_limits.damaged
@@ -76,12 +77,12 @@ def check_attributes(features: int, fields: int, where: str) -> None:
 
 
 class SeveralLayers(InputError):
-    def __init__(self, names: Sequence[str], where: str, *, can_join: bool = False) -> None:
+    def __init__(self, names: Sequence[str], file: LayerFile, *, can_join: bool = False) -> None:
         message = Text(
             "{file}: it holds {count} layers: {layers}. Choose one with `layer`.{cure}{every}",
-            cure=cure(layer=names[0]),
+            cure=cure(None, file.flags, layer=names[0]),
             every=Text(' To read them all as one, give "*".') if can_join else "",
-            file=where,
+            file=file.where,
             count=len(names),
             layers=listing(names, most=40),
         )
@@ -92,13 +93,14 @@ class SeveralLayers(InputError):
         return InputError.of, (self.faults,)
 
 
-def choose_layer(names: Sequence[str], wanted: str | None, where: str) -> str:
+def choose_layer(names: Sequence[str], file: LayerFile) -> str:
     """The layer that the user named, or the only one."""
+    wanted, where = file.layer, file.where
     if not names:
         raise InputError("{file}: it holds no layer with geometry.", file=where)
     if wanted is None:
         if len(names) > 1:
-            raise SeveralLayers(names, where)
+            raise SeveralLayers(names, file)
         return names[0]
     if match := match_labels([wanted], names):
         return match[wanted]

@@ -27,10 +27,13 @@ _AREA_OF_USE_MARGIN_DEGREES = 12
 _FILE_IN_CRS = re.compile(r'(?:\+init=|grids=|PARAMETERFILE\["[^"]*",")([^\s"]*[/\\][^\s"]*)')
 
 
-def with_crs(frame: GeoDataFrame, crs: str | None, log: Log, *, where: str) -> GeoDataFrame:
+def with_crs(
+    frame: GeoDataFrame, crs: str | None, log: Log, *, where: str, flags: str = ""
+) -> GeoDataFrame:
     """Give the layer the CRS that the user stated, else its own, else SIRGAS 2000 for degrees.
 
-    No coordinate is moved. A CRS that cannot be that of the coordinates is an error.
+    No coordinate is moved. A CRS that cannot be that of the coordinates is an error. `flags`
+    is how the flag that states it starts, if there is one.
     """
     boxes = shapely.bounds(frame.geometry.to_numpy())
     boxes = boxes[np.isfinite(boxes).all(axis=1)]
@@ -48,10 +51,10 @@ def with_crs(frame: GeoDataFrame, crs: str | None, log: Log, *, where: str) -> G
         chosen = declared
         _refuse_files(chosen.to_wkt(), where)
     else:
-        chosen = _assume(boxes, where, log)
+        chosen = _assume(boxes, where, flags, log)
     chosen = chosen.to_2d() if len(chosen.axis_info) > 2 else chosen
     if len(boxes):
-        _check_fit(chosen, boxes, where, log)
+        _check_fit(chosen, boxes, where, flags, log)
     return frame if chosen is frame.crs else frame.set_crs(chosen, allow_override=True)
 
 
@@ -86,14 +89,14 @@ def _is_on_earth(crs: CRS) -> bool:
     return (crs.is_geographic or crs.is_projected) and not crs.name.startswith("Undefined")
 
 
-def _assume(boxes: Floats, where: str, log: Log) -> CRS:
+def _assume(boxes: Floats, where: str, flags: str, log: Log) -> CRS:
     if len(boxes) and not _look_like_degrees(boxes):
         raise InputError(
             "{file}: the layer has no coordinate system, and its coordinates ({extent}) do not "
             "look like degrees. Set `crs`.{suggestion}",
             file=where,
             extent=_extent(boxes),
-            suggestion=_suggestion(boxes),
+            suggestion=_suggestion(boxes, flags),
         )
     log.warn(
         "{file}: the layer has no coordinate system. Its coordinates look like degrees, and are "
@@ -109,7 +112,7 @@ def _look_like_degrees(boxes: Floats) -> bool:
     return _inside(boxes, _WORLD) and bool(is_plausible)
 
 
-def _check_fit(crs: CRS, boxes: Floats, where: str, log: Log) -> None:
+def _check_fit(crs: CRS, boxes: Floats, where: str, flags: str, log: Log) -> None:
     centre = _centre(boxes)
     if crs.is_geographic:
         fits = _inside(boxes, _WORLD)
@@ -123,7 +126,7 @@ def _check_fit(crs: CRS, boxes: Floats, where: str, log: Log) -> None:
             file=where,
             extent=_extent(boxes),
             crs=_name(crs),
-            suggestion=_suggestion(boxes),
+            suggestion=_suggestion(boxes, flags),
         )
     if crs.is_geographic and _inside(boxes[:, ::-1], _BRAZIL) and not _inside(centre, _BRAZIL):
         raise InputError(
@@ -141,7 +144,7 @@ def _check_fit(crs: CRS, boxes: Floats, where: str, log: Log) -> None:
             crs=_name(crs),
             latitude=centre[1],
             longitude=centre[0],
-            suggestion=_suggestion(boxes),
+            suggestion=_suggestion(boxes, flags),
         )
 
 
@@ -155,7 +158,7 @@ def _is_far_from_home(degrees: Floats, crs: CRS) -> bool:
     )
 
 
-def _suggestion(boxes: Floats) -> str:
+def _suggestion(boxes: Floats, flags: str) -> str:
     """The usual systems that put the layer in Brazil, each with the municipality it would be in."""
     centre = _centre(boxes)
     places = mesh.polygons()
@@ -166,7 +169,8 @@ def _suggestion(boxes: Floats) -> str:
         if "UTM" in crs.name and not 100_000 < centre[0] < 900_000:
             continue
         for place in places[places.intersects(shapely.Point(degrees))].head(1).itertuples():
-            options.append(f'"EPSG:{code}" ({place.name}/{place.uf})')
+            stated = f"{flags}crs EPSG:{code}" if flags else f'"EPSG:{code}"'
+            options.append(f"{stated} ({place.name}/{place.uf})")
     if not options:
         return Text(' Ask whoever made the layer; most cities use UTM, such as "EPSG:31983".')
     return Text(" Choose the one that puts it in the right place: {options}.", options=options)

@@ -71,7 +71,7 @@ def layer_names(path: Path, where: str) -> list[str]:
 
 def read_named_layer(path: Path, file: LayerFile, log: Log) -> GeoDataFrame:
     """Read the layer that the user named, or the only one, from a format that is in UTF-8."""
-    layer = common.choose_layer(layer_names(path, file.where), file.layer, file.where)
+    layer = common.choose_layer(layer_names(path, file.where), file)
     if not file.encoding:
         try:
             return read(path, file.where, log, layer=layer)

@@ -37,10 +37,13 @@ _ARCHIVES = (".zip", ".7z")
 _MOST_ARCHIVE_DEPTH = 2  # a KMZ in a zip
 
 
-def read_layer(source: LayerSource, log: Log) -> GeoDataFrame:
-    """A layer with all its attributes and a CRS, in two dimensions and otherwise as drawn."""
+def read_layer(source: LayerSource, log: Log, *, flags: str = "") -> GeoDataFrame:
+    """A layer with all its attributes and a CRS, in two dimensions and otherwise as drawn.
+
+    `flags` is how the flags of its hints start, if a command takes them.
+    """
     where = source.file.name
-    file = LayerFile(source.file, where, source.layer, source.encoding)
+    file = LayerFile(source.file, where, source.layer, source.encoding, flags)
     if source.encoding and not codec(source.encoding):
         raise wrong_encoding(file)
     # Or a change of datum could download a grid, and give other areas than it does offline.
@@ -51,7 +54,7 @@ def read_layer(source: LayerSource, log: Log) -> GeoDataFrame:
     common.check_vertices(int(shapely.get_num_coordinates(frame.geometry.to_numpy()).sum()), where)
     if not source.encoding:
         frame = mend_double_encoding(frame, where, log)
-    return with_crs(frame, source.crs, log, where=where)
+    return with_crs(frame, source.crs, log, where=where, flags=flags)
 
 
 def is_layer(path: Path) -> bool:

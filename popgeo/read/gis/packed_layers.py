@@ -59,8 +59,8 @@ def choose_member(members: list[LayerFile], archive: LayerFile) -> LayerFile:
     is_named_in_full = archive.layer is not None and match_labels([archive.layer], long)
     names = long if is_named_in_full or len(set(short)) < len(short) else short
     if archive.layer is None and len(names) > 1:
-        raise common.SeveralLayers(names, archive.where, can_join=True)
-    return layers[names.index(common.choose_layer(names, archive.layer, archive.where))]
+        raise common.SeveralLayers(names, archive, can_join=True)
+    return layers[names.index(common.choose_layer(names, archive))]
 
 
 def _layers_in(member: LayerFile) -> list[LayerFile]:
@@ -93,6 +93,8 @@ def as_one_layer(
     if not is_asked and not _lie_side_by_side(together, part):
         return None
     names = [one.layer or one.path.stem for one in layers]
+    if len(set(names)) < len({one.path.parent.name for one in layers}) == len(layers):
+        names = [one.path.parent.name for one in layers]
     field = "layer" if "layer" not in map(fold, together.columns) else "file"
     log.extend(own)
     log.warn(

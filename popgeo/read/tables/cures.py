@@ -15,16 +15,18 @@ def is_pastable(text: str) -> bool:
 
 
 def cure(
-    columns: Mapping[str, str] | None = None, as_flags: bool = True, /, **hints: str | int
+    columns: Mapping[str, str] | None = None, prefix: str = "--", /, **hints: str | int
 ) -> Text:
     """A sentence to follow a refusal, with a space before it.
+
+    `prefix` starts the flags of this input. It is empty where no command takes its hints.
 
     >>> cure({"total": "V 1"})
     ' Try: --column "total=V 1" (in a study, beside the file: columns = { total = "V 1" }).'
     """
     columns = columns or {}
     flags = [f"--column {_argument(f'{role}={header}')}" for role, header in columns.items()]
-    flags += [f"--{key} {_argument(str(value))}" for key, value in hints.items()]
+    flags += [f"{prefix}{key} {_argument(str(value))}" for key, value in hints.items()]
     keys = [f"columns = {{ {_keys(columns)} }}"] if columns else []
     stated = ", ".join(filter(None, [*keys, _keys(hints)]))
     said = (
@@ -33,7 +35,7 @@ def cure(
             flags=" ".join(flags),
             keys=stated,
         )
-        if as_flags
+        if prefix
         else Text(" Try, in a study, beside the file: {keys}.", keys=stated)
     )
     return followed_by(said, Text("Give the table's own year.")) if "year" in hints else said

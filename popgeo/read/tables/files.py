@@ -53,7 +53,9 @@ def read_tables(
             'population", and rows of data under it; this file starts with "{start}". Add what '
             "is missing, or state `separator`, or the `columns` by their numbers, each with its "
             "true year.{cure}",
-            cure=cure(_likely_columns(bare[0], likely), has_flags) if bare and likely else "",
+            cure=cure(_likely_columns(bare[0], likely), "--" * has_flags)
+            if bare and likely
+            else "",
             where=source.file.name,
             start=shorten(" | ".join(str(cell) for cell in start[:10] if cell != "")),
         )

@@ -169,7 +169,7 @@ class Table:
             else str(self.columns.index(column) + 1)
             for role, column in (columns or {}).items()
         }
-        return "" if self.is_frame else cure(names, self.has_flags, **hints)
+        return "" if self.is_frame else cure(names, "--" * self.has_flags, **hints)
 
     def stating(self, roles: Mapping[str, str]) -> Self:
         """The table with the roles that the user gave to its columns."""

@@ -20,7 +20,7 @@ UTM_23S = "EPSG:31983"
 
 
 def read(path, log=None, **hints):
-    return read_layer(LayerSource(file=path, **hints), Log() if log is None else log)
+    return read_layer(LayerSource(file=path, **hints), Log() if log is None else log, flags="--")
 
 
 def zones(crs="EPSG:4674", shapes=(BOX,), **fields):

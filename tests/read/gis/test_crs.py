@@ -36,7 +36,7 @@ def test_degrees_with_no_crs_are_sirgas_with_a_warning(tmp_path, suffix):
 @pytest.mark.parametrize("crs", [UTM_23S, "EPSG:3857", "EPSG:5880"])
 def test_metres_with_no_crs_ask_for_one_and_suggest_the_right_one(tmp_path, suffix, crs):
     path = write(tmp_path / f"a{suffix}", labelled(zones(crs), None))
-    with pytest.raises(InputError, match=rf'Set `crs`.*"{crs}" \(São Paulo/SP\)'):
+    with pytest.raises(InputError, match=rf"Set `crs`.*--crs {crs} \(São Paulo/SP\)"):
         read(path)
     log = Log()
     assert hectares(read(path, log, crs=crs)) == pytest.approx(BOX_HA, abs=0.005)
@@ -53,7 +53,7 @@ def test_a_small_drawing_at_the_origin_is_not_taken_for_degrees():
 @pytest.mark.parametrize(("true", "declared"), [(UTM_23S, "EPSG:4674"), ("EPSG:4674", UTM_23S)])
 def test_a_declared_crs_that_cannot_fit_is_refused_until_corrected(tmp_path, true, declared):
     path = write(tmp_path / "a.gpkg", labelled(zones(true), declared))
-    with pytest.raises(InputError, match=rf'cannot be in .*"{true}" \(São Paulo/SP\)'):
+    with pytest.raises(InputError, match=rf"cannot be in .*--crs {true} \(São Paulo/SP\)"):
         read(path)
     log = Log()
     assert hectares(read(path, log, crs=true)) == pytest.approx(BOX_HA, abs=0.005)

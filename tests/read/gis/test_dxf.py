@@ -60,3 +60,14 @@ def test_a_sheets_frame_is_no_land(tmp_path):
     assert read(save(tmp_path / "a.dxf", on_paper), crs=UTM_23S)["Layer"].tolist() == ["ZC"]
     read(save(tmp_path / "b.dxf", dxf(square("ZC") * 2 + frame)), log, crs=UTM_23S)
     assert any("far from the rest, and count as land: Moldura" in text for text in log.warnings)
+
+
+def test_a_zone_drawn_as_loose_lines_is_named(tmp_path):
+    corners = [(330_000, 7_390_000), (330_100, 7_390_000), (330_100, 7_390_100)]
+    lines = [
+        [(0, "LINE"), (8, layer), (10, x), (20, y), (11, east), (21, north)]
+        for layer, ends in (("ZC", corners[1:] + corners[:1]), ("Ruas", corners[1:]))
+        for (x, y), (east, north) in zip(corners, ends, strict=False)
+    ]
+    read(save(tmp_path / "a.dxf", dxf(sum(lines, square("ZR")))), log := Log(), crs=UTM_23S)
+    assert "not closed enclose no area: ZC (3)." in log.warnings[0]

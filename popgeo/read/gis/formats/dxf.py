@@ -13,6 +13,7 @@ from geopandas import GeoDataFrame
 
 from popgeo.language.log import Log
 from popgeo.language.text import listing
+from popgeo.model.arrays import Objects
 from popgeo.read import size_limits
 from popgeo.read.gis import common, gdal
 from popgeo.read.gis.closed_lines import closed_as_polygons, counted
@@ -48,7 +49,7 @@ def read_dxf(file: LayerFile, log: Log) -> GeoDataFrame:
     if "PaperSpace" in frame:  # the frames and legends of sheets, which are no land
         frame = frame[frame["PaperSpace"] != 1]
     if file.layer is not None:
-        chosen = common.choose_layer(sorted(set(frame["Layer"].dropna())), file.layer, file.where)
+        chosen = common.choose_layer(sorted(set(frame["Layer"].dropna())), file)
         frame = frame[frame["Layer"] == chosen]
     frame = _closed_as_polygons(frame, file.where, log)
     _warn_of_strays(frame, file.where, log)
@@ -79,8 +80,9 @@ def _closed_as_polygons(frame: GeoDataFrame, where: str, log: Log) -> GeoDataFra
     layers = frame["Layer"].to_numpy(object)[row]
     parts, is_closed = closed_as_polygons(parts, layers, where, log)
     frame = frame.iloc[row].reset_index(drop=True).set_geometry(parts)
-    polygon_layers = frame["Layer"][is_closed]
-    is_left_open = is_line & ~is_closed & np.asarray(frame["Layer"].isin(polygon_layers))
+    is_open = is_line & ~is_closed
+    of_zones = {*layers[is_closed], *_layers_with_rings(parts[is_open], layers[is_open])}
+    is_left_open = is_open & np.asarray(frame["Layer"].isin(of_zones))
     if is_left_open.any():
         log.warn(
             "{file}: lines that are not closed enclose no area: {layers}. If they are zones, "
@@ -89,6 +91,17 @@ def _closed_as_polygons(frame: GeoDataFrame, where: str, log: Log) -> GeoDataFra
             layers=counted(layers[is_left_open]),
         )
     return frame
+
+
+def _layers_with_rings(lines: Objects, layers: Objects) -> list[str]:
+    """Where loose lines meet end to end round an area, which may be a zone or a block."""
+    return [
+        name
+        for name in set(layers)
+        if shapely.is_closed(
+            shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines[layers == name])))
+        ).any()
+    ]
 
 
 def _check_size(drawing: BinaryIO, where: str) -> None:

@@ -47,7 +47,7 @@ def parse_geojson(
     features = _features(document, where)
     header = document if isinstance(document, dict) else {}
     if file.layer is not None:
-        common.choose_layer([str(header.get("name") or file.path.stem)], file.layer, where)
+        common.choose_layer([str(header.get("name") or file.path.stem)], file)
     _warn_if_partial(header, len(features), where, log)
     shapes = np.array([feature.shape for feature in features], dtype=object)
     declarations = [

@@ -190,7 +190,7 @@ def _choose_folder(
 ) -> GeoDataFrame:
     if file.layer is not None:
         names = list(dict.fromkeys(name for path in paths for name in path)) or [file.path.stem]
-        chosen = common.choose_layer(names, file.layer, file.where)
+        chosen = common.choose_layer(names, file)
         is_kept = [chosen in (path or [file.path.stem]) for path in paths]
         return frame[is_kept].reset_index(drop=True)
     counts = Counter(path[-1] for path in paths if path)

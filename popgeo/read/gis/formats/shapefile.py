@@ -32,7 +32,7 @@ def sidecars(path: Path) -> dict[str, Path]:
 
 
 def read_shapefile(file: LayerFile, log: Log) -> GeoDataFrame:
-    common.choose_layer([file.path.stem], file.layer, file.where)
+    common.choose_layer([file.path.stem], file)
     parts = {suffix: one for suffix, one in sidecars(file.path).items() if one.stat().st_size}
     for suffix, one in parts.items():
         size_limits.check_file(one, None if suffix in (".shx", ".dbf") else _MOST_NOTE_BYTES)
