@@ -10,6 +10,7 @@ from scipy.optimize import bisect, minimize
 from popgeo.growth.auto.adjacency import Adjacency
 from popgeo.growth.auto.method import auto
 from popgeo.growth.auto.model import DECADE, Band, Calendar, Correlations, Errors, Model, Shared
+from popgeo.growth.boundaries import false_falls
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.methods import forecast, needs_region
 from popgeo.growth.panel import Panel
@@ -71,9 +72,11 @@ def derive_errors(
     """
     trials = censuses.trials()
     of_auto = [project(trial, "auto", censuses.settings, model) for trial in trials]
+    neighbours = censuses.settings.neighbours
+    known = [traits(t.past, model.calendar, false_falls(t.past, neighbours)) for t in trials]
     scales, calming = {}, None
     for situation in situations:  # the total comes first, and settles the calming
-        record = _record(trials, of_auto, situation, model)
+        record = _record(trials, known, of_auto, situation, model)
         scales[situation], calming = _fit_scale(record, calming)
     assert calming is not None
     bands: dict[str, dict[str, Band]] = {}
@@ -83,7 +86,7 @@ def derive_errors(
             forecasts = [project(trial, method, censuses.settings, model) for trial in trials]
         bands[method] = {
             situation: _fit_band(
-                _record(trials, forecasts, situation, model),
+                _record(trials, known, forecasts, situation, model),
                 scales[situation],
                 calming,
                 bands["auto"][situation] if method != "auto" else None,
@@ -110,15 +113,26 @@ def derive_correlations(censuses: Censuses, model: Model, errors: Errors) -> Cor
     degree = len(Adjacency.among(past.ids, settings.neighbours).place) / len(past)
     unshared = replace(errors, shared=Shared(0, 0, 0, 0, 0))
 
-    def loss(values: Floats) -> float:
-        trying = replace(unshared, correlations=Correlations(values[0], values[1], degree))
-        total = 0.0
-        for past, result, weights, observed in cases:
+    def squared_reach(state: float, neighbours: float) -> Floats:
+        """Down and up × sums."""
+        trying, found = replace(unshared, correlations=Correlations(state, neighbours, degree)), []
+        for past, result, weights, _ in cases:
             bounds = sum_bounds(past, result, settings, weights, errors=trying)
-            total += _loss(*(np.log(side["total"][:, -1] / observed) for side in bounds)).mean()
-        return total
+            central = weights @ result.population["total"][:, -1]
+            found.append(np.log(np.array([side["total"][:, -1] for side in bounds]) / central) ** 2)
+        return np.hstack(found)
 
-    fitted = minimize(loss, [0.1, 0.1], method="Nelder-Mead", bounds=[(0, 0.5)] * 2, tol=5e-3)
+    # A sum's variance is linear in the correlations, so three trials give every other.
+    alone = squared_reach(0, 0)
+    of_state, of_neighbours = squared_reach(1, 0) - alone, squared_reach(0, 1) - alone
+    missed = np.hstack([np.log(w @ r.population["total"][:, -1] / seen) for _, r, w, seen in cases])
+    weight = np.hstack([np.full(len(seen), 1 / len(seen)) for *_, seen in cases])
+
+    def loss(values: Floats) -> float:
+        down, up = np.sqrt(alone + values[0] * of_state + values[1] * of_neighbours)
+        return float(weight @ _loss(missed - down, missed + up))
+
+    fitted = minimize(loss, [0.1, 0.1], method="Nelder-Mead", bounds=[(0, 0.5)] * 2, tol=1e-5)
     return Correlations(float(fitted.x[0]), float(fitted.x[1]), degree)
 
 
@@ -143,15 +157,19 @@ def at_years(result: Forecast, years: Years) -> Forecast:
 
 
 def _record(
-    trials: Sequence[Trial], forecasts: Sequence[Forecast], situation: str, model: Model
+    trials: Sequence[Trial],
+    known: Sequence[Mapping[str, Floats]],
+    forecasts: Sequence[Forecast],
+    situation: str,
+    model: Model,
 ) -> Record:
     parts = []
-    for trial, result in zip(trials, forecasts, strict=True):
+    for trial, of_trial, result in zip(trials, known, forecasts, strict=True):
         people = at_years(result, trial.later.years).population[situation]
         observed = getattr(trial.later, situation)
         usable: Mask = trial.scored[:, None] & (people[:, 1:] >= 1) & (observed > 0)
         place, census = np.nonzero(usable)
-        of_places = with_size(traits(trial.past, model.calendar), people[:, 0])
+        of_places = with_size(of_trial, people[:, 0])
         columns = {
             "error": np.log(observed[usable] / people[:, 1:][usable]),
             "change": projected_change(people)[:, 1:][usable],

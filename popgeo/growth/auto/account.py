@@ -45,7 +45,11 @@ class Account:
 
 
 def fits(
-    account: Account, given: Panel, population: Mapping[str, Population], log: Log
+    account: Account,
+    given: Panel,
+    population: Mapping[str, Population],
+    with_equations: bool,
+    log: Log,
 ) -> pd.DataFrame:
     """A row for each total and each urban share.
 
@@ -73,7 +77,9 @@ def fits(
             p0=p0,
             lead=account.lead[rows] / 100,
             t0=t0,
-        ),
+        )
+        if with_equations
+        else "",
         t0=t0.astype(np.float64),
         p0=p0,
         k=growth.pace.rate[rows] / 100,
@@ -92,7 +98,9 @@ def fits(
             "U/R = (U₀/R₀)·e^(V(t) {lead:+.5f}·F(t − {t0}))",
             lead=account.urban_lead[rows][split] / 100,
             t0=panel.years[counted][split],
-        ),
+        )
+        if with_equations
+        else "",
         t0=panel.years[counted][split].astype(np.float64),
         p0=pick(panel.urban, counted)[split],
     )
@@ -217,22 +225,26 @@ def _cautions(
     earlier = territory.pace(growth.signal, growth.pace.start).rate[rows]
     ahead = min(DECADE, total.shape[1] - 1)
     flattened = total[:, ahead] < total[:, 0] * np.exp(_FLATTENED * rate * ahead / 100)
+    crowded = growth.terms.get("crowding", 0 * growth.own)[rows] > 0
     old_split = (account.urban.pace.end < growth.pace.end)[rows] & (population["urban"][:, 0] > 0)
     return [
         (empty, Text("The last census counted nobody, and the forecast stays at zero.")),
         (
             no_past & cut,
-            Text("Its last change seems to be a loss of territory, so it was not used."),
+            Text(
+                "Its last change seems to be a loss of territory, so it was not used. To use its "
+                "own pace, give its earlier censuses on today's boundaries."
+            ),
         ),
         (
             no_past & ~cut & np.isfinite(around),
             Text("It has no past rate of its own, so it follows the places around it."),
         ),
         (
-            no_past & np.isnan(around),
+            no_past & ~cut & np.isnan(around),
             Text(
                 "It has no past rate and no other place to follow, so it follows its state's "
-                "typical municipality. Add an earlier census."
+                "typical municipality. Add an earlier census or, if it is new, its neighbours."
             )
             if territory.is_municipal
             else Text("It has no past rate and nothing to follow. Add an earlier census."),
@@ -242,6 +254,14 @@ def _cautions(
             Text(
                 "It has been growing fast, and is forecast to slow down, as most such places "
                 "did. If what drives it will last, compare the textbook curves."
+            ),
+        ),
+        (
+            crowded & (total[:, ahead] < total[:, 0]),
+            Text(
+                "It is densely settled, and is forecast to lose people, as many dense cities did "
+                "from 2010 to 2022. Part of that fall may have been the census's undercount, so "
+                "weigh the top of the interval before sizing works."
             ),
         ),
         (

@@ -280,24 +280,24 @@ ERRORS = Errors(
     scales={
         "total": {
             "gain": 0.2326,
-            "loss": 0.0744,
-            "no_past": 0.5282,
-            "urban_share": -0.2467,
-            "size": -0.0769,
-            "size_squared": -0.0607,
+            "loss": 0.0743,
+            "no_past": 0.526,
+            "urban_share": -0.2455,
+            "size": -0.0773,
+            "size_squared": -0.0605,
         },
         "urban": {
             "gain": 0.2068,
-            "loss": 0.015,
-            "no_past": 0.3263,
-            "urban_share": -0.8268,
-            "size": -0.1127,
+            "loss": 0.0148,
+            "no_past": 0.3258,
+            "urban_share": -0.8263,
+            "size": -0.1128,
             "size_squared": 0.0002,
         },
         "rural": {
-            "gain": 0.1884,
-            "loss": 0.0542,
-            "no_past": 0.4115,
+            "gain": 0.1885,
+            "loss": 0.0543,
+            "no_past": 0.4107,
             "urban_share": 0.7909,
             "size": 0.101,
             "size_squared": 0.0593,
@@ -306,21 +306,19 @@ ERRORS = Errors(
     bands={
         "auto": {
             "total": Band(
-                below=0.0852, above=0.1033, overshoot=0.0, undershoot=0.0, exponent=0.7274
+                below=0.0853, above=0.1034, overshoot=0.0, undershoot=0.0, exponent=0.7273
             ),
-            "urban": Band(
-                below=0.1101, above=0.141, overshoot=0.0, undershoot=0.0, exponent=0.6171
-            ),
+            "urban": Band(below=0.1101, above=0.141, overshoot=0.0, undershoot=0.0, exponent=0.617),
             "rural": Band(
                 below=0.2023, above=0.1657, overshoot=0.0, undershoot=0.0, exponent=0.6321
             ),
         },
         "arithmetic": {
             "total": Band(
-                below=0.0887, above=0.1237, overshoot=0.4683, undershoot=0.9218, exponent=0.706
+                below=0.0887, above=0.1237, overshoot=0.4683, undershoot=0.9218, exponent=0.7062
             ),
             "urban": Band(
-                below=0.0533, above=0.2139, overshoot=0.6394, undershoot=1.0653, exponent=0.7467
+                below=0.0533, above=0.2139, overshoot=0.6393, undershoot=1.0653, exponent=0.7471
             ),
             "rural": Band(
                 below=0.2399, above=0.0717, overshoot=0.8759, undershoot=1.0217, exponent=0.7511
@@ -328,65 +326,65 @@ ERRORS = Errors(
         },
         "geometric": {
             "total": Band(
-                below=0.0762, above=0.1094, overshoot=0.7962, undershoot=0.7492, exponent=0.7015
+                below=0.0762, above=0.1094, overshoot=0.7962, undershoot=0.7491, exponent=0.7018
             ),
             "urban": Band(
-                below=0.0411, above=0.1683, overshoot=0.8035, undershoot=1.2496, exponent=0.7276
+                below=0.0412, above=0.1684, overshoot=0.8035, undershoot=1.2497, exponent=0.7278
             ),
             "rural": Band(
-                below=0.249, above=0.0973, overshoot=1.0449, undershoot=0.8994, exponent=0.7392
+                below=0.2489, above=0.0973, overshoot=1.0449, undershoot=0.8995, exponent=0.7393
             ),
         },
         "decreasing": {
             "total": Band(
-                below=0.0734, above=0.1347, overshoot=0.4532, undershoot=0.9012, exponent=0.7394
+                below=0.0734, above=0.1347, overshoot=0.4533, undershoot=0.9013, exponent=0.7396
             ),
             "urban": Band(
-                below=0.053, above=0.2095, overshoot=0.5328, undershoot=1.0403, exponent=0.7594
+                below=0.053, above=0.2095, overshoot=0.5328, undershoot=1.0403, exponent=0.7597
             ),
             "rural": Band(
-                below=0.2371, above=0.0767, overshoot=0.9344, undershoot=1.024, exponent=0.7393
+                below=0.2371, above=0.0767, overshoot=0.9342, undershoot=1.024, exponent=0.7394
             ),
         },
         "logistic": {
             "total": Band(
-                below=0.0658, above=0.14, overshoot=0.5803, undershoot=0.7685, exponent=0.7932
+                below=0.0658, above=0.14, overshoot=0.5803, undershoot=0.7685, exponent=0.7937
             ),
             "urban": Band(
-                below=0.0518, above=0.2059, overshoot=0.5694, undershoot=1.1265, exponent=0.7926
+                below=0.0518, above=0.2059, overshoot=0.5694, undershoot=1.1265, exponent=0.7929
             ),
             "rural": Band(
-                below=0.2266, above=0.0907, overshoot=1.0954, undershoot=0.9578, exponent=0.7554
+                below=0.2266, above=0.0907, overshoot=1.0953, undershoot=0.9579, exponent=0.7555
             ),
         },
         "multiplicative": {
             "total": Band(
-                below=0.0777, above=0.1275, overshoot=0.6692, undershoot=0.8837, exponent=0.7462
+                below=0.0777, above=0.1275, overshoot=0.6693, undershoot=0.8837, exponent=0.7465
             ),
             "urban": Band(
-                below=0.0507, above=0.2035, overshoot=0.6957, undershoot=1.0653, exponent=0.7646
+                below=0.0507, above=0.2034, overshoot=0.6957, undershoot=1.0653, exponent=0.765
             ),
             "rural": Band(
-                below=0.245, above=0.0761, overshoot=0.9756, undershoot=1.0134, exponent=0.7487
+                below=0.245, above=0.0761, overshoot=0.9756, undershoot=1.0135, exponent=0.7488
             ),
         },
         "constant-share": {
             "total": Band(
-                below=0.0898, above=0.1262, overshoot=0.7649, undershoot=1.4387, exponent=0.7433
+                below=0.0898, above=0.1262, overshoot=0.7644, undershoot=1.4482, exponent=0.7429
             ),
             "urban": Band(
-                below=0.0472, above=0.1916, overshoot=0.7521, undershoot=1.3281, exponent=0.6874
+                below=0.0472, above=0.1916, overshoot=0.7521, undershoot=1.3281, exponent=0.6876
             ),
             "rural": Band(
-                below=0.2506, above=0.0729, overshoot=1.0158, undershoot=1.0026, exponent=0.8228
+                below=0.2505, above=0.0729, overshoot=1.0158, undershoot=1.0027, exponent=0.8227
             ),
         },
         "ratio": {
             "total": Band(
-                below=0.0718, above=0.1097, overshoot=0.5178, undershoot=1.0079, exponent=0.8212
+                below=0.0718, above=0.1098, overshoot=0.5178, undershoot=1.0079, exponent=0.8212
             ),
             "urban": Band(
-                below=0.048, above=0.1927, overshoot=0.6301, undershoot=1.0466, exponent=0.7962
+                below=0.048, above=0.1927, overshoot=0.63, undershoot=1.0466, exponent=0.7965
             ),
             "rural": Band(
                 below=0.206, above=0.0768, overshoot=1.0781, undershoot=0.9643, exponent=0.7076
@@ -394,32 +392,32 @@ ERRORS = Errors(
         },
         "aibi": {
             "total": Band(
-                below=0.0892, above=0.1004, overshoot=0.5034, undershoot=0.9936, exponent=0.7421
+                below=0.0892, above=0.1003, overshoot=0.5034, undershoot=0.9935, exponent=0.7423
             ),
             "urban": Band(
-                below=0.0501, above=0.1873, overshoot=0.6287, undershoot=1.0745, exponent=0.7647
+                below=0.0501, above=0.1873, overshoot=0.6287, undershoot=1.0745, exponent=0.765
             ),
             "rural": Band(
-                below=0.2207, above=0.0791, overshoot=1.0365, undershoot=0.9404, exponent=0.7629
+                below=0.2208, above=0.0791, overshoot=1.0364, undershoot=0.9404, exponent=0.7631
             ),
         },
         "logistic-share": {
             "total": Band(
-                below=0.081, above=0.1109, overshoot=0.5558, undershoot=0.9072, exponent=0.7263
+                below=0.081, above=0.1109, overshoot=0.5558, undershoot=0.9071, exponent=0.7265
             ),
             "urban": Band(
-                below=0.0505, above=0.1892, overshoot=0.6186, undershoot=1.1542, exponent=0.7538
+                below=0.0505, above=0.1892, overshoot=0.6186, undershoot=1.1543, exponent=0.7542
             ),
             "rural": Band(
-                below=0.2187, above=0.0806, overshoot=1.0471, undershoot=0.9297, exponent=0.7692
+                below=0.2188, above=0.0806, overshoot=1.0469, undershoot=0.9298, exponent=0.7693
             ),
         },
         "csp-vsg": {
             "total": Band(
-                below=0.12, above=0.0917, overshoot=0.1736, undershoot=0.9959, exponent=0.7043
+                below=0.12, above=0.0917, overshoot=0.1735, undershoot=0.9967, exponent=0.7046
             ),
             "urban": Band(
-                below=0.0541, above=0.2003, overshoot=0.6216, undershoot=1.3224, exponent=0.7347
+                below=0.0541, above=0.2003, overshoot=0.6216, undershoot=1.3226, exponent=0.7349
             ),
             "rural": Band(
                 below=0.2378, above=0.0794, overshoot=1.0592, undershoot=0.9569, exponent=0.7944
@@ -427,22 +425,22 @@ ERRORS = Errors(
         },
         "comparison": {
             "total": Band(
-                below=0.0956, above=0.1149, overshoot=0.6502, undershoot=1.1578, exponent=0.7341
+                below=0.0955, above=0.1149, overshoot=0.6505, undershoot=1.1579, exponent=0.7346
             ),
             "urban": Band(
-                below=0.0496, above=0.1893, overshoot=0.7062, undershoot=1.2809, exponent=0.7559
+                below=0.0495, above=0.1893, overshoot=0.7062, undershoot=1.2808, exponent=0.7562
             ),
             "rural": Band(
-                below=0.243, above=0.0812, overshoot=1.0196, undershoot=0.9431, exponent=0.7894
+                below=0.243, above=0.0812, overshoot=1.0195, undershoot=0.9432, exponent=0.7894
             ),
         },
         "no-change": {
             "total": Band(
-                below=0.0639, above=0.1693, overshoot=0.0, undershoot=0.0, exponent=0.7942
+                below=0.0639, above=0.1693, overshoot=0.0, undershoot=0.0, exponent=0.7946
             ),
         },
     },
-    correlations=Correlations(state=0.1367, neighbours=0.3184, neighbours_per_place=5.7473),
+    correlations=Correlations(state=0.1367, neighbours=0.3157, neighbours_per_place=5.7473),
     shared=Shared(
         surprise=0.0281, decades=3, undercount=0.0248, undercount_decades=2, own_total=0.3225
     ),

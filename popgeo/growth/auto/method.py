@@ -66,7 +66,7 @@ def auto(
         "auto",
         years,
         free,
-        fits(account, panel, free, log),
+        fits(account, panel, free, settings.with_equations, log),
         assumptions=assumptions(account, taught, model, years),
     )
 
@@ -110,7 +110,7 @@ def _scale_of_errors(
         return 1.0
     latest, band = taught[0], errors.bands["auto"]["total"]
     past = territory.panel.take(latest.rows).at(territory.years <= latest.base_year)
-    shared = traits(past, errors.calendar)
+    shared = traits(past, errors.calendar, np.zeros(past.total.shape, bool))  # all kept their land
     scale = error_scale(with_size(shared, past.total[:, -1]), errors.scales["total"])
     base, target = np.array([[latest.base_year], [latest.target_year]])
     exposure = errors.calendar.exposure(base, target, errors.calming)[0, 0]

@@ -20,14 +20,12 @@ class Pace:
 
     @classmethod
     def before(
-        cls, end: Integers, signal: Floats, years: Years, breaks: Mask | None, span: int = DECADE
+        cls, end: Integers, signal: Floats, years: Years, breaks: Mask, span: int = DECADE
     ) -> Self:
         """From the census nearest to a decade before `end`: a short gap is mostly noise."""
         gap = years[end][:, None] - years
-        usable = np.isfinite(signal) & (gap > 0)
-        if breaks is not None:
-            spell = breaks.cumsum(axis=1)
-            usable &= spell == pick(spell, end)[:, None]
+        spell = breaks.cumsum(axis=1)
+        usable = np.isfinite(signal) & (gap > 0) & (spell == pick(spell, end)[:, None])
         known = usable.any(axis=1)
         nearest = np.where(usable, np.abs(gap - span), np.inf).argmin(axis=1)
         start = np.where(known, nearest, end)

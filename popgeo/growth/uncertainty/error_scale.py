@@ -8,16 +8,16 @@ from popgeo.growth.auto.model import Calendar
 from popgeo.growth.auto.pace import Pace, latest, log_people, pick, softened, urban_share
 from popgeo.growth.auto.terms import GROWTH_LIMIT
 from popgeo.growth.panel import Panel
-from popgeo.model.arrays import Floats
+from popgeo.model.arrays import Floats, Mask
 
 # People. Too few places are smaller; and a larger city is no surer, as it is no easier to count.
 _SMALLEST, _MIDDLING, _LARGEST = 100, 10_000, 100_000
 
 
-def traits(panel: Panel, calendar: Calendar) -> dict[str, Floats]:
-    """What holds for all of a place's people."""
+def traits(panel: Panel, calendar: Calendar, false_fall: Mask) -> dict[str, Floats]:
+    """What holds for all of a place's people. One that just lost territory has no known past."""
     offset, last = calendar.offset(panel.years), latest(panel.total)
-    pace = Pace.before(last, log_people(panel.total), panel.years + offset, None)
+    pace = Pace.before(last, log_people(panel.total), panel.years + offset, false_fall)
     lead = softened(np.nan_to_num(pace.rate - calendar.growth(pace.mid_year)), 2 * GROWTH_LIMIT)
     share = urban_share(pick(panel.urban, last), pick(panel.total, last))
     return {

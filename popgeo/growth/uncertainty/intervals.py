@@ -12,6 +12,7 @@ from popgeo.growth.auto.adjacency import Adjacency
 from popgeo.growth.auto.coefficients import ERRORS
 from popgeo.growth.auto.model import DECADE, Band, Correlations, Errors
 from popgeo.growth.auto.pace import latest
+from popgeo.growth.boundaries import false_falls
 from popgeo.growth.forecast import Forecast, Settings
 from popgeo.growth.panel import Panel
 from popgeo.growth.shares.regions import quotient
@@ -101,7 +102,8 @@ def basis_of_intervals(settings: Settings) -> Text:
 def _doubts(
     panel: Panel, forecast: Forecast, settings: Settings, errors: Errors
 ) -> Iterator[tuple[str, _Doubt]]:
-    of_places, offset = traits(panel, errors.calendar), errors.calendar.offset(panel.years)
+    of_places = traits(panel, errors.calendar, false_falls(panel, settings.neighbours))
+    offset = errors.calendar.offset(panel.years)
     since, row = np.unique(panel.years[latest(panel.total)], return_inverse=True)
     decades = errors.calendar.exposure(since + offset, forecast.years + offset, errors.calming)
     shared = errors.shared.reach((forecast.years - since[:, None]) / DECADE)

@@ -70,6 +70,20 @@ def test_a_crowded_town_grows_less_than_a_roomy_one():
     assert crowded < 0.95 * roomy
 
 
+def test_a_dense_city_that_is_forecast_to_fall_is_told_of_the_undercount():
+    dense, roomy = (
+        municipal(panel(LATEST, **{town: [1_400_000, 1_350_000]}))
+        for town in (PORTO_ALEGRE, CUIABA)
+    )
+    assert dense.at(2032) < dense.at(2022) and dense.warned("undercount") == 1
+    assert not roomy.warnings
+
+
+def test_a_town_that_lost_territory_is_not_asked_for_a_census_that_it_has():
+    run = municipal(panel([2000, 2010, 2022], **{"4207007": [48_634, 58_833, 59_035]}))  # Içara
+    assert run.warned("on today's boundaries") == len(run.warnings) == 1
+
+
 def test_the_equation_has_the_lead_over_the_state():
     """Brasília is its whole state, so it has no lead over it."""
     run = municipal(panel(LATEST, **{BRASILIA: [2_570_160, 2_817_381]}))

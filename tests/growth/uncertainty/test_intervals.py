@@ -37,6 +37,15 @@ def test_small_and_fast_places_are_less_certain():
     assert fast > small > large
 
 
+@pytest.mark.parametrize("method", ["auto", "arithmetic"])
+def test_a_town_that_just_lost_territory_is_less_certain(method):
+    """Içara seems to have stood still, but Balneário Rincão was cut from it."""
+    places = panel([2010, 2022], **{"4207007": [58_833, 59_035], "whole": [58_833, 59_035]})
+    low, _, high = bounds(places, method)
+    cut, whole = np.log(high / low)[:, 10]
+    assert cut > 1.3 * whole
+
+
 def test_a_given_saturation_bounds_the_interval():
     assert bounds(panel(TWO, a=[8000, 10_000]), saturation=12_000.0)[2].max() == 12_000
 
