@@ -80,12 +80,19 @@ def test_too_few_censuses_are_refused(years, held, said):
         scores(panel(years, a=[100] * len(years)), year=held)
 
 
-def test_auto_leads_on_all_of_brazil(real_data):
-    places = read_panel(real_data / "census" / "brazil_1991_2010.csv")
+def test_auto_leads_on_all_of_brazil_and_every_interval_holds(real_data):
+    """One band serves a calm decade and one that surprised, so 80% is their mean."""
+    places = read_panel(real_data / "census" / "brazil_1991_2022.csv")
     areas = mesh.municipalities().set_index("id")["area_ha"]
-    tested = scores(places, settings=Settings(neighbours=mesh.neighbours(), municipalities=areas))
-    ranking = tested.summary.set_index("method")
-    assert ranking.index[0] == "auto"
-    assert ranking.loc["auto", "mape"] <= 8.5
-    assert ranking.loc[["arithmetic", "no-change"], "mape"].round(1).tolist() == [11.4, 11.0]
-    assert ranking["coverage"].between(75, 85).all()
+    settings = Settings(neighbours=mesh.neighbours(), municipalities=areas)
+    calm, last = (scores(places, settings=settings, year=year) for year in (2010, 2022))
+    for tested, most, others in ((calm, 8.5, [11.4, 11.0]), (last, 7.8, [11.6, 9.0])):
+        ranking = tested.summary.set_index("method")
+        assert ranking.index[0] == "auto"
+        assert ranking.loc["auto", "mape"] <= most
+        assert ranking.loc[["arithmetic", "no-change"], "mape"].round(1).tolist() == others
+        assert 75 <= ranking.loc["auto", "coverage"] <= 85
+        assert ranking["coverage"].between(70, 90).all()
+        assert tested.sizes.query("method == 'auto'")["coverage"].between(70, 90).all()
+    both = pd.concat([calm.summary, last.summary]).groupby("method")["coverage"].mean()
+    assert both.between(75, 85).all()
