@@ -16,8 +16,12 @@ from popgeo.cli import main
 from popgeo.model.trajectories import UNPLACED
 from popgeo.model.variables import VARIABLES
 from popgeo.write.chapter import write_chapter
+from popgeo.write.figures.gallery import svg_of
 from popgeo.write.report import write_report
 from popgeo.write.story import labels
+from popgeo.write.story.blocks import Captioned, walk
+from popgeo.write.story.story import story_of
+from popgeo.write.story.table import Table
 from tests.conftest import ROOT
 from tests.write import invented_maps as invented
 from tests.write.printed import Printed
@@ -141,6 +145,22 @@ def test_libreoffice_prints_it_legibly(chapter, folder, to_pdf):
     assert "Erro:" not in printed.text and "Error:" not in printed.text  # a broken reference
 
 
+def test_a_full_sanitation_plan_has_at_most_ten_pages_of_main_text(sanitation_plan, folder, to_pdf):
+    path = written(sanitation_plan, folder, "plan")
+    printed = to_pdf(path)
+    assert printed.pages_before("Apêndice") <= 10
+    assert printed.smallest_pt >= 8
+    for words in ("Localização", "Domicílios e moradias", "Idade e sexo", "Demanda de água"):
+        assert words in " ".join(printed.pages[:10])
+    # Pictures are pixels here: their letters are those of the same drawing as SVG, to scale.
+    drawn = walk(story_of(sanitation_plan).sections, Captioned)
+    pictures = [one for one in drawn if not isinstance(one, Table)]
+    for picture, shape in zip(pictures, docx.Document(path).inline_shapes, strict=True):
+        svg = svg_of(sanitation_plan, picture)
+        scale = shape.width.pt / float(re.search(r'viewBox="0 0 ([\d.]+)', svg)[1])
+        assert scale * min(map(float, re.findall(r'font-size="([\d.]+)', svg))) > 7.999
+
+
 def test_a_long_table_repeats_its_head_and_users_text_stays_text(folder, to_pdf):
     path = written(many_places(120), folder, "long")
     rows = table_after(docx.Document(path), "Population by place")
@@ -181,7 +201,7 @@ def test_the_chapter_can_be_asked_for_alone(tmp_path):
     ]
 
 
-@pytest.mark.parametrize("study", ["town", "ceara"])
+@pytest.mark.parametrize("study", ["town", "ceara", "sanitation_plan"])
 def test_a_portuguese_reader_is_shown_no_english_id(request, study, tmp_path):
     results = replace(request.getfixturevalue(study), language="pt-BR")
     body = docx.Document(written(results, tmp_path)).element.body
@@ -190,6 +210,8 @@ def test_a_portuguese_reader_is_shown_no_english_id(request, study, tmp_path):
     for words in users_own:
         text = text.replace(words, "")
     text = re.sub('"[^"]*"', "", text)  # a message quotes the user's own column names
+    text = re.sub("HAMILTON.*?1962", "", text)  # a work's own title
+    text = text.replace("Informe-a em indicator.", "")  # the key to write in the study
     ours = {*labels.METHODS, *labels.LEVELS, *labels.PRESETS, *labels.ACCOUNT_ITEMS, *VARIABLES}
     ours |= {UNPLACED, "points", "regression", "linearised", "the", "and", "of"}
     also_portuguese = {"total", "rural", "popular", "item", "k", "c", "s"}

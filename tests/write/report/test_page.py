@@ -116,6 +116,15 @@ def test_no_printed_text_is_under_8_pt(visit, request, study, tmp_path, missing_
     assert any(text.lstrip().startswith("Apêndice") for text in printed.pages)
 
 
+def test_a_full_sanitation_plan_prints_at_most_ten_pages_of_main_text(
+    visit, sanitation_plan, tmp_path, missing_program
+):
+    visit(sanitation_plan).pdf(path=tmp_path / "report.pdf", prefer_css_page_size=True)
+    printed = Printed(tmp_path / "report.pdf", missing_program)
+    assert printed.pages_before("Apêndice") <= 10
+    assert printed.smallest_pt >= 8
+
+
 def test_a_regression_shows_its_four_diagnostics(visit, tmp_path):
     people = {"year": [1970, 1980, 1991, 2000], "total": [3000, 10585, 24000, 40000]}
     pd.DataFrame(people).to_csv(tmp_path / "census.csv", index=False)

@@ -164,8 +164,6 @@ function startTables(explorer) {
       opens: (row) => linked && linked[row] >= 0,
       onOpen: (row) => explorer.open(layer, linked[row]),
     });
-    // Sectors come in the order of their layer, in which nobody can find one among several pages.
-    if (layer === "sectors" && !table.whole) table.sort(0);
     return table;
   });
 }

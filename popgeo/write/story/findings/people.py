@@ -1,10 +1,11 @@
 """Findings on people: how many, where, and how sure."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 
-from popgeo.language.text import Text, listing, plural
+from popgeo.language.text import Text, followed_by, listing, plural
 from popgeo.model.method_words import method_words
 from popgeo.model.results import Results
 from popgeo.model.trajectories import Paths
@@ -40,6 +41,12 @@ def _growth(results: Results) -> Iterator[Text]:
         of=_of_whom(results),
         change=_change(results, whole),
     )
+    # A plan that starts after the census opens with two projected figures.
+    if (count := last_count(results)) and count[0] < years[0]:
+        counted = Text(
+            "The census of {year} counted {people:,.0f}.", year=count[0], people=count[1]
+        )
+        sentence = followed_by(sentence, counted)
     if _is_assumed(results) and len(own_paths(results)) > 1:
         sentence = Text('Scenario "{name}": {finding}', name=whole.scenario, finding=sentence)
     yield sentence
@@ -222,14 +229,14 @@ def _committees(results: Results) -> Iterator[Text]:
         )
     elif len(committees.ids) > 1:
         largest = int(np.nan_to_num(committees.total[:, -1]).argmax())
-        yield Text(
+        said = Text(
             "Of the {count:,} basin committees, {name} has the most people {when}: {people:,.0f}.",
             count=len(committees.ids),
             name=committees.names[largest],
             when=when(results, committees.years[-1]),
             people=committees.total[largest, -1],
         )
-        yield from _fastest_committee(committees)
+        yield reduce(followed_by, _fastest_committee(committees), said)
     if shared := members["id"][members.duplicated("id")].nunique():
         yield plural(
             "{count:,} place is on more than one committee, and counts once in the study's total.",

@@ -10,6 +10,8 @@ from popgeo.model.sector_words import sector_words
 from popgeo.write.story.headline import when, year_name
 
 MOST_CHANGES_IN_A_SENTENCE = 3
+# Curitiba, João Pessoa, Rio de Janeiro and São Paulo, whose counts gave the sectors' weights.
+_LEARNT_UNTIL = {"4106902": 2022, "2507507": 2022, "3304557": 2022, "3550308": 2010}
 
 
 def gains(results: Results) -> Iterator[Text]:
@@ -55,7 +57,7 @@ def backtest(results: Results) -> Iterator[Text]:
     if results.sector_backtest is None or results.mapped("sector") is None:
         return
     last = results.sector_backtest.iloc[-1]
-    yield Text(
+    said = Text(
         "Tested from {first} to {last}, the forecast by {sector} missed by {model:.1f}% on "
         "average, and constant shares by {constant:.1f}%.",
         first=int(last["base_year"]),
@@ -64,6 +66,9 @@ def backtest(results: Results) -> Iterator[Text]:
         model=last["mape"],
         constant=last["constant_mape"],
     )
+    if last["target_year"] <= _LEARNT_UNTIL.get(results.zoned_place or "", 0):
+        said = followed_by(said, Text("The test flatters the model, which learnt from this city."))
+    yield said
 
 
 def other_zonings(results: Results) -> Iterator[Text]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from popgeo.language.text import Text, plural
+from popgeo.language.text import Text, followed_by, plural
 from popgeo.model.method_words import method_words
 from popgeo.model.results import Results
 from popgeo.model.trajectories import find_paths
@@ -15,6 +15,10 @@ _NO_CHANGE = "no-change"
 # With this many places, a study's own backtest says more about them than the country's does.
 _MANY_PLACES = 100
 _TIE = 1.05  # a mean error within this factor of the least is as good
+_FLATTERS = Text(
+    "That test may flatter the automatic method, whose weights come from censuses that include "
+    "the one tested."
+)
 
 
 def verdict(results: Results, *, after_evidence: bool = False) -> Text | None:
@@ -36,12 +40,14 @@ def verdict(results: Results, *, after_evidence: bool = False) -> Text | None:
     if errors[own] <= _TIE * errors[best]:
         if after_evidence:
             return Text("So the evidence supports {method}.", method=said["method"])
-        return Text(
+        supports = Text(
             "The evidence supports {method}: no other did clearly better in {test}, where its "
             "mean error was {error:.1f}%.",
             error=errors[own],
             **said,
         )
+        is_flattered = deciding is results.backtest and _flatters_auto(results, deciding)
+        return followed_by(supports, _FLATTERS) if is_flattered else supports
     if (rival := find_paths(results.paths, "study", results.scenario, best)) is not None:
         people, year = rival.total[0, -1], int(rival.years[-1])
         said["best"] = Text(
@@ -71,10 +77,7 @@ def evidence(results: Results) -> Iterator[Text]:
     if (own := results.backtest) is not None:
         yield _of_own_backtest(own, results.method)
         if _flatters_auto(results, own):
-            yield Text(
-                "That test may flatter the automatic method, whose weights come from censuses "
-                "that include the one tested."
-            )
+            yield _FLATTERS
     if closest := closest_to_estimates(results):
         yield Text(
             "The estimates weigh least, being projections themselves; the closest to them is "

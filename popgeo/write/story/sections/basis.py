@@ -33,8 +33,23 @@ def references(results: Results, sections: Sequence[Section]) -> Section:
 
 def notes(results: Results) -> Section:
     none = Paragraph(Text("Nothing in the data had to be guessed or repaired."))
-    blocks = [Items(results.warnings, style="numbered") or none]
+    blocks = [Items(_each_once(results.warnings), style="numbered") or none]
     return Section("warnings", Text("Notes on the data"), blocks, appendix=True, working=True)
+
+
+def _each_once(warnings: Sequence[Text]) -> list[Text]:
+    """Warnings that differ only in the method that they begin with become one."""
+    alike: dict[object, list[Text]] = {}
+    for one in warnings:
+        others = [str(value) for key, value in one.values.items() if key != "method"]
+        key = (one.template, *others) if one.template.startswith("By {method},") else one
+        alike.setdefault(key, []).append(one)
+    return [_of_every_method(same) if len(same) > 1 else same[0] for same in alike.values()]
+
+
+def _of_every_method(alike: Sequence[Text]) -> Text:
+    methods = labels.joined([one.values.get("method") for one in alike])
+    return Text(alike[0].template, **{**alike[0].values, "method": methods})
 
 
 def files(results: Results) -> Section:

@@ -99,7 +99,7 @@ def _capacity_by_sector(results: Results) -> Iterator[Block]:
             ],
             link=("sectors", pieces["id"]),
             folded=True,
-        )
+        ).by_name()
 
 
 def _coherence(results: Results, *, several: bool) -> Table | None:

@@ -1,0 +1,79 @@
+"""What the person who signs a chapter would ask of it. The studies are invented."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from popgeo.language.text import Text
+from popgeo.write.story.blocks import Items, Paragraph, walk
+from popgeo.write.story.findings import findings
+from popgeo.write.story.sections import basis
+from popgeo.write.story.story import story_of
+from popgeo.write.story.table import Table
+from tests.pipeline.studies import ARITHMETIC, CENSUS, PLAN, computed, write_city
+from tests.write.story.test_outline import for_the_public
+
+
+def table(results, name):
+    return next(one for one in walk(story_of(results).sections, Table) if one.name == name)
+
+
+def test_a_plan_that_starts_later_opens_with_the_count_too(tmp_path):
+    write_city(tmp_path)
+    results = computed(tmp_path, "first_year = 2020\n" + CENSUS + ARITHMETIC).from_first_year()
+    assert findings(results)[0].endswith(
+        "from 12,000 in 2020 to 18,000 in 2050 (+50.0%). The census of 2010 counted 10,000."
+    )
+
+
+def test_a_flow_that_is_largest_before_the_horizon_is_named(tmp_path):
+    write_city(tmp_path)
+    design = CENSUS + ARITHMETIC + "[design]\nper_capita = 144\nstages = [2020, 2050]\n"
+    falling = findings(computed(tmp_path, design + "losses = { 2020 = 0.5, 2050 = 0 }"))
+    # 1.2 × 1.5 × 144 / 86,400 is 0.003 L/s a person: 18,000 of them, or 12,000 with half lost.
+    (said,) = (one for one in falling if "54.0 L/s of water" in one)
+    assert said.endswith("The water flow is larger in 2020: 72.0 L/s.")
+    assert "is larger" not in " ".join(findings(computed(tmp_path, design)))
+
+
+def test_the_subject_comes_before_the_methods(ceara, town):
+    for results, subject in ((ceara, "basin committees"), (town, "the zoning holds")):
+        said = " ".join(findings(results))
+        assert said.index(subject) < said.index("the evidence")
+
+
+def test_a_public_reader_is_told_that_the_backtest_may_flatter(sanitation_plan):
+    main = story_of(for_the_public(sanitation_plan)).outline.main
+    assert sum("may flatter" in one.text for one in walk(main, Paragraph)) == 1
+
+
+def test_a_city_that_the_sectors_model_learnt_from_is_told_so(tmp_path):
+    write_city(tmp_path)
+    results = computed(tmp_path, PLAN)
+    assert "flatters" not in " ".join(findings(results))
+    assert "learnt from this city" in " ".join(findings(replace(results, zoned_place="4106902")))
+
+
+def test_a_note_on_several_fits_is_said_once(sanitation_plan):
+    notes, methods = table(sanitation_plan, "fit-notes").fields
+    (row,) = (at for at, note in enumerate(notes.values) if "latest estimate" in note)
+    assert "Arithmetic (Urban, Rural)" in methods.values[row]
+
+
+def test_a_warning_of_several_methods_is_said_once(town):
+    def warning(method, note):
+        return Text("By {method}, for {names}: {note}", method=method, names="Vila", note=note)
+
+    warned = replace(
+        town, warnings=[warning("a", "Poor."), warning("a", "Odd."), warning("b", "Poor.")]
+    )
+    (listed,) = walk([basis.notes(warned)], Items)
+    assert listed.items == ["By a and b, for Vila: Poor.", "By a, for Vila: Odd."]
+
+
+def test_the_sectors_homes_and_flows_are_in_the_order_of_their_names(tmp_path):
+    write_city(tmp_path)  # which lists West first
+    pd.DataFrame({"year": [2010], "households": [3400]}).to_csv(tmp_path / "h.csv", index=False)
+    results = computed(tmp_path, PLAN + '[households]\nfiles = ["h.csv"]\n[design]\n')
+    for name in ("households-sectors", "flows-sector-2050"):
+        assert list(table(results, name).fields[0].values)[:2] == ["East", "West"]
