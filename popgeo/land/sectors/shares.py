@@ -21,6 +21,7 @@ FARMLAND = 3.0  # people per hectare: the UN's Degree of Urbanisation calls spar
 _LOSS_LASTS = 0.25  # of a gain: neighbourhoods that emptied have often filled again
 _BESIDE_A_LEAD = 0.5  # a past lead already holds part of what density says
 _MOST_ROOM = 50.0  # times the people
+_CENTRES_AT_ONCE = 2_000  # many more live points set off the garbage collector, at thrice the time
 _SIZES = (50.0, 300_000.0)
 _ERROR_GROWS = 0.75  # as this power of the years
 
@@ -56,11 +57,12 @@ class Site:
         from scipy.spatial import KDTree
 
         # By distance, since borders drawn by hand often fail to touch.
-        centres = shapely.get_coordinates(shapely.centroid(shapes[drawn]))
+        batches = np.array_split(shapes[drawn], len(drawn) // _CENTRES_AT_ONCE + 1)
+        centres = np.vstack([shapely.get_coordinates(shapely.centroid(some)) for some in batches])
         points = ground_of(sectors.crs).degrees(centres)
         points[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
         nearest = np.repeat(np.arange(len(shapes))[:, None], NEIGHBOURS, axis=1)
-        tree = KDTree(points)
+        tree = KDTree(points, balanced_tree=False)
         order = tree.indices  # near points in turn keep the tree in the processor's cache
         found = np.asarray(tree.query(points[order], NEIGHBOURS + 1)[1])
         nearest[drawn[order]] = drawn[found[:, 1:]]
