@@ -17,7 +17,6 @@ from matplotlib.colors import to_rgba
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
-from PIL import Image
 
 from popgeo.model.arrays import Integers, Mask
 from popgeo.write.figures import lettering
@@ -125,9 +124,9 @@ class Canvas:
             f'<rect width="100%" height="100%" fill="#fff"/>\n{"".join(self._markup())}</svg>\n'
         )
 
-    def pixels(self) -> Image.Image:
-        bands = self._painted(255)
-        return Image.frombytes("RGB", bands.shape[1::-1], bands.data, "raw", "RGBX")
+    def pixels(self) -> np.ndarray:
+        """On white: rows of red, green, blue and alpha."""
+        return self._painted(255)
 
     def _painted(self, background: int) -> np.ndarray:
         size = [round(side * _PIXELS_A_POINT) for side in (self.width, self.height)]

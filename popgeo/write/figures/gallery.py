@@ -2,17 +2,16 @@
 
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from io import BytesIO
+from functools import cached_property
 from pathlib import Path
-
-from PIL import Image
 
 from popgeo.language.text import Text
 from popgeo.model.results import Results
 from popgeo.write.figures import bars, charts, maps
 from popgeo.write.figures.canvas import DPI, GREY, WIDTH_PT, Canvas
 from popgeo.write.figures.lettering import SIZE_PT, plain, wrapped
-from popgeo.write.story.blocks import Captioned, walk
+from popgeo.write.figures.png import Strip, png
+from popgeo.write.story.blocks import Captioned
 from popgeo.write.story.credits import basis
 from popgeo.write.story.pictures import Bars, Chart, Locator, Map, Panels, Pyramid
 from popgeo.write.story.story import story_of
@@ -25,7 +24,14 @@ _ABOVE_PT = 3  # clear of a caption
 @dataclass
 class _Drawing:
     canvas: Canvas
-    png: Future[bytes] | None = None
+
+    @cached_property
+    def strip(self) -> Future[Strip]:
+        """Packed while the next picture is drawn."""
+        packer = ThreadPoolExecutor(1)
+        packing = packer.submit(Strip.of, self.canvas.pixels())
+        packer.shutdown(wait=False)
+        return packing
 
 
 def svg_of(results: Results, picture: Captioned) -> str:
@@ -35,32 +41,23 @@ def svg_of(results: Results, picture: Captioned) -> str:
 
 def png_of(results: Results, picture: Captioned) -> bytes:
     """The same, as pixels."""
-    drawing = _drawing(results, picture)
-    return drawing.png.result() if drawing.png else _packed(drawing.canvas.pixels())
+    return png([_drawing(results, picture).strip.result()], DPI)
 
 
-def write_figures(results: Results, folder: Path) -> list[Path]:
-    """Write every picture as a PNG and an SVG, and return the files."""
-    story, written, packed, bare = story_of(results), [], {}, []
-    told = {block.name for block in walk(story.sections, Captioned)}
-    packer = ThreadPoolExecutor(1)  # Pillow packs one picture while the next is drawn
-    for picture in story.pictures:
+def write_figures(results: Results, folder: Path) -> None:
+    """Write every picture as a PNG and an SVG."""
+    strips = {}
+    for picture in story_of(results).pictures:
         folder.mkdir(parents=True, exist_ok=True)
-        drawing = _drawing(results, picture)
-        body = drawing.canvas.pixels()
-        page, pixels = _titled(results, picture, drawing.canvas, body)
-        png, svg = (folder / f"{picture.name}.{kind}" for kind in ("png", "svg"))
-        packed[png] = packer.submit(_packed, pixels)
+        parts = [_head(results, picture), _drawing(results, picture), _foot(results, picture.note)]
+        strips[picture.name], page = [part.strip for part in parts], Canvas(0)
+        for part in parts:
+            page.place(part.canvas, 0, page.height)
+            page.height += part.canvas.height
         markup = page.svg(plain(picture.title, results.language))
-        svg.write_text(markup, encoding="utf-8", newline="\n")
-        written += [png, svg]
-        bare += [(drawing, body)] * (picture.name in told)
-    for drawing, body in bare:  # for the chapter, which is written later
-        drawing.png = packer.submit(_packed, body)
-    packer.shutdown(wait=False)
-    for png, content in packed.items():
-        png.write_bytes(content.result())
-    return written
+        (folder / f"{picture.name}.svg").write_text(markup, encoding="utf-8", newline="\n")
+    for name, packing in strips.items():
+        (folder / f"{name}.png").write_bytes(png([one.result() for one in packing], DPI))
 
 
 def _drawing(results: Results, picture: Captioned) -> _Drawing:
@@ -94,43 +91,35 @@ def _draw(results: Results, picture: Captioned) -> Canvas:
     raise TypeError(f"no way to draw a {type(picture).__name__}")
 
 
-def _titled(
-    results: Results, picture: Captioned, bare: Canvas, body: Image.Image
-) -> tuple[Canvas, Image.Image]:
-    head, foot, about = Canvas(2), Canvas(3), results.title
+def _head(results: Results, picture: Captioned) -> _Drawing:
+    about = results.title
     if isinstance(picture, Map) and _is_projected(results, picture):
         about = Text("{study} · {basis}", study=about, basis=basis(results))
-    for strip, text, size, most in (
-        (head, picture.title, _TITLE_PT, 3),
-        (head, about, 9, 2),
-        (foot, picture.note, SIZE_PT, 4),
-        (foot, story_of(results).credit, SIZE_PT, 8),
-    ):
+    return _lettered(results, 2, (picture.title, _TITLE_PT, 3), (about, 9, 2))
+
+
+def _foot(results: Results, note: str) -> _Drawing:
+    """Most pictures have no note, and share theirs."""
+    story, key = story_of(results), f"foot {plain(note, results.language)}"
+    if key not in story.drawn:
+        story.drawn[key] = _lettered(results, 3, (note, SIZE_PT, 4), (story.credit, SIZE_PT, 8))
+    found: _Drawing = story.drawn[key]
+    return found
+
+
+def _lettered(results: Results, above_pt: float, *texts: tuple[str, float, int]) -> _Drawing:
+    """Each text comes with its size, and the most lines that it may take."""
+    canvas = Canvas(above_pt)
+    for text, size, most in texts:
         bold = size == _TITLE_PT
         for line in wrapped(plain(text, results.language), WIDTH_PT - 2, most, size, bold):
             looks = {"bold": True} if bold else {"colour": GREY}
-            strip.write(0.5, strip.height + 0.65 * size, line, size=size, **looks)
-            strip.height += 1.3 * size
-    head.height += 2
-    foot.height += 2
-
-    page = Canvas(0)
-    parts = [(head, head.pixels()), (bare, body), (foot, foot.pixels())]
-    pixels = Image.new("RGB", (body.width, sum(part.height for _, part in parts)), None)
-    top = 0
-    for canvas, part in parts:
-        page.place(canvas, 0, page.height)
-        pixels.paste(part, (0, top))
-        page.height, top = page.height + canvas.height, top + part.height
-    return page, pixels
+            canvas.write(0.5, canvas.height + 0.65 * size, line, size=size, **looks)
+            canvas.height += 1.3 * size
+    canvas.height += 2
+    return _Drawing(canvas)
 
 
 def _is_projected(results: Results, picture: Map) -> bool:
     is_timed = picture.theme.years is not None or picture.theme.key == "year_full"
     return is_timed and results.mapped(LEVELS[picture.layer]) is not None
-
-
-def _packed(pixels: Image.Image) -> bytes:
-    file = BytesIO()
-    pixels.save(file, "PNG", dpi=(DPI, DPI), compress_level=2)
-    return file.getvalue()
