@@ -18,7 +18,7 @@ from qgis.PyQt.QtCore import QLockFile
 from .process import Failure, Program, clean_variables, proxy_variables
 from .words import tr
 
-DOWNLOAD_MB, INSTALLED_MB, PYTHON_MB = 160, 650, 60
+DOWNLOAD_MB, INSTALLED_MB, PYTHON_MB = 160, 700, 60  # see docs/plugin.md
 _NEEDED_MB = 1200  # while the downloads and their contents are both on the disk
 _OLDEST, _FETCHED = (3, 11), "3.12"
 # QGIS's Python on Windows may find the libraries behind these modules only inside QGIS.

@@ -19,6 +19,7 @@ plugin_installer\\checkOnStart=false
 automatically-check-for-updates=false
 [qgis]
 checkVersion=false
+stylesheet\\fontPointSize=9
 askToSaveProjectChanges=false
 askToSaveMemoryLayers=false
 [locale]
@@ -45,6 +46,7 @@ def profile_variables(folder: Path, locale: str = "en_US") -> dict[str, str]:
         "PATH": os.pathsep.join(["/usr/bin", *path]),
         "PYTHONDONTWRITEBYTECODE": "1",
         "QT_QPA_PLATFORM": "offscreen",
+        "TMPDIR": str(folder),
         "QGIS_CUSTOM_CONFIG_PATH": str(folder),
         "POPGEO_PYTHON": str(python),
     }

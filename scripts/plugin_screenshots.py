@@ -14,7 +14,9 @@ LOCALES = {"en": "en_US", "pt-BR": "pt_BR"}
 def walk_through() -> None:
     """This runs inside QGIS."""
     import desk
-    from qgis.core import QgsProject
+    from qgis.core import QgsLayoutExporter, QgsProject
+    from qgis.PyQt.QtCore import Qt
+    from qgis.PyQt.QtGui import QColor
     from qgis.PyQt.QtTest import QTest
     from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
     from qgis.utils import iface
@@ -28,17 +30,21 @@ def walk_through() -> None:
 
     desk.install(os.environ["PLUGIN_ZIP"])
     window, folder = iface.mainWindow(), Path.cwd() / "town"
-    window.setGeometry(0, 0, 1200, 760)
+    window.setGeometry(0, 0, 1280, 800)
     kept = ("Layers", "mFileToolBar", "mMapNavToolBar", "mPluginToolBar")
     for part in window.findChildren((QDockWidget, QToolBar)):
         if part.parent() is window:
             part.setVisible(part.objectName() in kept)
     desk.town(folder)
-    for name in ("sectors", "zoning", "river"):
+    for name, colour in {"sectors": "#f4f1ea", "zoning": "#dfe5da", "river": "#2b7bba"}.items():
         layer = desk.add(folder / f"{name}.geojson")
+        layer.renderer().symbol().setColor(QColor(colour))
+        iface.layerTreeView().refreshLayerSymbology(layer.id())
     QgsProject.instance().setCrs(layer.crs())
-    iface.mapCanvas().zoomToFullExtent()
     user = desk.User()
+    window.resizeDocks([window.findChild(QDockWidget, "Layers")], [270], Qt.Orientation.Horizontal)
+    QTest.qWait(200)
+    iface.mapCanvas().zoomToFullExtent()
     user.browse("census.files", folder / "census.csv")
     user.browse("sectors.census", folder / "sectors_population.csv")
     user.browse("zoning.land_use", folder / "land_use.csv")
@@ -52,8 +58,9 @@ def walk_through() -> None:
     user.step(3)
     user.press("run")
     shoot("results")
-    user.panel.offer_set_up()
-    shoot("set-up")
+    user.press("results.qgz")
+    layout = QgsProject.instance().layoutManager().printLayouts()[0]
+    QgsLayoutExporter(layout).renderPageToImage(0, dpi=60).save("print.png")
 
 
 def main() -> None:

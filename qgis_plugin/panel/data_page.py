@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
-from qgis.PyQt.QtWidgets import QFormLayout, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QVBoxLayout, QWidget
 
 from ..results import OURS
 from ..words import tr
@@ -82,7 +82,7 @@ class DataPage(QWidget):
         self.place = Choice(("census", "places"), tr("(all in the table)"), searchable=True)
         self.horizon = Amount(("horizon",), (0, 2300), 0)
         self.horizon.box.setSpecialValueText(tr("(default)"))
-        self.method = Choice(("projection", "method"), tr("(default)"))
+        self.method = Choice(("projection", "method"), tr("(default: automatic)"))
         self.capped = Switch(
             ("projection", "saturation"), "zoning", tr("Limit growth to the zoning's Ps")
         )
@@ -103,6 +103,7 @@ class DataPage(QWidget):
         def layer(control: LayerControl) -> Any:
             line = row(control.box, control.only_selected)
             line.setStretch(0, 1)
+            line.setSpacing(6)
             return line
 
         groups = {
@@ -136,12 +137,16 @@ class DataPage(QWidget):
         }
         page = QVBoxLayout(self)
         page.addWidget(button("guess", tr("Guess from the project's layers"), self.guess_layers))
+        labels = (label for rows in groups.values() for label, _ in rows)
+        widest = max(map(self.fontMetrics().horizontalAdvance, labels))
         for title, rows in groups.items():
             group = QgsCollapsibleGroupBoxBasic(title)
             form = QFormLayout(group)
             form.setVerticalSpacing(3)
             for label, content in rows:
-                form.addRow(*([label] if label else []), content)
+                name = QLabel(label)
+                name.setMinimumWidth(widest)  # so that the groups line up
+                form.addRow(*([name] if label else []), content)
             page.addWidget(group)
         self._others = plain_label()
         page.addWidget(self._others)

@@ -148,8 +148,7 @@ class DensitiesPage(QWidget):
             self.redrawn.emit()
 
     def _show_classes(self, rows: list[dict[str, Any]]) -> None:
-        is_new = self._classes != [one["class"] for one in rows]
-        if is_new:
+        if self._classes != [one["class"] for one in rows]:
             self._classes = [one["class"] for one in rows]
             self._make_rows()
         for at, one in enumerate(rows):
@@ -168,6 +167,7 @@ class DensitiesPage(QWidget):
                 item.setFont(font)
             preset, density = (self.table.cellWidget(at, column) for column in (PRESET, DENSITY))
             preset.setCurrentIndex(max(preset.findData(one["preset"]), 0))
+            preset.setToolTip(plain_tip(preset.currentText()))
             density.setPlaceholderText("?" if one["unfilled"] else _plain(one["full_density"]))
             if "density" not in self.edits.get(one["class"], {}):
                 density.setText("" if one["typed"] is None else _plain(one["typed"]))
@@ -175,8 +175,12 @@ class DensitiesPage(QWidget):
         self.table.setColumnHidden(NAME, not has_names)
         header, modes = self.table.horizontalHeader(), QHeaderView.ResizeMode
         header.setSectionResizeMode(CLASS, modes.Interactive if has_names else modes.Stretch)
-        for column in (CLASS, AREA, PS) if is_new else (PS,):
+        for column in (CLASS, AREA, PS):  # a changed row is bold, and so wider
             self.table.resizeColumnToContents(column)
+        letter = self.fontMetrics().averageCharWidth()
+        self.table.setColumnWidth(CLASS, min(self.table.columnWidth(CLASS), 18 * letter))
+        self.table.setColumnWidth(PRESET, (14 if has_names else 27) * letter)
+        self.table.setColumnWidth(DENSITY, 9 * letter)
 
     def _make_rows(self) -> None:
         self.table.setRowCount(0)
@@ -200,9 +204,6 @@ class DensitiesPage(QWidget):
             density.textEdited.connect(partial(self._density_typed, name))
             self.table.setCellWidget(at, PRESET, preset)
             self.table.setCellWidget(at, DENSITY, density)
-        letter = self.fontMetrics().averageCharWidth()
-        self.table.setColumnWidth(PRESET, 17 * letter)
-        self.table.setColumnWidth(DENSITY, 9 * letter)
 
     def _show_total(self, answer: dict[str, Any], faults: list[str]) -> None:
         """`faults` are of keys of the study file that this Ps leaves out."""

@@ -79,7 +79,7 @@ class Preview:
         layer.setReadOnly(True)
         (_paint_densities if name == "zones" else _label_sectors)(layer)
         QgsProject.instance().addMapLayer(layer, False)
-        QgsProject.instance().layerTreeRoot().insertLayer(0, layer)
+        QgsProject.instance().layerTreeRoot().insertLayer(0, layer).setExpanded(True)
         self._shown[name] = (layer.id(), [one.id() for one in added], [None] * len(added))
 
     def _fill(self, name: str, values: list[Any]) -> None:
