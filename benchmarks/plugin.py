@@ -44,6 +44,7 @@ def by_the_command(density):
 
 def by_the_panel(user, canvas, density):
     """Seconds until Ps is shown, seconds until the map is drawn, and Ps."""
+    import desk
     from qgis.PyQt.QtCore import QEventLoop
     from qgis.PyQt.QtTest import QTest
 
@@ -53,7 +54,7 @@ def by_the_panel(user, canvas, density):
         loop.exec()
         return time.perf_counter() - start
 
-    box = user.cell(CLASS, 4)
+    box = user.cell(CLASS, desk.DENSITY)
     box.setText(density[:-1])
     start = time.perf_counter()
     QTest.keyClicks(box, density[-1])

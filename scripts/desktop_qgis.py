@@ -19,7 +19,6 @@ plugin_installer\\checkOnStart=false
 automatically-check-for-updates=false
 [qgis]
 checkVersion=false
-stylesheet\\fontPointSize=9
 askToSaveProjectChanges=false
 askToSaveMemoryLayers=false
 [locale]

@@ -91,6 +91,8 @@ class DataPage(QWidget):
         self.sectors = layer(("sectors",), "sectors", id_field=choose)
         self.counts = TableFiles(("sectors", "census"), tr("a table by sector"))
         self.tracts = layer(("sectors", "tracts"), "tracts", population_field=choose)
+        self.counted_in = Amount(("sectors", "tracts", "year"), (0, 2300), 0)
+        self.counted_in.box.setSpecialValueText(tr("(that of the last census)"))
         self.excluded = layer(("exclusions", 0), "exclusions")
         self.buffer = Amount(("exclusions", 0, "buffer_m"), (0, 100_000), 0, " m")
         self.basins = layer(("committees",), "basins", name_field=choose)
@@ -98,6 +100,7 @@ class DataPage(QWidget):
         self.layers = [*self._land, self.tracts, self.basins]
         self._controls: list[Control] = [self.title, self.census, self.place, self.horizon]
         self._controls += [self.method, self.capped, self.land_use, self.counts, self.buffer]
+        self._controls.append(self.counted_in)
 
     def _lay_out(self) -> None:
         def layer(control: LayerControl) -> Any:
@@ -129,6 +132,7 @@ class DataPage(QWidget):
                 (tr("Residents"), self.counts),
                 (tr("or census tracts"), layer(self.tracts)),
                 (tr("Residents field"), self.tracts.fields["population_field"]),
+                (tr("Year counted"), self.counted_in),
             ],
             tr("Basins"): [
                 (tr("Layer"), layer(self.basins)),
@@ -176,10 +180,11 @@ class DataPage(QWidget):
         controls = of_land if land_only else self._controls
         changes = [change for layer in layers for change in layer.changes(study)]
         changes += [change for control in controls for change in control.changes()]
+        # These went with their layers. The next exclusion has moved up, and keeps its own buffer.
+        owned = {self.buffer.way: self.excluded, self.counted_in.way: self.tracts}
+        changes = [one for one in changes if one[0] not in owned or owned[one[0]].is_set]
         if land_only:
             return changes
-        if not self.excluded.is_set:  # the next exclusion has moved up, and keeps its buffer
-            changes = [change for change in changes if change[0] != self.buffer.way]
         if not self._has_people() and at(self._settings, self.census.way):
             return [*changes, (("census",), None), (("projection",), None)]
         brought = {"census": self.census.sources, "sectors": self.sectors.is_set}
@@ -262,6 +267,8 @@ class DataPage(QWidget):
             field.put(field.value() or section.get(key))
         if control is self.excluded:
             self.buffer.put(section["buffer_m"])
+        elif control is self.tracts:
+            self.counted_in.put(section.get("year"))
         return True
 
     def _fill_people(self, guessed: Settings) -> None:
@@ -310,6 +317,7 @@ class DataPage(QWidget):
         for widget in (self.land_use, self.excluded.box):
             widget.setEnabled(self.zoning.is_set)
         self.buffer.setEnabled(self.excluded.is_set)
+        self.counted_in.setEnabled(self.tracts.is_set)
         self.tracts.box.setEnabled(self.sectors.is_set)
         for layer in self.layers:
             for field in layer.fields.values():

@@ -21,7 +21,7 @@ from .controls import Amount, ComboBox, Settings, button, plain_label, plain_tip
 from .preview import Preview
 from .server import Reply, Server
 
-CLASS, NAME, AREA, PRESET, DENSITY, PS = range(6)
+CLASS, AREA, PRESET, DENSITY, PS = range(5)
 _PAUSE_AFTER_LAYERS_MS = 400  # an edit to a layer costs a new overlay
 
 
@@ -45,13 +45,15 @@ class DensitiesPage(QWidget):
         self._later.setSingleShot(True)
         self._later.timeout.connect(self.refresh)
 
-        self.table = QTableWidget(0, 6)
+        self.table = QTableWidget(0, 5)
         self.table.setObjectName("classes")
-        headers = [tr("Class"), tr("Name"), "ha", tr("Preset"), "hab/ha", "Ps"]
+        headers = [tr("Class"), "ha", tr("Preset"), "hab/ha", "Ps"]
         self.table.setHorizontalHeaderLabels(headers)
         self.table.verticalHeader().hide()
-        self.table.setWordWrap(False)
-        self.table.horizontalHeader().setSectionResizeMode(NAME, QHeaderView.ResizeMode.Stretch)
+        self.table.setVerticalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
+        header = self.table.horizontalHeader()
+        header.setSectionResizeMode(CLASS, QHeaderView.ResizeMode.Stretch)
+        header.sectionResized.connect(lambda *sizes: self.table.resizeRowsToContents())
         self.occupancy = Amount(("zoning", "occupancy"), (1, 100), 100, " %", scale=100)
         self.occupancy.edited.connect(self._changed)
         self.total, self.remarks = plain_label(), plain_label()
@@ -153,15 +155,11 @@ class DensitiesPage(QWidget):
             self._make_rows()
         for at, one in enumerate(rows):
             ps = "" if one["unfilled"] else number(one["saturation"])
-            cells = {
-                NAME: one.get("class_name") or "",
-                AREA: number(one["area_ha"], ",.1f"),
-                PS: ps,
-            }
-            for column, text in {CLASS: one["class"], **cells}.items():
+            names = dict.fromkeys([one["class"], one.get("class_name") or one["class"]])
+            cells = {CLASS: "\n".join(names), AREA: number(one["area_ha"], ",.1f"), PS: ps}
+            for column, text in cells.items():
                 item = self.table.item(at, column)
                 item.setText(text)
-                item.setToolTip(plain_tip(text))
                 font = item.font()
                 font.setBold(one["changed"])
                 item.setFont(font)
@@ -171,23 +169,19 @@ class DensitiesPage(QWidget):
             density.setPlaceholderText("?" if one["unfilled"] else _plain(one["full_density"]))
             if "density" not in self.edits.get(one["class"], {}):
                 density.setText("" if one["typed"] is None else _plain(one["typed"]))
-        has_names = any(one.get("class_name") for one in rows)
-        self.table.setColumnHidden(NAME, not has_names)
-        header, modes = self.table.horizontalHeader(), QHeaderView.ResizeMode
-        header.setSectionResizeMode(CLASS, modes.Interactive if has_names else modes.Stretch)
-        for column in (CLASS, AREA, PS):  # a changed row is bold, and so wider
+        for column in (AREA, PS):  # a changed row is bold, and so wider
             self.table.resizeColumnToContents(column)
-        letter = self.fontMetrics().averageCharWidth()
-        self.table.setColumnWidth(CLASS, min(self.table.columnWidth(CLASS), 18 * letter))
-        self.table.setColumnWidth(PRESET, (14 if has_names else 27) * letter)
+        letter, has_names = self.fontMetrics().averageCharWidth(), "class_name" in rows[0]
+        self.table.setColumnWidth(PRESET, (16 if has_names else 27) * letter)
         self.table.setColumnWidth(DENSITY, 9 * letter)
+        self.table.resizeRowsToContents()
 
     def _make_rows(self) -> None:
         self.table.setRowCount(0)
         self.table.setRowCount(len(self._classes))
         right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         for at, name in enumerate(self._classes):
-            for column in (CLASS, NAME, AREA, PS):
+            for column in (CLASS, AREA, PS):
                 item = QTableWidgetItem()
                 item.setFlags(Qt.ItemFlag.ItemIsEnabled)
                 if column in (AREA, PS):

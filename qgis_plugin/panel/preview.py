@@ -112,8 +112,9 @@ def _label_sectors(layer: Any) -> None:
     layer.renderer().setSymbol(QgsFillSymbol.createSimple(outline))
     labels = QgsPalLayerSettings()
     labels.fieldName = "label"
+    labels.multilineAlign = QgsPalLayerSettings.MultiLineAlign.MultiCenter
     look = labels.format()
-    look.setSize(9)
+    look.setSize(8)
     look.buffer().setEnabled(True)
     labels.setFormat(look)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))

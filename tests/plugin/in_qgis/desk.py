@@ -23,6 +23,7 @@ from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QLabel, QToolButton
 EXAMPLES = Path(__file__).parents[3] / "examples"
 ODD = 'Olho d\'Água "<b>&" $(x) %PATH%'
 UNCAUGHT = []
+AREA, PRESET, DENSITY = 1, 2, 3  # columns of the table of classes
 
 
 def start(call):
@@ -219,19 +220,20 @@ class User:
 
     def cell(self, name, column):
         table = self.find("classes")
-        (at,) = [at for at in range(table.rowCount()) if table.item(at, 0).text() == name]
+        codes = [table.item(at, 0).text().partition("\n")[0] for at in range(table.rowCount())]
+        at = codes.index(name)
         widget = table.cellWidget(at, column)
         return table.item(at, column) if widget is None else widget
 
     def type_density(self, name, text, *, settle=True):
-        box = self.cell(name, 4)
+        box = self.cell(name, DENSITY)
         box.selectAll()
         QTest.keyClicks(box, text) if text else QTest.keyClick(box, Qt.Key.Key_Delete)
         if settle:
             self.settle()
 
     def choose_preset(self, name, key):
-        box = self.cell(name, 3)
+        box = self.cell(name, PRESET)
         box.setCurrentIndex(box.findData(key))
         box.activated.emit(box.currentIndex())
         self.settle()

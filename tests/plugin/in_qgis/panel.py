@@ -6,7 +6,19 @@ from unittest.mock import patch
 
 import tomllib
 from algorithms import BOW_TIE
-from desk import ODD, User, add, choosing, popgeo, rows, saturation, scratch_layer, square, town
+from desk import (
+    AREA,
+    ODD,
+    User,
+    add,
+    choosing,
+    popgeo,
+    rows,
+    saturation,
+    scratch_layer,
+    square,
+    town,
+)
 from qgis.core import QgsCoordinateTransform, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QDesktopServices
@@ -68,6 +80,9 @@ def test_from_layers_to_a_saved_study_and_its_results(folder):
     with patch.object(QDesktopServices, "openUrl", return_value=True) as opener:
         user.press("report.html")
     assert opener.call_args[0][0].toLocalFile() == str(out / "report.html")
+    QgsProject.instance().setDirty(False)
+    user.press("results.qgz")
+    assert QgsProject.instance().layoutManager().printLayouts()
 
 
 def test_a_typed_density_moves_ps_and_the_map_and_becomes_a_scenario(folder):
@@ -77,7 +92,7 @@ def test_a_typed_density_moves_ps_and_the_map_and_becomes_a_scenario(folder):
     user.open(study)
     user.step(2)
     base, drawn = user.ps, user.panel.densities.preview.layer("zones")
-    hectares = float(user.cell("ZR2", 2).text())
+    hectares = float(user.cell("ZR2", AREA).text())
 
     user.type_density("ZR2", "220,5")
     assert abs(user.ps - base - (220.5 - 120) * hectares) < 7  # the hectares have one decimal
@@ -165,6 +180,20 @@ def test_edits_made_before_a_study_is_opened_are_in_its_run(folder):
     user.step(3)
     user.press("check")
     assert add(folder / settings(study)["zoning"]["file"]).featureCount() == zoning.featureCount()
+
+
+def test_the_year_of_tracts_is_shown_and_saved(folder):
+    scratch_layer("bairros", {"nome": str}, [(square(0), "A"), (square(1), "B")])
+    tracts = scratch_layer("censitários", {"pop_2010": float}, [(square(0), 5.0), (square(1), 7.0)])
+    user = User()
+    assert user.find("sectors.tracts.year").value() == 2010
+    user.save_as(study := folder / "a.toml")
+    assert settings(study)["sectors"]["tracts"]["year"] == 2010
+    user.find("sectors.tracts.year").setValue(2000)
+    assert user.find("tracts").currentText() == tracts.name()
+    user.pick("tracts", "(none)")
+    user.press("save")
+    assert "tracts" not in settings(study)["sectors"]
 
 
 def test_saving_elsewhere_keeps_what_the_panel_does_not_show(folder):
