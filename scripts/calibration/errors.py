@@ -169,7 +169,7 @@ def _record(
         observed = getattr(trial.later, situation)
         usable: Mask = trial.scored[:, None] & (people[:, 1:] >= 1) & (observed > 0)
         place, census = np.nonzero(usable)
-        of_places = with_size(of_trial, people[:, 0])
+        of_places = with_size(of_trial, people[:, 0], situation)
         columns = {
             "error": np.log(observed[usable] / people[:, 1:][usable]),
             "change": projected_change(people)[:, 1:][usable],

@@ -276,171 +276,173 @@ MODEL = Model(
 
 ERRORS = Errors(
     calendar=CALENDAR,
-    calming=0.0168,
+    calming=0.0165,
     scales={
         "total": {
-            "gain": 0.2326,
-            "loss": 0.0743,
-            "no_past": 0.526,
-            "urban_share": -0.2455,
-            "size": -0.0773,
-            "size_squared": -0.0605,
+            "gain": 0.233,
+            "loss": 0.0764,
+            "no_past": 0.5363,
+            "urban_share": -0.2407,
+            "size": -0.0653,
+            "size_squared": -0.0739,
         },
         "urban": {
-            "gain": 0.2068,
-            "loss": 0.0148,
-            "no_past": 0.3258,
-            "urban_share": -0.8263,
-            "size": -0.1128,
-            "size_squared": 0.0002,
+            "gain": 0.207,
+            "loss": 0.015,
+            "no_past": 0.3264,
+            "urban_share": -0.8267,
+            "size": -0.1131,
+            "size_squared": 0.0001,
         },
         "rural": {
-            "gain": 0.1885,
-            "loss": 0.0543,
-            "no_past": 0.4107,
-            "urban_share": 0.7909,
-            "size": 0.101,
+            "gain": 0.1887,
+            "loss": 0.0545,
+            "no_past": 0.4118,
+            "urban_share": 0.7907,
+            "size": 0.1011,
             "size_squared": 0.0593,
         },
     },
     bands={
         "auto": {
             "total": Band(
-                below=0.0853, above=0.1034, overshoot=0.0, undershoot=0.0, exponent=0.7273
+                below=0.0861, above=0.1044, overshoot=0.0, undershoot=0.0, exponent=0.7262
             ),
-            "urban": Band(below=0.1101, above=0.141, overshoot=0.0, undershoot=0.0, exponent=0.617),
+            "urban": Band(
+                below=0.1102, above=0.1411, overshoot=0.0, undershoot=0.0, exponent=0.6173
+            ),
             "rural": Band(
-                below=0.2023, above=0.1657, overshoot=0.0, undershoot=0.0, exponent=0.6321
+                below=0.2025, above=0.1659, overshoot=0.0, undershoot=0.0, exponent=0.6319
             ),
         },
         "arithmetic": {
             "total": Band(
-                below=0.0887, above=0.1237, overshoot=0.4683, undershoot=0.9218, exponent=0.7062
+                below=0.0895, above=0.1245, overshoot=0.4676, undershoot=0.9223, exponent=0.708
             ),
             "urban": Band(
-                below=0.0533, above=0.2139, overshoot=0.6393, undershoot=1.0653, exponent=0.7471
+                below=0.0533, above=0.2142, overshoot=0.6394, undershoot=1.0653, exponent=0.7471
             ),
             "rural": Band(
-                below=0.2399, above=0.0717, overshoot=0.8759, undershoot=1.0217, exponent=0.7511
+                below=0.2403, above=0.0719, overshoot=0.8759, undershoot=1.0216, exponent=0.7509
             ),
         },
         "geometric": {
             "total": Band(
-                below=0.0762, above=0.1094, overshoot=0.7962, undershoot=0.7491, exponent=0.7018
+                below=0.0771, above=0.1101, overshoot=0.7944, undershoot=0.7474, exponent=0.7011
             ),
             "urban": Band(
-                below=0.0412, above=0.1684, overshoot=0.8035, undershoot=1.2497, exponent=0.7278
+                below=0.0412, above=0.1688, overshoot=0.8035, undershoot=1.2497, exponent=0.7275
             ),
             "rural": Band(
-                below=0.2489, above=0.0973, overshoot=1.0449, undershoot=0.8995, exponent=0.7393
+                below=0.2493, above=0.0974, overshoot=1.0443, undershoot=0.8992, exponent=0.7392
             ),
         },
         "decreasing": {
             "total": Band(
-                below=0.0734, above=0.1347, overshoot=0.4533, undershoot=0.9013, exponent=0.7396
+                below=0.0745, above=0.1358, overshoot=0.4505, undershoot=0.9026, exponent=0.7389
             ),
             "urban": Band(
-                below=0.053, above=0.2095, overshoot=0.5328, undershoot=1.0403, exponent=0.7597
+                below=0.053, above=0.2098, overshoot=0.533, undershoot=1.0402, exponent=0.7599
             ),
             "rural": Band(
-                below=0.2371, above=0.0767, overshoot=0.9342, undershoot=1.024, exponent=0.7394
+                below=0.2375, above=0.0767, overshoot=0.9332, undershoot=1.0239, exponent=0.7391
             ),
         },
         "logistic": {
             "total": Band(
-                below=0.0658, above=0.14, overshoot=0.5803, undershoot=0.7685, exponent=0.7937
+                below=0.0667, above=0.1412, overshoot=0.5774, undershoot=0.7711, exponent=0.7949
             ),
             "urban": Band(
-                below=0.0518, above=0.2059, overshoot=0.5694, undershoot=1.1265, exponent=0.7929
+                below=0.0518, above=0.2062, overshoot=0.5693, undershoot=1.1259, exponent=0.7935
             ),
             "rural": Band(
-                below=0.2266, above=0.0907, overshoot=1.0953, undershoot=0.9579, exponent=0.7555
+                below=0.2269, above=0.0909, overshoot=1.0954, undershoot=0.9578, exponent=0.7552
             ),
         },
         "multiplicative": {
             "total": Band(
-                below=0.0777, above=0.1275, overshoot=0.6693, undershoot=0.8837, exponent=0.7465
+                below=0.079, above=0.1287, overshoot=0.6657, undershoot=0.8843, exponent=0.7445
             ),
             "urban": Band(
-                below=0.0507, above=0.2034, overshoot=0.6957, undershoot=1.0653, exponent=0.765
+                below=0.0508, above=0.204, overshoot=0.6958, undershoot=1.0653, exponent=0.7647
             ),
             "rural": Band(
-                below=0.245, above=0.0761, overshoot=0.9756, undershoot=1.0135, exponent=0.7488
+                below=0.2452, above=0.0762, overshoot=0.9754, undershoot=1.0132, exponent=0.7485
             ),
         },
         "constant-share": {
             "total": Band(
-                below=0.0898, above=0.1262, overshoot=0.7644, undershoot=1.4482, exponent=0.7429
+                below=0.0917, above=0.1263, overshoot=0.7577, undershoot=1.4416, exponent=0.7426
             ),
             "urban": Band(
-                below=0.0472, above=0.1916, overshoot=0.7521, undershoot=1.3281, exponent=0.6876
+                below=0.0472, above=0.1919, overshoot=0.752, undershoot=1.3281, exponent=0.6876
             ),
             "rural": Band(
-                below=0.2505, above=0.0729, overshoot=1.0158, undershoot=1.0027, exponent=0.8227
+                below=0.251, above=0.0731, overshoot=1.0158, undershoot=1.0026, exponent=0.8227
             ),
         },
         "ratio": {
             "total": Band(
-                below=0.0718, above=0.1098, overshoot=0.5178, undershoot=1.0079, exponent=0.8212
+                below=0.0724, above=0.1103, overshoot=0.5169, undershoot=1.0082, exponent=0.8236
             ),
             "urban": Band(
-                below=0.048, above=0.1927, overshoot=0.63, undershoot=1.0466, exponent=0.7965
+                below=0.048, above=0.193, overshoot=0.6301, undershoot=1.0466, exponent=0.797
             ),
             "rural": Band(
-                below=0.206, above=0.0768, overshoot=1.0781, undershoot=0.9643, exponent=0.7076
+                below=0.2062, above=0.0768, overshoot=1.0775, undershoot=0.9643, exponent=0.7074
             ),
         },
         "aibi": {
             "total": Band(
-                below=0.0892, above=0.1003, overshoot=0.5034, undershoot=0.9935, exponent=0.7423
+                below=0.0901, above=0.1013, overshoot=0.5033, undershoot=0.9923, exponent=0.7431
             ),
             "urban": Band(
-                below=0.0501, above=0.1873, overshoot=0.6287, undershoot=1.0745, exponent=0.765
+                below=0.0501, above=0.1876, overshoot=0.6288, undershoot=1.0746, exponent=0.7652
             ),
             "rural": Band(
-                below=0.2208, above=0.0791, overshoot=1.0364, undershoot=0.9404, exponent=0.7631
+                below=0.221, above=0.0791, overshoot=1.0363, undershoot=0.9405, exponent=0.7636
             ),
         },
         "logistic-share": {
             "total": Band(
-                below=0.081, above=0.1109, overshoot=0.5558, undershoot=0.9071, exponent=0.7265
+                below=0.0822, above=0.1122, overshoot=0.5543, undershoot=0.9065, exponent=0.7232
             ),
             "urban": Band(
-                below=0.0505, above=0.1892, overshoot=0.6186, undershoot=1.1543, exponent=0.7542
+                below=0.0505, above=0.1895, overshoot=0.6187, undershoot=1.1543, exponent=0.7544
             ),
             "rural": Band(
-                below=0.2188, above=0.0806, overshoot=1.0469, undershoot=0.9298, exponent=0.7693
+                below=0.2191, above=0.0807, overshoot=1.0465, undershoot=0.9298, exponent=0.7691
             ),
         },
         "csp-vsg": {
             "total": Band(
-                below=0.12, above=0.0917, overshoot=0.1735, undershoot=0.9967, exponent=0.7046
+                below=0.1213, above=0.0924, overshoot=0.1728, undershoot=1.0019, exponent=0.7039
             ),
             "urban": Band(
-                below=0.0541, above=0.2003, overshoot=0.6216, undershoot=1.3226, exponent=0.7349
+                below=0.0541, above=0.2006, overshoot=0.6216, undershoot=1.3251, exponent=0.735
             ),
             "rural": Band(
-                below=0.2378, above=0.0794, overshoot=1.0592, undershoot=0.9569, exponent=0.7944
+                below=0.2381, above=0.0795, overshoot=1.0592, undershoot=0.9568, exponent=0.7937
             ),
         },
         "comparison": {
             "total": Band(
-                below=0.0955, above=0.1149, overshoot=0.6505, undershoot=1.1579, exponent=0.7346
+                below=0.0974, above=0.1155, overshoot=0.6442, undershoot=1.1451, exponent=0.7311
             ),
             "urban": Band(
-                below=0.0495, above=0.1893, overshoot=0.7062, undershoot=1.2808, exponent=0.7562
+                below=0.0496, above=0.1896, overshoot=0.7062, undershoot=1.2806, exponent=0.7563
             ),
             "rural": Band(
-                below=0.243, above=0.0812, overshoot=1.0195, undershoot=0.9432, exponent=0.7894
+                below=0.2434, above=0.0813, overshoot=1.0192, undershoot=0.9431, exponent=0.7892
             ),
         },
         "no-change": {
             "total": Band(
-                below=0.0639, above=0.1693, overshoot=0.0, undershoot=0.0, exponent=0.7946
+                below=0.0647, above=0.1715, overshoot=0.0, undershoot=0.0, exponent=0.7928
             ),
         },
     },
-    correlations=Correlations(state=0.1367, neighbours=0.3157, neighbours_per_place=5.7473),
+    correlations=Correlations(state=0.1407, neighbours=0.3375, neighbours_per_place=5.7473),
     shared=Shared(
         surprise=0.0281, decades=3, undercount=0.0248, undercount_decades=2, own_total=0.3225
     ),

@@ -111,7 +111,7 @@ def _scale_of_errors(
     latest, band = taught[0], errors.bands["auto"]["total"]
     past = territory.panel.take(latest.rows).at(territory.years <= latest.base_year)
     shared = traits(past, errors.calendar, np.zeros(past.total.shape, bool))  # all kept their land
-    scale = error_scale(with_size(shared, past.total[:, -1]), errors.scales["total"])
+    scale = error_scale(with_size(shared, past.total[:, -1], "total"), errors.scales["total"])
     base, target = np.array([[latest.base_year], [latest.target_year]])
     exposure = errors.calendar.exposure(base, target, errors.calming)[0, 0]
     excess = latest.errors(rule) * (latest.target_year - latest.base_year) / 100

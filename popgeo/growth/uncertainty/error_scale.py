@@ -10,8 +10,10 @@ from popgeo.growth.auto.terms import GROWTH_LIMIT
 from popgeo.growth.panel import Panel
 from popgeo.model.arrays import Floats, Mask
 
-# People. Too few places are smaller; and a larger city is no surer, as it is no easier to count.
-_SMALLEST, _MIDDLING, _LARGEST = 100, 10_000, 100_000
+# People. Too few municipalities are smaller for the fitted curve to mean anything there, and it
+# would make a hamlet surer than a city. A larger city is no surer, as it is no easier to count.
+_SMALLEST = {"total": 2_500, "urban": 100, "rural": 100}
+_MIDDLING, _LARGEST = 10_000, 100_000
 
 
 def traits(panel: Panel, calendar: Calendar, false_fall: Mask) -> dict[str, Floats]:
@@ -28,8 +30,8 @@ def traits(panel: Panel, calendar: Calendar, false_fall: Mask) -> dict[str, Floa
     }
 
 
-def with_size(shared: Mapping[str, Floats], people: Floats) -> dict[str, Floats]:
-    size = np.log(np.clip(people, _SMALLEST, _LARGEST) / _MIDDLING)
+def with_size(shared: Mapping[str, Floats], people: Floats, situation: str) -> dict[str, Floats]:
+    size = np.log(np.clip(people, _SMALLEST[situation], _LARGEST) / _MIDDLING)
     return {**shared, "size": size, "size_squared": size**2}
 
 

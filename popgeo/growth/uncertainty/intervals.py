@@ -116,7 +116,8 @@ def _doubts(
         people = forecast.population.get(situation)
         if people is None or np.isnan(people[:, 0]).all():
             continue
-        scale = learnt * error_scale(with_size(of_places, people[:, 0]), errors.scales[situation])
+        sized = with_size(of_places, people[:, 0], situation)
+        scale = learnt * error_scale(sized, errors.scales[situation])
         scatter: NDArray[Any] = (decades**band.exponent).astype(np.float32)[row]
         scatter *= scale.astype(np.float32)[:, None]
         lean = lean_of(projected_change(people.astype(np.float32)), band)

@@ -111,6 +111,12 @@ def test_a_metropolis_is_no_surer_than_a_city():
     assert metropolis == approx(city, rel=1e-3) and city > 0.12
 
 
+def test_a_hamlet_is_less_certain_than_a_city():
+    low, _, high = bounds(panel(TWO, city=[2e5, 2e5], hamlet=[100, 100], village=[2000, 2000]))
+    city, hamlet, village = np.log(high / low)[:, 12]
+    assert hamlet >= 0.999 * village > 1.2 * city
+
+
 def test_a_sum_of_one_is_that_place():
     places = panel(TWO, a=[8000, 10_000], b=[5000, 4000])
     low, _, high = bounds(places)
