@@ -23,9 +23,9 @@ CENSUS = DATA / "census" / "brazil_1991_2010.csv"
 def seconds(read, path):
     times = []
     for _ in range(3):
-        start = time.perf_counter()
+        start = time.process_time()
         read(path)
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)
 
 

@@ -17,7 +17,18 @@ _MOST_YEARS_ACROSS = 6
 
 def census(results: Results) -> str:
     assert results.census is not None
-    return _table(results.census.dropna(axis=1, how="all"), results.language)
+    table = _table(results.census.dropna(axis=1, how="all"), results.language)
+    year = int(results.census["year"].max())
+    last = results.census["total"][results.census["year"] == year]
+    if len(last) == 1:
+        return table
+    said = Text(
+        "In {year}: {count:,} places, with {people:,.0f} people.",
+        year=year,
+        count=len(last),
+        people=last.sum(),
+    )
+    return f"{table}\n\n{translate(said, results.language)}"
 
 
 def projections(results: Results) -> str:

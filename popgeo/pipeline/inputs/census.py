@@ -11,14 +11,14 @@ from popgeo.growth.boundaries import FOUNDED_IN_2013, INSTALLED, boundary_flags
 from popgeo.growth.panel import Panel
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
-from popgeo.language.text import listing
+from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Objects
 from popgeo.model.study import CensusSection, TableHints, TableSource
 from popgeo.pipeline.inputs.consistency import is_generic
 from popgeo.pipeline.inputs.naming import Directory
 from popgeo.read.census.reader import read_census
 from popgeo.read.places import mesh
-from popgeo.read.places.municipalities import state_of
+from popgeo.read.places.municipalities import state_of, with_state
 from popgeo.read.places.states import COUNTRY
 
 LATEST_CENSUS = 2022
@@ -98,6 +98,22 @@ class Census:
                 "consider removing it.",
                 years=counts,
             )
+
+    def warn_of_newer_places(self, estimates: pd.DataFrame, log: Log) -> None:
+        for code, new in mesh.UNDRAWN.items():
+            since = estimates[estimates["year"] >= new.year].sort_values("year")
+            parents = set(new.parents) & set(self.panel.ids) & set(since["id"])
+            if parents and self.panel.years[-1] < new.year:
+                own = since["population"][since["id"] == code]
+                log.warn(
+                    "From {year}, the estimates of {parents} leave out {name}{people}, which their "
+                    "censuses include. They are too low as a check on the methods, and a "
+                    "projection that starts from them leaves those people out.",
+                    year=new.year,
+                    parents=[with_state(parent) for parent in sorted(parents)],
+                    name=with_state(code),
+                    people=Text(" ({people:,.0f} people)", people=own.iloc[0]) if len(own) else "",
+                )
 
     def warn_of_boundary_changes(self, log: Log) -> None:
         if len(flagged := self.panel.names[self.flags != ""]):

@@ -118,6 +118,8 @@ def _load_projection(inputs: Inputs, study: Study, log: Log, faults: Faults) -> 
         indicator = read_indicator(section.indicator, log) if section.indicator else None
     with faults.gathering():
         inputs.estimates = read_estimates(section.estimates, log) if section.estimates else None
+    if inputs.census and inputs.estimates is not None:
+        inputs.census.warn_of_newer_places(inputs.estimates, log)
     if inputs.census and len(faults) == before:
         with faults.gathering():
             inputs.settings = growth_settings(

@@ -22,10 +22,11 @@ from popgeo.read.places.municipalities import (
     candidates,
     identify,
     is_part_code,
+    official_names,
     state_of,
     with_state,
 )
-from popgeo.read.places.states import STATE_NAMES
+from popgeo.read.places.states import STATE_NAMES, STATE_OF_CODE
 
 _ROWS_TO_GUESS_FROM = 200
 _ID_FIELDS = ("id", "code", "codigo")
@@ -59,13 +60,15 @@ def places_without_census(
         return own_places(own, require_states(state) if state else [], log)
     features = mesh.polygons()
     if state is not None:
-        return Layer(features[features["uf"].isin(require_states(state))].reset_index(drop=True))
-    _, drawn = valid_polygons(basins.layer, Log(), where=basins.where)
-    reach = gpd.GeoSeries(drawn, crs=basins.layer.crs).to_crs(features.crs)
-    touched = np.unique(features.sindex.query(reach, predicate="intersects")[1])
-    if not len(touched):
-        require_overlap(features, basins.layer, Text("Brazil"), basins.where)
-    return Layer(features.iloc[touched].reset_index(drop=True))
+        rows = np.flatnonzero(features["uf"].isin(require_states(state)))
+    else:
+        _, drawn = valid_polygons(basins.layer, Log(), where=basins.where)
+        reach = gpd.GeoSeries(drawn, crs=basins.layer.crs).to_crs(features.crs)
+        rows = np.unique(features.sindex.query(reach, predicate="intersects")[1])
+        if not len(rows):
+            require_overlap(features, basins.layer, Text("Brazil"), basins.where)
+    _warn_of_undrawn(set(features["id"].iloc[rows]), log)
+    return Layer(features.iloc[rows].reset_index(drop=True))
 
 
 def surroundings(layers: Iterable[Layer]) -> gpd.GeoDataFrame | None:
@@ -89,12 +92,19 @@ def own_places(own: Features, states: Sequence[str], log: Log) -> Layer:
     )
     if sum(code is not None for code in codes) < len(codes) / 2:  # not a layer of municipalities
         codes = [None] * len(codes)
-    shapes, attributes = _merged(
-        own, [code or text for code, text in zip(codes, labels, strict=True)], log
-    )
-    known = municipalities.set_index("id").reindex(shapes.index)
+    ids = [code or text for code, text in zip(codes, labels, strict=True)]
+    if lagoons := sorted(set(ids) & set(mesh.LAGOONS)):
+        log.warn(
+            "{file}: these codes are of lagoons, not municipalities, and were skipped: {codes}.",
+            file=own.where,
+            codes=lagoons,
+        )
+    shapes, attributes = _merged(own, ["" if one in lagoons else one for one in ids], log)
+    names = shapes.index.to_series().map(official_names())
     own_names = attributes[named_by[0]].map(label) if named_by else shapes.index.to_series()
-    features = shapes.assign(name=known["name"].fillna(own_names), uf=known["uf"].fillna(""))
+    uf = shapes.index.to_series().str[:2].map(STATE_OF_CODE).where(names.notna(), "")
+    features = shapes.assign(name=names.astype("str").fillna(own_names), uf=uf.astype("str"))
+    features = features[["name", "uf", "area_ha", "geometry"]]
     kept = features["uf"].isin([*states, ""]) | (not states)
     return Layer(features[kept].reset_index(), attributes[kept].reset_index(drop=True))
 

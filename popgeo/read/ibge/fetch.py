@@ -76,13 +76,14 @@ def fetch_ages(area: str, log: Log) -> pd.DataFrame:
     """The people of 2010 and 2022: `id`, `name`, `year`, `age`, `male`, `female`."""
     wide = _fetch_tables(ibge_tables.AGES, area, "20", Text("Downloading ages from IBGE"), log)
     ages = wide.set_index(["id", "name", "year", "part"]).rename(columns=int)
-    by_sex = ages.rename_axis(columns="age").stack().unstack("part")
+    by_sex = pd.DataFrame(ages.rename_axis(columns="age").stack().unstack("part"))
     return by_sex.reindex(columns=["male", "female"]).reset_index().rename_axis(columns=None)
 
 
 def fetch_polygons(area: str, log: Log) -> GeoDataFrame:
     """The municipalities of 2022 at the service's greatest detail: `id`, `name`, `geometry`."""
     codes = _area_codes(area, log)
+    _refuse_too_new(codes[0])
     with closing(_Download(Text("Downloading polygons from IBGE"), len(codes), log)) as download:
         parts = [
             download.get(f"mesh-{code}", partial(_download_mesh, code), partial(_parse_mesh, code))
@@ -120,6 +121,17 @@ def _area_codes(area: str, log: Log) -> list[str]:
         area=area,
         suggestion=Text(" It may be: {places}.", places=listing(near)) if near else "",
     )
+
+
+def _refuse_too_new(code: str) -> None:
+    if new := mesh.UNDRAWN.get(code):
+        raise InputError(
+            "{name} was founded in {year}, so the last census has it within {parents}. Fetch "
+            "those, or only its estimates (--what estimates).",
+            name=with_state(code),
+            year=new.year,
+            parents=[with_state(parent) for parent in new.parents],
+        )
 
 
 class _Download:
@@ -198,6 +210,7 @@ def _fetch_tables(
     # No one is counted in a municipality before it exists.
     rows = rows[rows["id"].str.startswith(tuple(codes)) & (rows[count] > 0)]
     if rows.empty:
+        _refuse_too_new(codes[0])
         raise InputError('IBGE has no figures for "{area}". Check the code.', area=area)
     _warn_of_missing(rows["id"][rows["year"] == latest], codes, log)
     written = rows["name"].str.replace(_STATE_AFTER_NAME, "", regex=True)

@@ -47,7 +47,7 @@ def with_tracts_added(table: Table, log: Log) -> Table:
     which, names = sector.distinct
     values = table.numbers(counts, "people").values.reshape(len(counts), -1)
     is_named = ~np.isin(names, ["", "."])
-    if hidden := int(np.isnan(values).any(axis=0)[is_named[which]].sum()):
+    if hidden := int(np.isnan(values[:, is_named[which]]).any(axis=0).sum()):
         log.warn(
             "{where}: IBGE withholds figures of {count:,} small tracts, so their sectors' sums are "
             "a little short.",
