@@ -153,6 +153,12 @@ def test_an_unclear_area_is_refused_before_any_request(server, area, told):
     assert server.requests == []
 
 
+@pytest.mark.parametrize("fetch", [fetch_census, fetch_polygons])
+def test_the_municipality_of_2025_is_in_no_census(server, fetch):
+    with pytest.raises(InputError, match="within Nova Ubiratã/MT, Sorriso/MT"):
+        fetch("Boa Esperança do Norte", Log())
+
+
 def test_a_code_that_ibge_lacks(server):
     with pytest.raises(InputError, match="no figures"):
         fetch_census("1499999", Log())
