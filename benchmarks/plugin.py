@@ -43,7 +43,7 @@ def by_the_command(density):
 
 
 def by_the_panel(user, canvas, density):
-    """Seconds until Ps is shown, seconds until the map is drawn, and Ps."""
+    """Seconds until Ps is shown, seconds until the map is drawn, and the sectors' Ps."""
     import desk
     from qgis.PyQt.QtCore import QEventLoop
     from qgis.PyQt.QtTest import QTest
@@ -58,7 +58,9 @@ def by_the_panel(user, canvas, density):
     box.setText(density[:-1])
     start = time.perf_counter()
     QTest.keyClicks(box, density[-1])
-    return until(user.panel.densities.redrawn), until(canvas.mapCanvasRefreshed), user.ps
+    page = user.panel.densities
+    shown, drawn = until(page.redrawn), until(canvas.mapCanvasRefreshed)
+    return shown, drawn, int(page.answer["saturation_in_sectors"])
 
 
 def in_qgis():

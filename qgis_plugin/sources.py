@@ -55,7 +55,8 @@ def own_file(layer: Any, used: Iterable[str]) -> dict[str, str] | None:
         return None
     if path.suffix.lower() == ".gpkg" and parts.get("layerName"):
         return {"file": str(path), "layer": parts["layerName"]}
-    return {"file": str(path)} if path.suffix.lower() in _ONE_LAYER else None
+    is_alone = path.suffix.lower() == ".gpkg" and layer.dataProvider().subLayerCount() == 1
+    return {"file": str(path)} if is_alone or path.suffix.lower() in _ONE_LAYER else None
 
 
 def own_table(layer: Any) -> dict[str, str] | None:

@@ -50,10 +50,8 @@ class DensitiesPage(QWidget):
         headers = [tr("Class"), "ha", tr("Preset"), "hab/ha", "Ps"]
         self.table.setHorizontalHeaderLabels(headers)
         self.table.verticalHeader().hide()
-        self.table.setVerticalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
-        header = self.table.horizontalHeader()
-        header.setSectionResizeMode(CLASS, QHeaderView.ResizeMode.Stretch)
-        header.sectionResized.connect(lambda *sizes: self.table.resizeRowsToContents())
+        self.table.setWordWrap(False)
+        self.table.horizontalHeader().setSectionResizeMode(CLASS, QHeaderView.ResizeMode.Stretch)
         self.occupancy = Amount(("zoning", "occupancy"), (1, 100), 100, " %", scale=100)
         self.occupancy.edited.connect(self._changed)
         self.total, self.remarks = plain_label(), plain_label()
@@ -160,6 +158,7 @@ class DensitiesPage(QWidget):
             for column, text in cells.items():
                 item = self.table.item(at, column)
                 item.setText(text)
+                item.setToolTip(plain_tip(text))
                 font = item.font()
                 font.setBold(one["changed"])
                 item.setFont(font)
@@ -172,7 +171,7 @@ class DensitiesPage(QWidget):
         for column in (AREA, PS):  # a changed row is bold, and so wider
             self.table.resizeColumnToContents(column)
         letter, has_names = self.fontMetrics().averageCharWidth(), "class_name" in rows[0]
-        self.table.setColumnWidth(PRESET, (16 if has_names else 27) * letter)
+        self.table.setColumnWidth(PRESET, (14 if has_names else 27) * letter)
         self.table.setColumnWidth(DENSITY, 9 * letter)
         self.table.resizeRowsToContents()
 
@@ -224,13 +223,8 @@ class DensitiesPage(QWidget):
                     people=number(saved),
                 )
             )
-        if answer["saturation_of_classes"] != ps:
-            remarks.append(
-                tr(
-                    "This is the part in the sectors. The whole zoning holds {people}.",
-                    people=number(answer["saturation_of_classes"]),
-                )
-            )
+        if (part := answer["saturation_in_sectors"]) != ps:
+            remarks.append(tr("Inside the sectors: {people}.", people=number(part)))
         if self._field:
             remarks.append(
                 tr('Zones with a density in "{field}" keep their own.', field=self._field)

@@ -72,7 +72,8 @@ class LayerControl(QObject):
         is_own_copy = just_saved and file and self._saved_copy and _same(file, self._saved_copy[1])
         if not is_own_copy:
             self._saved_copy = None
-            self.use(_layer_of(self._stored) if file else None, keeps_stored=bool(file))
+            layer = _layer_of(self._stored, may_add=not just_saved) if file else None
+            self.use(layer, keeps_stored=bool(file))
         is_file = self.layer is not None and not is_own_copy
         self._stored_as = (self.layer.id(), self.layer.crs().toWkt()) if is_file else None
         for field in self.fields.values():
@@ -233,14 +234,16 @@ def _same_source(one: Settings, other: Settings) -> bool:
     return hints and _same(one.get("file"), other.get("file"))
 
 
-def _layer_of(source: Settings) -> Any:
-    """The project's unfiltered layer of this file, which is added if there is none."""
+def _layer_of(source: Settings, *, may_add: bool) -> Any:
+    """The project's unfiltered layer of this file."""
     path, name = Path(source["file"]).resolve(), source.get("layer")
     crs = QgsCoordinateReferenceSystem(source.get("crs", ""))
     for layer in candidates():
         is_it = _same(path, sources.file_of(layer)) and not layer.subsetString()
         if is_it and name in (None, sources.address(layer).get("layerName")):
             return layer
+    if not may_add:
+        return None
     layer = QgsVectorLayer(f"{path}|layername={name}" if name else str(path), name or path.stem)
     if not layer.isValid():
         return None

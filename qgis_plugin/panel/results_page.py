@@ -59,6 +59,9 @@ class ResultsPage(QWidget):
         self.messages.setSpacing(2)
         self.messages.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.messages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        # Lines are wrapped before a bar appears, and it would then cut their ends off.
+        self.messages.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.messages.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.messages.itemClicked.connect(self._zoom)
         self._files = {
             name: button(name, title, partial(self._open, name))

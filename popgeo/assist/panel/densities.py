@@ -64,9 +64,9 @@ class DensityTrial:
         shown = sectors if study.sectors and len(sectors) <= _MOST_SECTORS_DRAWN else sectors[:0]
         answer = {
             "classes": classes.to_dict("records"),
-            "saturation": float(sectors["saturation"].sum()),
-            "saturation_of_classes": float(classes["saturation"].sum()),
-            "saved_saturation": float(saved.layers["sectors"].features["saturation"].sum()),
+            "saturation": float(classes["saturation"].sum()),
+            "saturation_in_sectors": float(sectors["saturation"].sum()),
+            "saved_saturation": float(saved.classes["saturation"].sum()),
             "saved_is_whole": not _unfilled(self._saved).any(),
             "zones": zones["density"].where(zones["density"].pipe(_is_filled)).tolist(),
             "sectors": shown[["name", "saturation"]].to_numpy().tolist(),

@@ -221,6 +221,13 @@ def test_curitiba_in_the_panel_equals_the_command_line(folder):
     user.browse("zoning.land_use", city / "land_use.csv")
     user.pick("zoning.class_field", "SG_ZONA")
     user.step(2)
+    whole = user.ps
     flags = ["--land-use", city / "land_use.csv", "--sectors", sectors, "--sector-field", "NOME"]
     popgeo("capacity", zoning, "--class-field", "SG_ZONA", *flags, "-o", folder / "cli.csv")
-    assert user.ps == sum(int(row["saturation"]) for row in rows(folder / "cli.csv"))
+    in_sectors = sum(int(row["saturation"]) for row in rows(folder / "cli.csv"))
+    assert user.panel.densities.remarks.text() == f"Inside the sectors: {in_sectors:,}."
+    user.step(1)
+    user.pick("sectors", "(none)")
+    user.step(2)
+    popgeo("capacity", zoning, "--class-field", "SG_ZONA", *flags[:2], "-o", folder / "cli.csv")
+    assert user.ps == whole == sum(int(row["saturation"]) for row in rows(folder / "cli.csv"))
