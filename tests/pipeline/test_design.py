@@ -95,6 +95,8 @@ def test_works_are_sized_on_the_urban_bound_and_not_on_the_total(tmp_path):
     design = printed.design.query('level != "sector"').set_index("id")["design_population"]
     assert design.to_dict() == high["urban"].to_dict()
     assert (design < high["total"][design.index]).all()
+    water = printed.flows.set_index("id")["water_mean"][design.index]
+    assert (water * 86_400 / 150).tolist() == pytest.approx(design.tolist(), abs=1.5)
 
 
 def test_the_upper_bound_needs_an_interval(tmp_path):
