@@ -1,14 +1,19 @@
 """Households, ages and demand in whole studies, on invented towns."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import popgeo
 from popgeo.language.errors import InputError
+from popgeo.model.variables import VARIABLES
+from popgeo.model.variables.kinds import Mapped
 from popgeo.needs.coefficients import AGES
 from popgeo.pipeline.rounding.apportion import apportion
 from popgeo.pipeline.rounding.people import whole_people
+from popgeo.write.gis.layers import map_layers
 from popgeo.write.story.story import story_of
 from popgeo.write.workbook import contents
 from tests.pipeline.studies import (
@@ -399,7 +404,8 @@ def test_a_zoning_that_limits_dwellings_holds_fewer_people_at_the_horizon(city):
 
 def test_the_library_gives_the_studys_numbers(towns):
     results = computed(towns, EVERYTHING)
-    projection = popgeo.project(towns / "census.csv", to=2043)
+    with pytest.warns(popgeo.DataWarning, match="not of Brazilian municipalities"):
+        projection = popgeo.project(towns / "census.csv", to=2043)
     homes = popgeo.households(projection, pd.read_csv(towns / "homes.csv"))
     pd.testing.assert_frame_equal(homes, results.households.query("level == 'place'"))
     ages = popgeo.ages(projection, towns / "ages.csv")
@@ -416,6 +422,15 @@ def test_a_huge_workbook_keeps_the_ends_and_every_period(towns, monkeypatch):
     periods = sheets["new_homes"].frame.set_index("name")[[2025, 2030, 2035, 2040, 2043]]
     homes = wide(results.households, "place", "households").loc["Vila A"]
     assert periods.loc["Vila A"].sum() == homes[2043] - homes[2022]
+
+
+def test_a_variable_declared_as_mapped_keeps_the_years_of_its_stages(city, monkeypatch):
+    mapped = replace(VARIABLES["water_mean"], mapped=Mapped("blues"))
+    monkeypatch.setitem(VARIABLES, "water_mean", mapped)
+    results = printed(city, PLAN + "[design]\nstages = [2020, 2035]")
+    (layer,) = (one for one in map_layers(results) if one.name == "sectors_by_year")
+    shown = layer.rows.groupby("year")["water_mean"].sum(min_count=1).dropna()
+    assert shown.to_dict() == pytest.approx({2020: 12_000 / 576, 2035: 15_000 / 576}, abs=0.02)
 
 
 def test_every_output_has_them(towns):

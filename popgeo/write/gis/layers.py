@@ -240,7 +240,7 @@ def _by_year(results: Results, layer: GisLayer, timed: list[Theme], drawn: Mask)
     views = []
     for theme in timed:
         values = np.full((units, len(years)), np.nan)
-        values[:, -theme.values.shape[1] :] = theme.values
+        values[:, np.isin(years, np.asarray(theme.years))] = theme.values
         rows[theme.key], aliases[theme.key] = values.T.ravel(), theme.title
         views.append(
             View(
