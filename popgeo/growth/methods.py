@@ -116,7 +116,7 @@ def forecast(panel: Panel, horizon: int, method: str, settings: Settings, log: L
 def _warn_of_unused(settings: Settings, method: str, panel: Panel, log: Log) -> None:
     uses = set(METHODS[method].uses)
     has_gaps = np.isnan(panel.total).any() or len(panel.years) == 1
-    if settings.parent is not None or has_gaps:
+    if has_gaps or (settings.parent is not None and (settings.parent["region"] != "").any()):
         uses.add("region")
     given = {
         "fit": settings.fit is not None,

@@ -88,15 +88,16 @@ class Mix:
         paths = {name: folder / f"{name}.csv" for name in files if files[name] is not None}
         for name, path in paths.items():
             files[name].to_csv(path, index=False)
-        scenarios = {method: {"method": method} for method in METHODS}
-        scenarios |= {f"{method} Ps": {"method": method, "saturation": PS} for method in METHODS}
+        margin, self.methods = ("upper", WITH_INTERVALS) if seed % 5 == 1 else (0.1, METHODS)
+        scenarios = {one: {"method": one} for one in self.methods}
+        scenarios |= {f"{one} Ps": {"method": one, "saturation": PS} for one in self.methods}
         study = {
             "horizon": HORIZON,
             "census": {"files": [paths.pop("census")]},
             "committees": {"members": paths.pop("members")},
             "projection": {"start": start, **paths, **({"urban": "un"} if split == "un" else {})},
             "scenarios": scenarios,
-            "design": {"margin": 0.1, "stages": [2030, HORIZON]},
+            "design": {"margin": margin, "stages": [2030, HORIZON]},
         }
         self.results = compute(build_study(study, "study"), Log(), goal=Goal.TABLE)
         self.printed = whole_people(self.results)
@@ -104,7 +105,7 @@ class Mix:
 
     def pairs(self, level="place"):
         """Each method's paths with no Ps, and with it."""
-        for method in METHODS:
+        for method in self.methods:
             yield [find_paths(self.results.paths, level, method + ps, method) for ps in ("", " Ps")]
 
     def levels(self, results):
@@ -218,17 +219,27 @@ SETTINGS = {
     "parent_as": {"parent_as": "levels"},
     "region": {"region": dict(zip(NAMES, "xxyyy", strict=True))},
     "similar": {"similar": ["Alfa"]},
+    "indicator": {"indicator": JOBS.assign(value=JOBS["value"] + JOBS["year"])},
     "estimate": {"start": "estimate", "estimates": estimates_of(census("all"))},
 }
 
 
+@pytest.mark.parametrize(
+    ("beside", "tried"),
+    [
+        (None, SETTINGS),
+        *((kind, ["saturation", "region"]) for kind in ("parent", "partial parent")),
+    ],
+    ids=["alone", "whole", "partial"],
+)
 @pytest.mark.parametrize("method", METHODS)
-def test_every_setting_changes_a_result_or_is_warned_of(method):
+def test_every_setting_changes_a_result_or_is_warned_of(method, beside, tried):
     table, needed = census("all"), {"indicator": JOBS} if method == "indicator" else {}
+    needed |= SETTINGS.get(beside, {})
     plain = popgeo.project(table, HORIZON, method, **needed)
     idle = []
-    for name, setting in SETTINGS.items():
-        run = popgeo.project(table, HORIZON, method, **needed, **setting)
+    for name in tried:
+        run = popgeo.project(table, HORIZON, method, **needed | SETTINGS[name])
         changed = not np.allclose(run.table["population"], plain.table["population"], rtol=1e-12)
         if not changed and set(run.warnings) <= set(plain.warnings):
             idle.append(name)

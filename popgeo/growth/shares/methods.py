@@ -68,6 +68,8 @@ def by_share(
     parent = parent_totals(panel, years, settings, log, method)
     base = _base(panel, years, settings, parent)
     regions, ours = base.regions, slice(len(panel))
+    if settings.regions is not None and list(regions.names) == [""]:
+        log.warn("The setting region has no effect, as the places are shares of the parent's.")
     own = extrapolation.totals(base)
     given = np.full_like(own, np.nan) if parent is None else _given_totals(parent, regions, own)
     extrapolated = np.isnan(given[:, 0])

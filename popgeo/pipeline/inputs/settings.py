@@ -1,5 +1,7 @@
 """What the growth methods need beside the census, keyed by the census's own ids."""
 
+from dataclasses import fields, replace
+
 import numpy as np
 import pandas as pd
 
@@ -36,14 +38,13 @@ def growth_settings(
         parent = _parent_by_region(parent, regions, census, log)
         lacking = dict(zip(parent["region"], parent.pop("lacking").astype(int), strict=True))
     narrowed = len(census.selected) < len(census.whole)
-    return Settings(
-        fit=section.fit,
-        urban=section.urban,
-        start=section.start or "curve",
+    # A key goes to the setting of its name as it is, unless it is resolved below.
+    shared = {one.name for one in fields(Settings)} - {"saturation"}
+    return replace(
+        Settings(**section.model_dump(include=shared, exclude_none=True)),
         estimates=_to_start_from(estimates, census, log) if section.start == "estimate" else None,
         regions=regions,
         parent=parent,
-        parent_as=section.parent_as,
         lacking=lacking,
         neighbours=census.neighbours,
         municipalities=census.municipalities,
