@@ -1,15 +1,20 @@
-"""All of Brazil with every output, against one folium map; and the start-up of the command.
+"""Whole studies with every output, and the start-up of the command.
+
+All of Brazil is set against one folium map; Curitiba's plan, against a process that only imports
+geopandas.
 
 Run it from the project's root, on Linux or macOS, with the census tables under POPGEO_DATA:
 
-    python -m benchmarks.whole_study [REPEATS]
+    python -m benchmarks.whole_study [REPEATS] [brazil] [city] [start]
 
 Every time is the best of the repeats, on the clock, in a fresh process. popgeo's time is that of
-the whole command. The peer's is that of `explore().save()` alone, on the mesh already in memory:
-its first call, which loads its plotting libraries as popgeo must, and a second call, which does
-not. The exit status is 1 if a target is missed.
+the whole command. popgeo is compiled first, as an installation leaves it. folium's time is that of
+`explore().save()` alone, on the mesh already in memory: its first call, which loads its plotting
+libraries as popgeo must, and a second call, which does not. The exit status is 1 if a target is
+missed.
 """
 
+import compileall
 import json
 import os
 import subprocess
@@ -21,7 +26,8 @@ from pathlib import Path
 DATA = Path(os.environ.get("POPGEO_DATA", Path(__file__).parents[2] / "shared" / "data"))
 CENSUS = DATA / "census" / "brazil_1991_2010.csv"
 POPGEO = [sys.executable, "-c", "import sys; from popgeo.cli import main; sys.exit(main())"]
-MOST_TIMES_THE_PEER, MOST_GB, MOST_OF_GEOPANDAS = 6, 2, 1 / 3
+GEOPANDAS = [sys.executable, "-c", "import geopandas"]
+MOST_TIMES_THE_PEER, MOST_GB, MOST_TIMES_GEOPANDAS, MOST_OF_GEOPANDAS = 6, 2, 10, 1 / 3
 
 STUDY = """
 format = 1
@@ -31,6 +37,35 @@ horizon = 2050
 
 [census]
 files = [{census}]
+"""
+CITY = """
+format = 1
+title = "Curitiba: população e vazões por bairro"
+language = "pt-BR"
+horizon = 2050
+
+[census]
+files = ["{folder}/census.csv"]
+
+[projection]
+method = "arithmetic"
+fit = "points"
+
+[zoning]
+file = "{folder}/zoning_2019.geojson"
+class_field = "SG_ZONA"
+land_use = "{folder}/land_use.csv"
+occupancy = 0.5
+
+[sectors]
+file = "{folder}/bairros.shp"
+id_field = "NOME"
+census = "{folder}/bairros_population.csv"
+
+[design]
+per_capita = 150
+margin = 0.10
+stages = [2030, 2040, 2050]
 """
 PEER = """
 import sys, time
@@ -90,20 +125,34 @@ def whole_study(folder, repeats):
     ]
 
 
-def start_up(repeats):
-    commands = ([*POPGEO, "--help"], [sys.executable, "-c", "import geopandas"])
-    rounds = [[measured(command)[0] for command in commands] for _ in range(repeats)]
+def city(folder, repeats):
+    study, data = folder / "city.toml", json.dumps(str((DATA / "curitiba").resolve()))[1:-1]
+    study.write_text(CITY.format(folder=data), encoding="utf-8")
+    commands = ([*POPGEO, "run", str(study), "-o", str(folder / "city")], GEOPANDAS)
+    rounds = [[measured(command) for command in commands] for _ in range(repeats)]
+    ours, theirs = ([*map(min, zip(*one, strict=True))] for one in zip(*rounds, strict=True))
+    print(f"Curitiba's plan: {ours[0]:.2f} s, with {ours[1]:.2f} s of CPU")
+    print(f"import geopandas: {theirs[0]:.2f} s, with {theirs[1]:.2f} s of CPU")
+    print(f"Times its CPU: {ours[1] / theirs[1]:.2f}")
+    return [verdict("Times importing geopandas", ours[0] / theirs[0], MOST_TIMES_GEOPANDAS)]
+
+
+def start_up(_, repeats):
+    commands = ([*POPGEO, "--help"], GEOPANDAS)
+    rounds = [[measured(command)[0] for command in commands] for _ in range(3 * repeats)]
     ours, theirs = map(min, zip(*rounds, strict=True))
     print(f"popgeo --help: {ours:.3f} s; import geopandas: {theirs:.3f} s")
-    return verdict("Part of the time of importing geopandas", ours / theirs, MOST_OF_GEOPANDAS)
+    return [verdict("Part of the time of importing geopandas", ours / theirs, MOST_OF_GEOPANDAS)]
 
 
 def main():
     if not CENSUS.is_file():
         sys.exit(f"{CENSUS} is absent. Set POPGEO_DATA to the folder of the real data.")
     repeats = int(sys.argv[1]) if len(sys.argv) > 1 else 3
+    parts = {"brazil": whole_study, "city": city, "start": start_up}
+    compileall.compile_dir(Path(__file__).parents[1] / "popgeo", quiet=1)
     with tempfile.TemporaryDirectory() as folder:
-        met = [*whole_study(Path(folder), repeats), start_up(3 * repeats)]
+        met = [one for name in sys.argv[2:] or parts for one in parts[name](Path(folder), repeats)]
     return 0 if all(met) else 1
 
 

@@ -1,5 +1,6 @@
 """The command line: arguments into a study, progress and messages out."""
 
+import atexit
 import gc
 import os
 import sys
@@ -25,6 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = parse(words, console.language)
         if arguments is not None:
             gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+            atexit.register(gc.freeze)  # or leaving looks through every object for cycles
             from popgeo.cli.commands import COMMANDS
 
             with console.showing_progress():

@@ -22,6 +22,7 @@ _LOSS_LASTS = 0.25  # of a gain: neighbourhoods that emptied have often filled a
 _BESIDE_A_LEAD = 0.5  # a past lead already holds part of what density says
 _MOST_ROOM = 50.0  # times the people
 _CENTRES_AT_ONCE = 2_000  # many more live points set off the garbage collector, at thrice the time
+_MOST_WITHOUT_A_TREE = 500  # for so few, loading scipy takes longer than trying every pair
 _SIZES = (50.0, 300_000.0)
 _ERROR_GROWS = 0.75  # as this power of the years
 
@@ -41,6 +42,19 @@ class Weights:
     up: float = 1.0
 
 
+def _nearest(points: Floats) -> Integers:
+    """Each point, and then its neighbours."""
+    if len(points) <= _MOST_WITHOUT_A_TREE:
+        apart = ((points[:, None] - points) ** 2).sum(axis=2)
+        return np.argsort(apart, axis=1, kind="stable")[:, : NEIGHBOURS + 1]
+    from scipy.spatial import KDTree
+
+    tree, found = KDTree(points, balanced_tree=False), np.empty((len(points), NEIGHBOURS + 1), int)
+    order = tree.indices  # near points in turn keep the tree in the processor's cache
+    found[order] = tree.query(points[order], NEIGHBOURS + 1)[1]
+    return found
+
+
 @dataclass(frozen=True)
 class Site:
     """What is known of the sectors' land."""
@@ -54,18 +68,13 @@ class Site:
         drawn = np.flatnonzero(~shapely.is_missing(shapes))
         if len(drawn) < ENOUGH_SECTORS:
             return cls(area_ha)
-        from scipy.spatial import KDTree
-
         # By distance, since borders drawn by hand often fail to touch.
         batches = np.array_split(shapes[drawn], len(drawn) // _CENTRES_AT_ONCE + 1)
         centres = np.vstack([shapely.get_coordinates(shapely.centroid(some)) for some in batches])
         points = ground_of(sectors.crs).degrees(centres)
         points[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
         nearest = np.repeat(np.arange(len(shapes))[:, None], NEIGHBOURS, axis=1)
-        tree = KDTree(points, balanced_tree=False)
-        order = tree.indices  # near points in turn keep the tree in the processor's cache
-        found = np.asarray(tree.query(points[order], NEIGHBOURS + 1)[1])
-        nearest[drawn[order]] = drawn[found[:, 1:]]
+        nearest[drawn] = drawn[_nearest(points)[:, 1:]]
         return cls(area_ha, nearest)
 
     def without_farmland(self, people: Floats) -> Self:

@@ -91,15 +91,19 @@ def read(
         info = pyogrio.read_info(path, layer=layer or 0, encoding=encoding)
         common.check_features(info["features"], where)
         common.check_attributes(info["features"], len(info["fields"]), where)
-        meta, keys, wkb, values = pyogrio.raw.read(
-            path,
-            layer=layer or 0,
-            encoding=encoding,
-            force_2d=True,
-            return_fids=True,
-            datetime_as_string=True,
-            max_features=size_limits.MAX_FEATURES + 1,
-        )
+        # Room is made for the most rows asked for, so first trust the count that the file states.
+        for most in (max(info["features"], 0), size_limits.MAX_FEATURES):
+            meta, keys, wkb, values = pyogrio.raw.read(
+                path,
+                layer=layer or 0,
+                encoding=encoding,
+                force_2d=True,
+                return_fids=True,
+                datetime_as_string=True,
+                max_features=most + 1,
+            )
+            if len(keys) <= most:
+                break
         common.check_features(len(keys), where)
         if wkb is None or (len(keys) < info["features"] and info["driver"] == "FlatGeobuf"):
             raise common.damaged(where)

@@ -17,6 +17,7 @@ from popgeo.write.story.table import Table
 _MOST_ROWS_UNSPLIT = 12
 _ROWS_KEPT_TOGETHER = 3  # at each end of a longer table
 _LONGEST_ROW_UNSPLIT = 400  # letters
+_TEXT, _KEEP_SPACES = qn("w:t"), {qn("xml:space"): "preserve"}
 
 
 def add_table(document: Document, table: Table, language: Language) -> None:
@@ -57,9 +58,12 @@ def add_table(document: Document, table: Table, language: Language) -> None:
 def _row(pattern: Any, cells: Sequence[str], *, bold: bool, with_next: bool) -> Any:
     row = deepcopy(pattern)
     for run, text in zip(list(row.iter(qn("w:r"))), cells, strict=True):
-        run.add_t(writable(text))
+        # python-docx's own call, which looks for the child's place, takes five times as long.
+        words = run.makeelement(_TEXT, _KEEP_SPACES)
+        words.text = writable(text)
+        run.append(words)
         if bold:
             run.get_or_add_rPr().append(element("b"))
         if with_next:
-            run.getprevious().append(element("keepNext"))
+            run.getprevious().append(run.makeelement(qn("w:keepNext")))
     return row

@@ -17,8 +17,7 @@ from popgeo.write.gis.layers import (
     END,
     START,
     GisLayer,
-    map_layers,
-    table_layers,
+    gis_layers,
     translated,
     values_table,
 )
@@ -34,9 +33,9 @@ def write_geopackage(results: Results, path: Path) -> None:
     """Write to a path that does not exist yet. A failure to write is an `OSError`."""
     if path.exists():  # GDAL would add to it, or drop its layers if it is locked
         raise FileExistsError(path)
-    maps = list(map_layers(results))
+    maps, plain = gis_layers(results)
     values = {layer.name: values_table(layer, results.language) for layer in maps if layer.of}
-    tables = [*table_layers(results), *values.values()]
+    tables = [*plain, *values.values()]
     earlier = {option: pyogrio.get_gdal_config_option(option) for option in _NO_WAITING}
     pyogrio.set_gdal_config_options(_NO_WAITING)
     try:

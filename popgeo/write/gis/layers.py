@@ -69,7 +69,16 @@ class GisLayer:
     of: str = ""
 
 
-def map_layers(results: Results) -> Iterator[GisLayer]:
+def gis_layers(results: Results) -> tuple[list[GisLayer], list[GisLayer]]:
+    """The maps and the plain tables, made once for the GeoPackage and its project."""
+    kept = story_of(results).drawn
+    if "gis" not in kept:
+        kept["gis"] = list(_map_layers(results)), list(_table_layers(results))
+    maps, plain = kept["gis"]
+    return maps, plain
+
+
+def _map_layers(results: Results) -> Iterator[GisLayer]:
     for name, layer_themes in story_of(results).themes.items():
         geometry = results.layers[name].features.geometry
         drawn = (~(geometry.isna() | geometry.is_empty)).to_numpy()
@@ -81,7 +90,7 @@ def map_layers(results: Results) -> Iterator[GisLayer]:
     yield from _surroundings(results)
 
 
-def table_layers(results: Results) -> Iterator[GisLayer]:
+def _table_layers(results: Results) -> Iterator[GisLayer]:
     language = results.language
     for name, rows in tables(results).items():
         title = labels.table_title(results, name)

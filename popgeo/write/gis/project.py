@@ -15,8 +15,7 @@ from popgeo.write.gis.layers import (
     GisLayer,
     View,
     calendar_year,
-    map_layers,
-    table_layers,
+    gis_layers,
 )
 from popgeo.write.gis.layouts import ATLASES, add_layouts
 from popgeo.write.gis.style import (
@@ -38,7 +37,8 @@ _YEARS_UNIT = "y"
 def write_project(results: Results, path: Path, geopackage_name: str) -> None:
     """Each layer is a group of maps, of which one shows at a time; the tables come last."""
     project = _Project(results, geopackage_name)
-    layers = {layer.name: layer for layer in map_layers(results)}
+    maps, plain = gis_layers(results)
+    layers = {layer.name: layer for layer in maps}
     ordered = [layers[name] for name in _TOP_TO_BOTTOM if name in layers]
     main = _main_layer(layers)
     shown = main.name if main else None
@@ -59,7 +59,7 @@ def write_project(results: Results, path: Path, geopackage_name: str) -> None:
         project.add_atlas_layers(paged)
     add_layouts(child(project.root, "Layouts"), results, printed, project.identifiers)
     tables = project.group(Text("Tables"), visible=False)
-    for table in table_layers(results):
+    for table in plain:
         project.add(tables, table, None, table.title, visible=False)
 
     if main is not None:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -159,6 +160,7 @@ def named(frame: pd.DataFrame, label: str) -> list[Field]:
     return [field(frame, "name", label=label), *code, *varying(frame, "uf")]
 
 
+@lru_cache(16384)
 def _width_pt(text: str) -> float:
     """In 8.5 pt Arial, a little on the wide side."""
     narrow, wide = sum(map(text.count, " .,;:/()-\xa0fijlrtíI")), sum(map(text.count, "mwMW%"))

@@ -203,3 +203,9 @@ def test_more_room_never_costs_a_settled_sector_people(seed):
     city = last.sum() * np.linspace(1, random.uniform(0.8, 2), 30)
     larger = saturation * [random.uniform(1, 3), 1, 1, 1, 1, 1]
     assert (share(city, start, larger)[0] >= share(city, start, saturation)[0] - 1e-6).all()
+
+
+def test_many_sectors_have_the_neighbours_that_a_few_do():
+    row = layer([strip(100 * n, 100 * n + 100) for n in range(600)], area_ha=np.ones(600))
+    many, few = (np.sort(Site.of(some).nearest[:20]) for some in (row, row[:30]))
+    np.testing.assert_array_equal(many, few)
