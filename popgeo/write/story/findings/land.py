@@ -42,9 +42,9 @@ def _zoning(results: Results) -> Iterator[Text]:
         )
     else:
         yield Text("{holds}, with {km:,.1f} km of street.", holds=holds, km=km)
-    sectors, words = results.layers["sectors"].features, sector_words(results.study)
-    if len(sectors) < 2:
+    if "sectors" not in results.layers or len(sectors := results.layers["sectors"].features) < 2:
         return
+    words = sector_words(results.study)
     largest, inside = sectors.loc[sectors["saturation"].idxmax()], sectors["saturation"].sum()
     values = {"count": len(sectors), "sectors": words.many, "name": largest["name"]}
     # With an allocation, what fills matters more than what is largest.
