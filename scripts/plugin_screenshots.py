@@ -61,6 +61,9 @@ def walk_through() -> None:
     user.press("results.qgz")
     layout = QgsProject.instance().layoutManager().printLayouts()[0]
     QgsLayoutExporter(layout).renderPageToImage(0, dpi=60).save("print.png")
+    user.panel.offer_set_up()
+    QTest.qWait(200)
+    user.panel.grab().copy(0, 0, user.panel.width(), 260).save("set-up.png")
 
 
 def main() -> None:
