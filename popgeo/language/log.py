@@ -15,12 +15,23 @@ class Log:
     on_progress: Callable[[Text, int, int], None] | None = None
 
     def warn(self, template: str, /, **values: object) -> None:
-        """Record what may change a number: a guess, a repair, a fallback."""
+        """Record what may change a number: a guess, a repair, a fallback.
+
+        A value `about`, a set of ids, says that it concerns only those places.
+        """
         _add(self.warnings, template, values)
 
     def remark(self, template: str, /, **values: object) -> None:
         """Record a routine step of reading, such as a title row that was skipped."""
         _add(self.remarks, template, values)
+
+    def keep_warnings_about(self, matters: Callable[[str], bool]) -> None:
+        """A warning about places that do not matter becomes a remark."""
+        for text in list(self.warnings):
+            about = text.values.get("about")
+            if isinstance(about, set) and not any(map(matters, about)):
+                self.warnings.remove(text)
+                self.remarks.append(text)
 
     def extend(self, other: "Log") -> None:
         self.warnings += [text for text in other.warnings if text not in self.warnings]

@@ -185,3 +185,20 @@ def test_a_places_sentence_says_what_bent_its_curve(folder):
     study = CENSUS + LINE + ESTIMATED + 'start = "estimate"\nsaturation = 18000'
     (why,) = computed(folder, study).layers["places"].features["why"]
     assert "to 18,000 in 2050" in why and "latest estimate" in why and "held there" in why
+
+
+@pytest.mark.parametrize(
+    ("chosen", "named"),
+    [
+        ("", ["Mojuí", "Santarém"]),
+        ('state = "PA"', ["Mojuí", "Santarém"]),
+        ('state = "CE"', []),
+        ('places = ["Sobral"]', []),
+        ('places = ["Santarém/PA"]', ["Santarém"]),
+    ],
+)
+def test_doubts_on_a_table_are_warnings_only_for_the_places_reported(folder, chosen, named):
+    rows = ["code,2000,2010", "2312908,9000,9500", "1506807,9,9500", "1504752,...,..."]
+    (folder / "census.csv").write_text("\n".join(rows))
+    said = " ".join(computed(folder, CENSUS + chosen).warnings)
+    assert [name for name in ("Mojuí", "Santarém") if name in said] == named

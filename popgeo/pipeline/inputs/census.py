@@ -153,6 +153,11 @@ def narrow(whole: pd.DataFrame, section: CensusSection, log: Log) -> Census:
     if section.places:
         within = Directory(Directory.of(table).places, directory.groups)
         selected = table[table["id"].isin(within.require(section.places, "places"))]
+        reported = set(selected["id"])
+        log.keep_warnings_about(lambda place: directory.groups.get(place, place) in reported)
+    elif section.state:
+        states = (None, *require_states(section.state))  # only a code tells its state
+        log.keep_warnings_about(lambda place: state_of(place[:2]) in states)
     return Census(whole, table, selected.reset_index(drop=True), directory)
 
 

@@ -60,6 +60,7 @@ def one_level(counts: Counts, purpose: Purpose, log: Log, where: str) -> Counts:
             "{where}: these places have no count, and were left out: {names}.",
             where=where,
             names=listing(places["name"][places["id"].isin(names)].unique()),
+            about=names,
         )
     return counts.keep(kept[counts.cells["place"].to_numpy()])
 

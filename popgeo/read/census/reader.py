@@ -63,6 +63,7 @@ def _census(counts: Counts, log: Log) -> pd.DataFrame:
             "exist yet, leave those cells empty.",
             where=where,
             names=listing(census["name"][empty] + " " + census["year"][empty].astype(str)),
+            about=set(census["id"][empty]),
         )
     return census
 
@@ -79,6 +80,7 @@ def _warn_jumps(census: pd.DataFrame, place: Integers, log: Log, where: str) -> 
             "{names}. Check that no thousands separator was lost.",
             where=where,
             names=listing(jumps["name"] + " " + jumps["year"].astype(str)),
+            about=set(jumps["id"]),
         )
 
 
