@@ -146,7 +146,8 @@ def _runs(
         assumed = scenarios[name].populations
         return project_assumed(assumed, results.title, settings, inputs.horizon, method, log, name)
 
-    scenarios, runs = scenarios_of(results.study), []
+    scenarios = scenarios_of(results.study)
+    runs: list[Projected] = []
     alone = inputs.census is None or len(inputs.census.around) == 1
     for done, (name, scenario) in enumerate(scenarios.items()):
         log.progress(Text("Projecting"), done, len(scenarios))
