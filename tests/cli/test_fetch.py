@@ -1,7 +1,12 @@
+import itertools
+
 import geopandas as gpd
 import pandas as pd
 import pytest
 
+from popgeo.language.log import Log
+from popgeo.pipeline.run import compute
+from popgeo.read.study_file import read_study
 from tests.read.ibge.server import people, serve
 
 SOBRAL = "2312908"
@@ -50,3 +55,20 @@ def test_a_second_fetch_keeps_only_what_was_edited(popgeo, server, tmp_path):
         "sobral-ce-census.kept-1.csv",
         "sobral-ce-polygons.kept-1.gpkg",
     }
+
+
+def test_fetched_homes_and_ages_go_into_a_study(popgeo, server, tmp_path):
+    # The server's pyramid has 46,221 people, and its 3,000 households would be too few for them.
+    for year, part in itertools.product((2010, 2022), ("Total", "Urbana", "Rural")):
+        server.cells[SOBRAL, year, part] = "-" if part == "Rural" else "46221"
+    for what in ("census", "households", "ages"):
+        popgeo("fetch", "Sobral/CE", "--what", what)
+    popgeo("init", *sorted(tmp_path.glob("*.csv")))
+    assert "(3,000 for 46,221 people)" in popgeo("check", "study.toml", status=2).err
+    homes = tmp_path / "sobral-ce-households.csv"
+    homes.write_text(homes.read_text().replace("3000", "15000"))
+    results = compute(read_study(tmp_path / "study.toml", Log()), Log())
+    first = results.ages.iloc[0]
+    assert (first["year"], first["male"], first["female"]) == pytest.approx((2022, 2100, 2101))
+    counted = results.household_counts.iloc[0]
+    assert counted[["households", "occasional", "vacant"]].tolist() == [15_000, 0, 500]

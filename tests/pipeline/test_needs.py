@@ -13,7 +13,7 @@ from popgeo.model.variables.kinds import Mapped
 from popgeo.needs.coefficients import AGES
 from popgeo.pipeline.rounding.apportion import apportion
 from popgeo.pipeline.rounding.people import whole_people
-from popgeo.write.gis.layers import map_layers
+from popgeo.write.gis.layers import gis_layers
 from popgeo.write.story.story import story_of
 from popgeo.write.workbook import contents
 from tests.pipeline.studies import (
@@ -22,6 +22,7 @@ from tests.pipeline.studies import (
     PLAN,
     computed,
     people,
+    write_boxes,
     write_city,
     write_study,
 )
@@ -402,6 +403,34 @@ def test_a_zoning_that_limits_dwellings_holds_fewer_people_at_the_horizon(city):
     assert table["saturation_at_horizon"].tolist() == pytest.approx([4000 * size, 5000], rel=1e-3)
 
 
+def test_a_scenarios_density_is_in_people_and_holds_no_dwellings(city):
+    (city / "land_use.csv").write_text("class,lot_m2\nA,250\nB,500\n")
+    plan = PLAN.replace("[sectors]", "household_size = 3.5\n[sectors]")
+    results = computed(city, plan + HOUSEHOLDS + "[scenarios]\nmore = { densities = { A = 200 } }")
+    table = results.dwelling_capacity.query("scenario == 'more'").set_index("id")
+    assert table["dwellings"].tolist() == pytest.approx([0, 2000], rel=1e-3)
+    assert table["saturation_at_horizon"]["West"] == pytest.approx(20_000, rel=1e-3)
+
+
+@pytest.mark.parametrize("east", [2, 1.5])
+def test_dwellings_of_a_part_of_the_zoning_say_so(city, east):
+    (city / "land_use.csv").write_text("class,lot_m2\nA,250\nB,500\n")
+    write_boxes(city / "sectors.gpkg", "name", {"West": (0, 0, 1, 1), "East": (1, 0, east, 1)})
+    sections = story_of(printed(city, PLAN + HOUSEHOLDS)).sections
+    (section,) = (one for one in sections if one.id == "homes")
+    assert ("leave out the zoned land" in section.blocks[-2].text) == (east < 2)
+
+
+def test_a_network_is_shared_by_residents_where_some_streets_are_unknown(city):
+    """Each sector has a class with streets, and East also one without."""
+    zones = {"A": (0, 0, 1.1, 1), "B": (1.1, 0, 2, 1)}
+    write_boxes(city / "zoning.gpkg", "zone", zones)
+    (city / "land_use.csv").write_text("class,density,street_m_ha\nA,100,150\nB,50,\n")
+    results = computed(city, PLAN + "[design]\nstages = [2010]\nnetwork_km = 50")
+    km = results.design.set_index("id")["network_km"]
+    assert km[["West", "East"]].tolist() == pytest.approx([30, 20])
+
+
 def test_the_library_gives_the_studys_numbers(towns):
     results = computed(towns, EVERYTHING)
     with pytest.warns(popgeo.DataWarning, match="not of Brazilian municipalities"):
@@ -428,7 +457,7 @@ def test_a_variable_declared_as_mapped_keeps_the_years_of_its_stages(city, monke
     mapped = replace(VARIABLES["water_mean"], mapped=Mapped("blues"))
     monkeypatch.setitem(VARIABLES, "water_mean", mapped)
     results = printed(city, PLAN + "[design]\nstages = [2020, 2035]")
-    (layer,) = (one for one in map_layers(results) if one.name == "sectors_by_year")
+    (layer,) = (one for one in gis_layers(results)[0] if one.name == "sectors_by_year")
     shown = layer.rows.groupby("year")["water_mean"].sum(min_count=1).dropna()
     assert shown.to_dict() == pytest.approx({2020: 12_000 / 576, 2035: 15_000 / 576}, abs=0.02)
 

@@ -105,6 +105,7 @@ def classify(
         classes["class_name"] = _full_names(zoning, full_names, names[of_class], area_ha, log)
     for name, wanted in _changed_densities(zoning, names).items():
         own = of_class == names.get_loc(name)
+        classes.at[name, "household_size"] = np.nan  # it limits people, and no longer dwellings
         weights = usable_ha if usable_ha is not None and usable_ha[own].any() else area_ha
         mean = np.average(density[own], weights=weights[own])
         # Polygons with densities of their own keep their proportions.

@@ -78,7 +78,7 @@ def _served(
         of_sectors = np.broadcast_to(streets[:, None], paths.total.shape)
         if section.network_km is not None:
             placed = paths.total * (paths.ids != UNPLACED)[:, None]
-            by_streets = streets.sum() > 0  # which is false where one is unknown
+            by_streets = capacity is not None and capacity.table["street_m"].sum(skipna=False) > 0
             of_sectors = network_m[levels.city] * _parts(of_sectors if by_streets else placed)
         people = _with_margin(section, paths)
         yield paths, Served(years, people, floating_of_sectors, np.nan * people, of_sectors)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from popgeo.language.text import Text
+from popgeo.language.text import Text, followed_by
 from popgeo.model.results import Results
 from popgeo.model.sector_words import sector_words
 from popgeo.model.trajectories import UNPLACED
@@ -179,18 +179,19 @@ def _room(results: Results) -> Iterator[Block]:
     if table.empty:
         return
     yield Heading(labels.TABLE_TITLES["dwelling_capacity"])
-    yield Paragraph(
-        Text(
-            "The classes that limit lot size or floor area hold {dwellings:,.0f} dwellings. With "
-            "the household size of {year} in them, the zoning's Ps is {later:,.0f} people, against "
-            "the {saturation:,.0f} used in this study. Classes given in people per hectare are "
-            "the same in both.",
-            dwellings=table["dwellings"].sum(),
-            year=horizon,
-            later=table["saturation_at_horizon"].sum(),
-            saturation=table["saturation"].sum(),
-        )
+    said = Text(
+        "The classes that limit lot size or floor area hold {dwellings:,.0f} dwellings. With "
+        "the household size of {year} in them, the zoning's Ps is {later:,.0f} people, against "
+        "the {saturation:,.0f} used in this study. Classes given in people per hectare are "
+        "the same in both.",
+        dwellings=table["dwellings"].sum(),
+        year=horizon,
+        later=table["saturation_at_horizon"].sum(),
+        saturation=table["saturation"].sum(),
     )
+    if results.layers["zones"].features["saturation"].sum() - table["saturation"].sum() >= 1:
+        said = followed_by(said, Text("These figures leave out the zoned land outside the table."))
+    yield Paragraph(said)
     if len(table) > 1:
         yield Table(
             "dwellings",
