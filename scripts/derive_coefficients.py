@@ -55,7 +55,7 @@ def national_backtest(censuses: Censuses) -> NationalBacktest:
     model, mape = derive_model(censuses.until(base)), {}
     for method in SCORED:
         people = project(trial, method, censuses.settings, model).population["total"]
-        mape[method] = round(100 * float(abs(people[trial.scored, -1] / observed - 1).mean()), 2)
+        mape[method] = 100 * float(abs(people[trial.scored, -1] / observed - 1).mean())
     return NationalBacktest(base, int(trial.later.years[0]), len(observed), mape)
 
 

@@ -259,9 +259,9 @@ def _cautions(
         (
             crowded & (total[:, ahead] < total[:, 0]),
             Text(
-                "It is densely settled, and is forecast to lose people, as many dense cities did "
+                "It is densely settled, and is forecast to lose people, as several capitals did "
                 "from 2010 to 2022. Part of that fall may have been the census's undercount, so "
-                "weigh the top of the interval before sizing works."
+                "seek other evidence before sizing works for fewer people than it counted."
             ),
         ),
         (
