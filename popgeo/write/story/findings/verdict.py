@@ -97,9 +97,9 @@ def closest_to_estimates(results: Results) -> str:
         method, error = _phrase(chosen["method"].iloc[0]), chosen["empm"].iloc[0]
         return Text("{method} ({error:.2f}%)", method=method, error=error)
     name_of, said = dict(zip(units.ids, units.names, strict=True)), ""
-    for method, rows in chosen.groupby("method", sort=False):
+    for closest, rows in chosen.groupby("method", sort=False):
         names = labels.joined([name_of[unit] for unit in rows["id"]])
-        one = Text("{method} for {names}", method=_phrase(str(method)), names=names)
+        one = Text("{method} for {names}", method=_phrase(str(closest)), names=names)
         said = Text("{first}; {second}", first=said, second=one) if said else one
     return said
 
