@@ -42,11 +42,7 @@ def write_chapter(results: Results, path: Path) -> None:
     chapter.opening()
     for section in chapter.outline.main:
         chapter.section(section, 1)
-    appendix = [
-        section
-        for section in chapter.outline.appendix
-        if not all(block.on_screen for block in section.blocks)
-    ]
+    appendix = [section for section in chapter.outline.appendix if section.is_printed]
     if appendix:
         chapter.heading(
             Text("Appendix"), 1, numbered=False

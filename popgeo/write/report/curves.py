@@ -67,7 +67,8 @@ def _curves(results: Results, level: str, pack: Pack) -> Iterator[tuple[Paths, J
         else:
             rival = looks("method", method, colour, "methods")
             yield paths, rival | {"dashes": _DASHES.get(paths.method)}
-    for paths in (paths for paths in results.references if paths.level == level):
+    # Summed over places, a textbook curve is ruled by the one place where it runs away.
+    for paths in (paths for paths in results.references if paths.level == level == "place"):
         method, colour = labels.method_name(paths.method), palettes.method_colour(paths.method)
         reference = looks("reference", method, colour, "methods")
         yield _thinned(paths), reference | {"dashes": _DASHES.get(paths.method)}

@@ -97,6 +97,10 @@ class Section(Block):
     cites: Sequence[str] = ()  # works for the list of references
     source: str = ""  # of its tables and pictures, if they do not rest on the censuses alone
 
+    @property
+    def is_printed(self) -> bool:
+        return not all(block.on_screen for block in self.blocks)
+
     @classmethod
     def of(cls, id: str, title: str, blocks: Iterable[Block | None], **marks: Any) -> "Section":
         """Without the blocks that are None or empty. A section with none is not shown."""

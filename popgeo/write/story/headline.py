@@ -15,6 +15,8 @@ from popgeo.model.variables import PEOPLE
 
 _SAME = 1e-5  # urban and rural counts may miss their total by one in each place
 _MOST_FIGURES = 6
+# With this many places, a study's own backtest says more about them than the country's does.
+MANY_PLACES = 100
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,15 @@ def trial(results: Results) -> "pd.Series[Any] | None":
     return (own if len(own) else ranked).iloc[0]
 
 
+def deciding_test(results: Results) -> pd.DataFrame | None:
+    """The backtest that says most about the study's method: its own, or else the country's."""
+    own = results.backtest
+    if own is None or own["places"].max() < MANY_PLACES:
+        return results.national_backtest
+    is_tested = np.isfinite(own["mape"][own["method"] == results.method]).any()
+    return own if is_tested else results.national_backtest
+
+
 def _of_growth(results: Results) -> Iterator[KeyFigure]:
     whole = whole_study(results)
     if whole is None:
@@ -146,10 +157,16 @@ def _of_members(results: Results) -> Iterator[KeyFigure]:
 
 
 def _of_tests(results: Results) -> Iterator[KeyFigure]:
-    if (own := trial(results)) is None:
+    own, label = trial(results), Text("Mean error in the backtest")
+    deciding = deciding_test(results)
+    if results.method and deciding is not None and deciding is not results.backtest:
+        # One town's lucky miss is no measure of the method.
+        rows = deciding[deciding["method"] == results.method]
+        own, label = rows.iloc[0] if len(rows) else None, Text("Mean error across Brazil")
+    if own is None:
         return
     method, first, last = method_words(own["method"]).name, own["base_year"], own["target_year"]
     note = Text("{method}, {first} to {last}", method=method, first=int(first), last=int(last))
-    yield KeyFigure(Text("Mean error in the backtest"), own["mape"] / 100, ",.1%", note)
+    yield KeyFigure(label, own["mape"] / 100, ",.1%", note)
     if results.method is None:
         yield KeyFigure(Text("Places tested"), own["places"])

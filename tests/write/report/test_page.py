@@ -100,6 +100,15 @@ def test_on_a4_every_row_is_printed_and_nothing_is_cut(visit, request, study):
     expect(page.locator(".table.partial:visible")).to_have_count(0)
 
 
+def test_a_section_that_is_all_for_the_screen_prints_no_heading(visit, ceara):
+    counts = pd.concat([ceara.census] * 2)  # too many rows for paper
+    page = visit(replace(ceara, census=counts), width=A4_TEXT_WIDTH)
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    expect(page.locator("#censuses-appendix h3")).to_be_visible()
+    page.emulate_media(media="print")
+    expect(page.locator("#censuses-appendix h3")).to_be_hidden()
+
+
 def test_a_view_that_the_reader_chose_is_printed(visit, ceara):
     page = visit(ceara, "#id=2302800", A4_TEXT_WIDTH)
     page.emulate_media(media="print")

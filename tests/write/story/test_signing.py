@@ -6,7 +6,7 @@ import pandas as pd
 
 from popgeo.language.text import Text
 from popgeo.write.story.blocks import Items, Paragraph, walk
-from popgeo.write.story.findings import findings
+from popgeo.write.story.findings import findings, key_figures
 from popgeo.write.story.sections import basis
 from popgeo.write.story.story import story_of
 from popgeo.write.story.table import Table
@@ -45,6 +45,12 @@ def test_the_subject_comes_before_the_methods(ceara, town):
 def test_a_public_reader_is_told_that_the_backtest_may_flatter(sanitation_plan):
     main = story_of(for_the_public(sanitation_plan)).outline.main
     assert sum("may flatter" in one.text for one in walk(main, Paragraph)) == 1
+
+
+def test_one_towns_own_miss_is_not_its_headline_error(sanitation_plan):
+    national = sanitation_plan.national_backtest.set_index("method")["mape"]
+    (error,) = (one for one in key_figures(sanitation_plan) if "error" in one.label)
+    assert (error.label, error.number) == ("Mean error across Brazil", national["auto"] / 100)
 
 
 def test_a_city_that_the_sectors_model_learnt_from_is_told_so(tmp_path):

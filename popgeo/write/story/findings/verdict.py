@@ -10,10 +10,9 @@ from popgeo.model.method_words import method_words
 from popgeo.model.results import Results
 from popgeo.model.trajectories import find_paths
 from popgeo.write.story import labels
+from popgeo.write.story.headline import MANY_PLACES, deciding_test
 
 _NO_CHANGE = "no-change"
-# With this many places, a study's own backtest says more about them than the country's does.
-_MANY_PLACES = 100
 _TIE = 1.05  # a mean error within this factor of the least is as good
 _FLATTERS = Text(
     "That test may flatter the automatic method, whose weights come from censuses that include "
@@ -23,7 +22,7 @@ _FLATTERS = Text(
 
 def verdict(results: Results, *, after_evidence: bool = False) -> Text | None:
     """One sentence, from the strongest evidence. After `evidence`, it spares its figures."""
-    deciding, own = _deciding(results), results.method
+    deciding, own = deciding_test(results), results.method
     if deciding is None or own is None:
         return None
     errors, best = _errors(deciding), _best(deciding)
@@ -106,7 +105,7 @@ def closest_to_estimates(results: Results) -> str:
 
 def _of_own_backtest(tested: pd.DataFrame, method: str) -> Text:
     extent = _extent(tested)
-    if extent["count"] >= _MANY_PLACES:
+    if extent["count"] >= MANY_PLACES:
         return Text(
             "The study's own backtest, from {base} to {target}, has {count:,} places, enough to "
             "decide: {standing}.",
@@ -145,13 +144,6 @@ def _standing(tested: pd.DataFrame, method: str) -> Text:
                 error=errors[other],
             )
     return said
-
-
-def _deciding(results: Results) -> pd.DataFrame | None:
-    own = results.backtest
-    if own is not None and own["places"].max() >= _MANY_PLACES and results.method in _errors(own):
-        return own
-    return results.national_backtest
 
 
 def _errors(tested: pd.DataFrame) -> dict[str, float]:
