@@ -152,7 +152,7 @@ def assumptions(
     }
 
 
-def _of_total(account: Account, outlook: Outlook | None, years: Years) -> dict[str, str]:
+def _of_total(account: Account, outlook: Outlook | None, years: Years) -> dict[Text, str]:
     territory, label = account.territory, Text("T(t), in the automatic method")
     if not territory.is_municipal:
         return {
@@ -196,7 +196,7 @@ def _path(change: Floats, years: Years) -> Text:
     return Text("{said}, with its peak in {year}", said=said, year=peak) if peak < last else said
 
 
-def _of_urbanisation(account: Account) -> dict[str, str]:
+def _of_urbanisation(account: Account) -> dict[Text, str]:
     if np.isnan(account.urban.signal[account.rows]).all():
         return {}
     said = Text("the typical place's urbanisation since the last census, which slows down")
