@@ -190,7 +190,7 @@ def _with_size(zoning: Zoning, size: float | None, log: Log) -> Zoning:
     if size is None or zoning.household_size or zoning.land_use is None:
         return zoning
     given = zoning.land_use.reindex(columns=["lot_m2", "far", "density", "household_size"]).notna()
-    if not given.eval("(lot_m2 | far) & ~density & ~household_size").any():
+    if not ((given["lot_m2"] | given["far"]) & ~given["density"] & ~given["household_size"]).any():
         return zoning
     log.warn(
         "The zoning's dwellings were taken to hold {size:.2f} people each, as last counted. For "

@@ -121,7 +121,7 @@ def _flows(results: Results) -> Iterator[Text]:
             earlier = Text(
                 "The {flow} is larger {when}: {most:,.1f} L/s.",
                 flow=flow,
-                when=when(results, int(stages[name].idxmax())),
+                when=when(results, stages.index[int(stages[name].argmax())]),
                 most=most,
             )
             said = followed_by(said, earlier)
