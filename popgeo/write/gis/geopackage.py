@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError, FeatureError
@@ -21,10 +22,13 @@ from popgeo.write.gis.layers import (
     translated,
     values_table,
 )
-from popgeo.write.gis.plain_layer import DATASET_OPTIONS
+from popgeo.write.gis.plain_layer import DATASET_OPTIONS, quoted
 from popgeo.write.gis.style import qml
 
 _GEOMETRY = "geom"
+_ROWS_AT_ONCE = 20_000
+# GDAL's own count of rows is kept by a trigger, which would treble the time of filling a table.
+_OPTIONS = {**DATASET_OPTIONS, "ADD_GPKG_OGR_CONTENTS": "NO"}
 # The file is new, and is flushed once when it is whole: no layer need wait for the disk.
 _NO_WAITING = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
 
@@ -69,7 +73,7 @@ def _write(
         driver="GPKG",
         geometry_type=geometry_type,
         promote_to_multi=True,
-        dataset_options=DATASET_OPTIONS,
+        dataset_options=_OPTIONS,
         layer_options=options,
     )
 
@@ -81,25 +85,32 @@ def _write_map(layer: GisLayer, path: Path, language: Language) -> None:
 
 
 def _write_table(layer: GisLayer, path: Path, language: Language) -> None:
-    """From arrays, since pandas has no type for a day."""
-    columns, gaps = [], []
-    for key, values in _stored(layer, language).items():
-        gaps.append(values.isna().to_numpy())
-        if values.dtype == "Int64":
-            columns.append(values.to_numpy("int64", na_value=0))
-        else:
-            columns.append(values.to_numpy("datetime64[D]" if key in (START, END) else None))
+    """GDAL declares it, and SQLite fills it in half the time that GDAL takes."""
+    rows = _stored(layer, language)
+    kinds = [_kind(str(key), values) for key, values in rows.items()]
     pyogrio.raw.write(
         path,
         None,
-        columns,
-        layer.rows.columns,
-        gaps,
+        [np.empty(0, kind) for kind in kinds],
+        rows.columns,
         layer=layer.name,
         driver="GPKG",
-        dataset_options=DATASET_OPTIONS,
+        dataset_options=_OPTIONS,
         layer_options={"DESCRIPTION": layer.description},
     )
+    insert = f"INSERT INTO {quoted(layer.name)} VALUES (NULL{', ?' * len(kinds)})"
+    with closing(sqlite3.connect(path)) as database, database:
+        database.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            some = rows.iloc[start : start + _ROWS_AT_ONCE]
+            cells = (values.to_numpy(object, na_value=None).tolist() for _, values in some.items())
+            database.executemany(insert, zip(*cells, strict=True))
+
+
+def _kind(key: str, values: pd.Series) -> np.dtype:
+    if key in (START, END):
+        return np.dtype("datetime64[D]")
+    return np.dtype("int64") if values.dtype == "Int64" else values.iloc[:0].to_numpy().dtype
 
 
 def _join_years(layer: GisLayer, values: GisLayer, database: sqlite3.Connection) -> None:
