@@ -1,9 +1,13 @@
+import re
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
 from popgeo.growth.methods import METHODS
 from popgeo.land.capacity.land_use import PRESETS
 from popgeo.language.text import Text
+from popgeo.model import variables
 from popgeo.model.results import Results
 from popgeo.model.study import Study
 from popgeo.write.story import labels
@@ -76,3 +80,10 @@ def test_every_table_column_method_and_preset_has_words(ceara, town):
 def test_a_cell_for_people(name, value, english, portuguese):
     assert labels.format_cell(name, value, "en") == english
     assert labels.format_cell(name, value, "pt-BR") == portuguese
+
+
+def test_the_manual_lists_every_table_with_its_columns():
+    manual = (Path(__file__).parents[2] / "docs" / "outputs.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| `(\w+)` \| (`\w+`, `.*?`) \|", manual, re.MULTILINE)
+    listed = {name: re.sub("[`,]", "", columns) for name, columns in rows}
+    assert listed == {name: kind.columns for name, kind in variables.TABLES.items()}
