@@ -245,7 +245,7 @@ def _years(source: LayerSource | TableSource) -> set[int]:
 
 def _with_sector_counts(guesses: list[Guess]) -> list[Guess]:
     """A table is of sectors if its rows are a layer's, or are no towns beside a table of towns."""
-    tables = [guess for guess in guesses if guess.layer is None and guess.role in ("census", "")]
+    tables = [guess for guess in guesses if _may_count_sectors(guess)]
     # A layer may have been taken for the zoning only because nothing else was.
     layers = [guess for guess in guesses if guess.role in ("sectors", "tracts", "zoning")]
     for layer, table in product(sorted(layers, key=lambda g: g.role != "sectors"), tables):
@@ -263,6 +263,13 @@ def _with_sector_counts(guesses: list[Guess]) -> list[Guess]:
             counts = tables[towns.index(min(towns))]
             return [replace(g, role="sector_census") if g is counts else g for g in guesses]
     return guesses
+
+
+def _may_count_sectors(guess: Guess) -> bool:
+    """A table with no role may be a spare of a known kind, such as a second projection."""
+    if not isinstance(guess.source, TableSource):
+        return False
+    return guess.role == "census" or not (guess.role or table_kinds(guess.source))
 
 
 def _field_counted(table: Guess, layer: Guess) -> str:

@@ -129,3 +129,15 @@ def test_every_line_that_the_draft_offers_is_a_setting(language, files):
     wanted = "first_year zoning exclusions sectors developments scenarios households ages design"
     assert [name for name in wanted.split() if not getattr(study, name)] == []
     assert study.committees and study.report.author
+
+
+def test_a_second_projection_of_the_state_is_not_taken_for_sectors():
+    for name, start in {"older.csv": 9_000_000, "newer.csv": 9_100_000}.items():
+        rows = [
+            f"{state},{year},{start + 1000 * (year - 2020)}\n"
+            for state in ("Ceará", "Piauí")
+            for year in range(2020, 2061)
+        ]
+        Path(name).write_text("uf,year,total\n" + "".join(rows), encoding="utf-8")
+    study = drafted("towns.csv", "newer.csv", "older.csv")
+    assert "sectors" not in study and "newer.csv" in str(study["projection"]["parent"])
