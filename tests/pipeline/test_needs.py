@@ -431,6 +431,13 @@ def test_a_network_is_shared_by_residents_where_some_streets_are_unknown(city):
     assert km[["West", "East"]].tolist() == pytest.approx([30, 20])
 
 
+def test_people_in_no_sector_keep_their_part_of_the_network(city):
+    (city / "people.csv").write_text("name,2000,2010\nWest,4000,5000\nEast,2400,3000\n")
+    study = CENSUS + ARITHMETIC + '[sectors]\ncensus = "people.csv"\n'
+    km = computed(city, study + "[design]\nstages = [2010]\nnetwork_km = 50").design.set_index("id")
+    assert km["network_km"][["West", "East", "unplaced"]].tolist() == pytest.approx([25, 15, 10])
+
+
 def test_the_library_gives_the_studys_numbers(towns):
     results = computed(towns, EVERYTHING)
     with pytest.warns(popgeo.DataWarning, match="not of Brazilian municipalities"):

@@ -77,9 +77,11 @@ def _served(
             streets = np.append(capacity.sectors["street_m"].to_numpy(np.float64), 0.0)
         of_sectors = np.broadcast_to(streets[:, None], paths.total.shape)
         if section.network_km is not None:
-            placed = paths.total * (paths.ids != UNPLACED)[:, None]
-            by_streets = capacity is not None and capacity.table["street_m"].sum(skipna=False) > 0
-            of_sectors = network_m[levels.city] * _parts(of_sectors if by_streets else placed)
+            parts, is_unplaced = _parts(paths.total), (paths.ids == UNPLACED)[:, None]
+            if capacity is not None and capacity.table["street_m"].sum(skipna=False) > 0:
+                placed = 1 - (parts * is_unplaced).sum(axis=0)
+                parts = np.where(is_unplaced, parts, placed * _parts(of_sectors))
+            of_sectors = network_m[levels.city] * parts
         people = _with_margin(section, paths)
         yield paths, Served(years, people, floating_of_sectors, np.nan * people, of_sectors)
 
