@@ -202,3 +202,9 @@ def test_doubts_on_a_table_are_warnings_only_for_the_places_reported(folder, cho
     (folder / "census.csv").write_text("\n".join(rows))
     said = " ".join(computed(folder, CENSUS + chosen).warnings)
     assert [name for name in ("Mojuí", "Santarém") if name in said] == named
+
+
+def test_assumed_populations_are_not_called_censuses(folder):
+    study = 'horizon = 40\n[projection]\nmethod = "decreasing"\nfit = "regression"\n[scenarios]\n'
+    said = " ".join(findings(told(folder, study + "a = {0 = 500, 5 = 900, 10 = 2000, 20 = 6500}")))
+    assert "The assumed populations show no saturation." in said and "census" not in said

@@ -73,7 +73,9 @@ def _curve_saturation(results: Results) -> Iterator[Text]:
     own = fits[(fits["method"] == results.method) & (fits["scenario"] == results.scenario)]
     own = own[own["saturation"].notna() & (own["situation"] != "rural")].tail(1)
     by_situation = own.set_index("situation")["saturation"]
-    if not own["saturates"].all():
+    if not own["saturates"].all() and results.census is None:
+        yield Text("The assumed populations show no saturation.")
+    elif not own["saturates"].all():
         yield Text("The censuses show no saturation.")
     elif "total" in by_situation:
         people = by_situation["total"]
