@@ -118,8 +118,8 @@ def _of_census(results: Results) -> set[Path]:
     study = results.study
     if not ibge_years(results):
         return set()
-    parts = filter(None, (study.census, study.households, study.ages))
-    return {table.file for part in parts for table in part.files}
+    tables = [part.files for part in (study.census, study.households, study.ages) if part]
+    return {table.file for of_part in tables for table in of_part}
 
 
 def _known_publishers(results: Results) -> list[Text]:
