@@ -44,6 +44,8 @@ def split_label(value: object) -> Label:
     Label(code='230129', name='Sobral', state='CE')
     """
     text, code = label(value), ""
+    if not text:
+        return Label("", "", "")
     if found := _CODE.fullmatch(text):
         return Label("".join(filter(None, found.groups())), "", "")
     if found := _CODE_THEN_NAME.fullmatch(text):

@@ -57,6 +57,8 @@ class _Place:
     uf: str
     kind: str = ""
     id: str = ""
+    within: str = ""  # the municipality of a district
+    state_in_name: bool = False
 
 
 def row_places(
@@ -72,8 +74,12 @@ def row_places(
     match = match and (not units or "municipality" in units)
     known = _municipalities() if match and not naming.level else {}
     places = [
-        place if (place := known.get(code)) and name in ("", place.name) else _Place(code, name, uf)
-        for code, name, uf in zip(rows.codes, rows.names, rows.states, strict=True)
+        place
+        if (place := known.get(code)) and name in ("", place.name)
+        else _Place(code, name, uf, within=within, state_in_name=inline)
+        for code, name, uf, within, inline in zip(
+            rows.codes, rows.names, rows.states, rows.within, rows.state_in_name, strict=True
+        )
     ]
     if others := [place for place in places if not place.kind]:
         _by_level(places, rows, naming)
@@ -87,7 +93,7 @@ def row_places(
         for place in (p for p in others if for_census and not p.id and is_part_code(p.code)):
             place.id, place.uf = place.code, STATE_OF_CODE[place.code[:2]]
             place.name, place.kind = place.name or place.code, place.kind or OTHER
-        _name_the_rest(places, rows, keep_codes=table.is_frame)
+        _name_the_rest(places, keep_codes=table.is_frame)
     columns = {name: list(map(attrgetter(name), places)) for name in ("id", "name", "uf", "kind")}
     found = pd.DataFrame(columns, dtype=object)
     found["is_coded"] = [bool(place.code) and place.kind == MUNICIPALITY for place in places]
@@ -184,41 +190,37 @@ def _is_town(place: _Place) -> bool:
 
 def _sums_by_name(places: list[_Place], rows: RowLabels, units: frozenset[str]) -> None:
     """Mark totals, the country, its great regions and its states."""
-    open_ = [
-        (p, inline) for p, inline in zip(places, rows.state_in_name, strict=True) if not p.kind
-    ]
-    for place, _ in open_:
-        if is_total(place.name) or is_total(place.code):
+    for place in places:
+        if not place.kind and (is_total(place.name) or is_total(place.code)):
             place.kind = TOTAL
-    open_ = [(place, inline) for place, inline in open_ if not place.kind]
     has_towns = any(p.kind == MUNICIPALITY for p in places) or any(rows.state_in_name)
     if units and not units & {"state", "municipality", "region"}:
         return
-    rest = [place for place, _ in open_]
+    rest = [place for place in places if not place.kind]
     of_states = "state" in units or _are_states(rest, units)
     # Amid the rows, "Brasil" is a neighbourhood.
     has_country = any(is_country(place.name) for place in [*rest[:1], *rest[-1:]])
     if not (of_states or has_towns or "municipality" in units or has_country):
         return
     bare_are_states = of_states or any(rows.state_in_name)
-    for place, inline in open_:
+    for place in rest:
         state = state_of(place.name or place.code)
         if is_country(place.name):
             place.kind = COUNTRY
         elif is_great_region(place.name) and (of_states or units != {"region"}):
             place.kind = GROUP
-        elif state and _is_state(place, state, inline, bare_are_states, units):
+        elif state and _is_state(place, state, bare_are_states, units):
             place.kind, place.uf = STATE, state
 
 
-def _is_state(
-    place: _Place, state: str, inline: bool, bare_are_states: bool, units: frozenset[str]
-) -> bool:
+def _is_state(place: _Place, state: str, bare_are_states: bool, units: frozenset[str]) -> bool:
     if not place.name:
         return units == {"state"}
     if STATE_OF_CODE.get(place.code) == state or not codes_named(place.name, place.uf):
         return place.uf in ("", state)
-    return bare_are_states and (not place.uf or (not inline and "municipality" not in units))
+    return bare_are_states and (
+        not place.uf or (not place.state_in_name and "municipality" not in units)
+    )
 
 
 def _are_states(places: list[_Place], units: frozenset[str]) -> bool:
@@ -318,11 +320,11 @@ def _report_unmatched(places: list[_Place], log: Log, where: str) -> None:
         )
 
 
-def _name_the_rest(places: list[_Place], rows: RowLabels, *, keep_codes: bool) -> None:
+def _name_the_rest(places: list[_Place], *, keep_codes: bool) -> None:
     """Give an id to what is no municipality: its name, unless another place has that too."""
-    rest = [(p, within) for p, within in zip(places, rows.within, strict=True) if not p.id]
+    rest = [place for place in places if not place.id]
     spellings: dict[str, str] = {}
-    for place, _ in rest:
+    for place in rest:
         place.kind = place.kind or OTHER
         if place.kind == STATE:
             place.uf = state_of(place.name or place.code) or place.uf
@@ -330,16 +332,16 @@ def _name_the_rest(places: list[_Place], rows: RowLabels, *, keep_codes: bool) -
         elif place.name and not place.code:
             place.name = spellings.setdefault(_without_case(place.name), place.name)
     homonyms = Counter(
-        name
-        for name, *_ in {(p.name, p.code, p.uf, within) for p, within in rest if p.kind == OTHER}
+        name for name, *_ in {(p.name, p.code, p.uf, p.within) for p in rest if p.kind == OTHER}
     )
-    for place, within in rest:
+    for place in rest:
         place.id = place.name or place.code
         is_key = keep_codes and not (place.code.isdecimal() and len(place.code) < 7)
         if place.kind == OTHER and place.code and (is_key or homonyms[place.name] > 1):
             place.id = place.code
         if place.kind == OTHER and place.id != place.code and homonyms[place.name] > 1:
-            place.id = f"{place.name} ({within or place.uf})" if within or place.uf else place.name
+            within = place.within or place.uf
+            place.id = f"{place.name} ({within})" if within else place.name
         place.name = place.name or place.code
 
 

@@ -46,17 +46,17 @@ def check_xlsx(path: Path) -> None:
 def _xlsx_extent(stream: IO[bytes], long_texts: dict[int, int]) -> tuple[int, int, int]:
     """The last filled row and column, and the size of the long texts that cells share."""
     rows = columns = characters = 0
-    for chunk in _whole_rows(stream):
+    for chunk in whole_rows(stream):
         found = _CELL.findall(chunk)
         numbers = {number for _, number in found}.union(_ROW.findall(chunk))
         rows = max([rows, *(int(number[:12]) for number in numbers)])
-        columns = max([columns, *map(_column_number, {letters for letters, _ in found})])
+        columns = max([columns, *map(column_number, {letters for letters, _ in found})])
         if long_texts:
             characters += sum(long_texts.get(int(at), 0) for at in _SHARED.findall(chunk))
     return rows, columns, characters
 
 
-def _whole_rows(stream: IO[bytes]) -> Iterator[bytes]:
+def whole_rows(stream: IO[bytes]) -> Iterator[bytes]:
     rest = b""
     while chunk := stream.read(_CHUNK_BYTES):
         head, end, tail = chunk.rpartition(b"row>")
@@ -67,7 +67,7 @@ def _whole_rows(stream: IO[bytes]) -> Iterator[bytes]:
     yield rest
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     number = 0
     for letter in letters[:8].upper():
         number = number * 26 + letter - ord("A") + 1

@@ -23,6 +23,7 @@ from popgeo.model.labels import match_labels, suggestion
 from popgeo.read import size_limits
 from popgeo.read.tables.headers import meaning_of
 from popgeo.read.tables.sheet import INVISIBLE, Sheet, in_sheet
+from popgeo.read.tables.workbook_errors import failed_cells
 from popgeo.read.tables.workbook_size import check_ods, check_xls, check_xlsx
 
 _WITHOUT_INVISIBLE = dict.fromkeys(map(ord, INVISIBLE))
@@ -36,9 +37,7 @@ def read_workbook(path: Path, sheet: str | None, log: Log) -> list[Sheet]:
         with path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
             several = len(book.sheet_names) > 1
             return [
-                _grid(
-                    book.get_sheet_by_name(name), path.name, name if several or _tells(name) else ""
-                )
+                _grid(book.get_sheet_by_name(name), path, name if several or _tells(name) else "")
                 for name in _chosen(book, sheet, log, path.name)
             ]
 
@@ -110,13 +109,17 @@ def _chosen(book: CalamineWorkbook, wanted: str | None, log: Log, where: str) ->
     )
 
 
-def _grid(sheet: CalamineSheet, file: str, name: str) -> Sheet:
+def _grid(sheet: CalamineSheet, path: Path, name: str) -> Sheet:
+    file = path.name
     top, left = sheet.start or (0, 0)
     size_limits.check_table_size(sheet.height, sheet.width, where=in_sheet(file, name))
     rows = sheet.to_python()
     cells = np.empty((len(rows), len(rows[0]) if rows else 0), dtype=object)
     for position, row in enumerate(rows):
         cells[position] = [cell if type(cell) is float else _plain(cell) for cell in row]
+    for down, across, shown in failed_cells(path, sheet.name):
+        if 0 <= down - top < len(cells) and 0 <= across - left < cells.shape[1]:
+            cells[down - top, across - left] = shown
     for (first, column), (last, _) in sheet.merged_cell_ranges or []:
         if first >= top and first - top < len(cells) and 0 <= column - left < cells.shape[1]:
             cells[first - top : last - top + 1, column - left] = cells[first - top, column - left]

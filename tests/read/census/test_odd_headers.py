@@ -12,9 +12,10 @@ import pytest
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.read.census.households import read_households
+from popgeo.read.census.reader import read_census
 from popgeo.read.census.series import read_parent
 from popgeo.read.places.lookups import read_members
-from tests.read.table_files import CRATO, SOBRAL, census, counts, said, source, totals
+from tests.read.table_files import CRATO, SOBRAL, census, counts, said, source, totals, workbook
 
 WIDE = "Crato/CE;1200;1300\nSobral/CE;1800;2500\n"
 LONG = f"{CRATO};2010;1200\n{CRATO};2022;1300\n{SOBRAL};2010;1800\n{SOBRAL};2022;2500\n"
@@ -222,6 +223,17 @@ def test_a_column_like_households_that_is_not_read_is_named(tmp_path, header):
     text = f"cod;Domicílios 2010;{header}\n{SOBRAL};500;620\n"
     read_households([source(tmp_path, text)], log := Log())
     assert f'"{header}" (620)' in said(log.warnings)
+
+
+def test_a_failed_formula_is_no_empty_cell(tmp_path):
+    def read(count):
+        rows = [[], [None, "cod", 2010, 2022, "Variação %"], [None, SOBRAL, 500, count, "#DIV/0!"]]
+        sheets = {"Capa": [["#REF!"]], "A & B": rows}
+        return totals(read_census([workbook(tmp_path / "a.xlsx", sheets)], Log()))
+
+    assert read(600) == {(SOBRAL, 2010): 500, (SOBRAL, 2022): 600}
+    with pytest.raises(InputError, match=r'"#REF!" \(row 3, column "2022"\)'):
+        read("#REF!")
 
 
 def test_one_conflict_is_one_fault(tmp_path):
