@@ -17,10 +17,11 @@ from popgeo.write.story.table import sorted_as
 _LEADING_PT = 8.6
 _FIRST = 6  # names that are placed before any number, and may overhang more
 _MOST_WORDS = 8
+_DOTS_APART_PT = 9
 _WHITE = "#ffffff"
 _AROUND = np.array([(x, y) for x in range(-5, 6) for y in range(-5, 6)]) / 5
 _AROUND = _AROUND[np.argsort(np.hypot(*_AROUND.T), kind="stable")]
-_BESIDE = np.array([(1, 0), (-1, 0), (0, -1), (0, 1)])
+_BESIDE = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _PROBES = np.array([(x, y) for x in (0, -0.9, -0.45, 0.45, 0.9) for y in (0, -0.7, 0.7)])
 
 
@@ -84,7 +85,12 @@ class Namer:
 
         The name of a shape that is `alone` on its map is bold, and stays clear of it.
         """
-        for shape, pole, name in zip(shapes, _poles(shapes), names, strict=True):
+        dots = {}
+        for row, pole in enumerate(_poles(shapes)):  # first, or a name would cover the next town
+            if self._free(None, pole[None], np.full(2, 2 if alone else _DOTS_APART_PT))[0]:
+                dots[row], self.taken["dot", row] = pole, np.array([*pole, 2, 2])
+        for row, pole in dots.items():
+            shape, name = shapes[row], names[row]
             half = _half([name]) * (1.1 if alone else 1)
             spots = pole + (half + 2.5) * _BESIDE
             if alone:
@@ -92,11 +98,12 @@ class Namer:
                 clear = (low + high) / 2 + (half + 1.5 + (high - low) / 2) * _BESIDE
                 spots = np.concatenate([clear, spots])
             free = spots[self._free(None, spots, half)]
-            if len(free) and self._free(None, pole[None], np.array([2, 2]))[0]:
+            if len(free):
                 self.taken[object()] = np.array([*free[0], *half])
-                self.taken[object()] = np.array([*pole, 2, 2])
                 self.canvas.dot(pole[0], pole[1], 1.6, INK, _WHITE, 0.6)
                 self._write(_Label([name], free[0]), bold=alone)
+            else:
+                del self.taken["dot", row]
 
     def _write(
         self, label: _Label, *, colour: str = INK, halo: str = _WHITE, bold: bool = False

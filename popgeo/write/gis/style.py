@@ -79,7 +79,7 @@ def paint(
     """Colour a layer by a theme or, given none, draw only its boundaries."""
     if layer.name == SURROUNDINGS:
         renderer = child(root, "renderer-v2", type="singleSymbol")
-        _fill(child(renderer, "symbols"), 0, palettes.LAND, "#ffffff", 0.35)
+        _fill(child(renderer, "symbols"), 0, palettes.LAND, "#c4c4c4", 0.15)
     elif view is None:
         renderer = child(root, "renderer-v2", type="singleSymbol")
         _fill(child(renderer, "symbols"), 0, None, palettes.INK, 0.4)
@@ -224,12 +224,15 @@ def _fill(
 
 def _labels(root: Element, layer: GisLayer, *, bold: bool, text: str = "") -> None:
     root.set("labelsEnabled", "1")
+    of_atlas_page = bool(text)
     text = text or quoted({"zones": "class", SURROUNDINGS: "label"}.get(layer.name, "name"))
     is_around = layer.name == SURROUNDINGS
     # Names that only orient wait until their polygon is large on the map.
     smallest_mm = 0 if layer.drawn <= _MOST_ALL_NAMED and layer.name != "zones" else _LABELLED_MM
-    if is_around or (bold and layer.name == "sectors"):
-        smallest_mm = (4 if is_around else 7) * _LABELLED_MM
+    if is_around:
+        smallest_mm = 4 * _LABELLED_MM
+    elif bold and layer.name == "sectors":
+        smallest_mm = (2 if of_atlas_page else 7) * _LABELLED_MM
     if layer.years is not None:
         # With the slider off, every year is drawn, the last one on top.
         shown = f'@map_start_time IS NOT NULL OR "year" = {layer.years[-1]}'

@@ -104,5 +104,7 @@ def maps(results: Results, *wanted: tuple[str, str], **marks: Any) -> Gallery:
         )
         if np.isfinite(values).any() and (layer == "zones" or not is_shared):
             title = map_title(results, layer, theme, with_unit(theme.heading, theme.unit))
-            found.append(Map(f"map_{layer}_{key}", title, layer, theme))
+            note = Text("From yellow to brown, the darker class is the denser.")
+            note_of_zoning = note if key == "class" else ""
+            found.append(Map(f"map_{layer}_{key}", title, layer, theme, note=note_of_zoning))
     return Gallery(found, **marks)

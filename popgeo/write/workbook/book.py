@@ -34,7 +34,7 @@ _WIDEST = 70
 _WIDEST_FROZEN = 36
 _ROWS_TO_MEASURE = 100
 _MOST_ROWS_WRAPPED = 100  # a longer list is scanned, and tall rows would hinder that
-_CHARACTERS_A_PAGE = 175  # across a landscape page, at 8 pt
+_CHARACTERS_A_PAGE = 175  # across a landscape page, at a size that can still be read
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -72,6 +72,7 @@ class Book:
         names = (self.say(title)[: _MOST_NAME_CHARACTERS - len(end)] + end for end in endings)
         sheet = self.workbook.add_worksheet(next(n for n in names if n.lower() not in taken))
         sheet.set_paper(_A4)
+        sheet.set_margins(0.4, 0.4)
         sheet.set_footer("&L&A&R&P / &N")
         return sheet
 
@@ -148,7 +149,6 @@ class Book:
         sheet.autofilter(0, 0, *corner)
         sheet.ignore_errors({"number_stored_as_text": xl_range(0, 0, *corner)})  # codes are text
         sheet.set_landscape()
-        sheet.set_margins(0.4, 0.4)
         room = max(_CHARACTERS_A_PAGE - sum(widths[:labels]), _WIDEST)
         sheet.fit_to_pages(max(1, -(-sum(widths[labels:]) // room)), 0)
         sheet.print_area(0, 0, len(frame) + (0 if totals is None else len(totals) + 1), corner[1])

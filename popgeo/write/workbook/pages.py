@@ -25,7 +25,7 @@ from popgeo.write.workbook.book import (
 )
 from popgeo.write.workbook.chart import Curve, study_curves
 
-_LABEL_WIDTH, _NUMBER_WIDTH, _NUMBER_COLUMNS = 36, 14, 6  # in characters
+_LABEL_WIDTH, _NUMBER_WIDTH, _NUMBER_COLUMNS = 34, 12, 6  # in characters
 _PIXELS_A_CHARACTER, _PIXELS_A_ROW = 7, 20
 _CHART_ROWS = 20
 _TALLEST_ROW = 409  # points: Excel's limit

@@ -6,12 +6,13 @@ from xml.etree import ElementTree
 
 import numpy as np
 import shapely
-from matplotlib.font_manager import FontProperties
+from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.textpath import TextPath
 
 from popgeo.write.story.palettes import FONTS
 
 SVG = "{http://www.w3.org/2000/svg}"
+INSTALLED = [name for name in FONTS if name in fontManager.get_font_names()]
 
 
 class Word(NamedTuple):
@@ -33,7 +34,7 @@ def words(svg):
     for text, (right, down) in _placed(ElementTree.fromstring(svg)):
         if text.tag == f"{SVG}text" and text.get("class") != "halo":
             size = float(text.get("font-size"))
-            font = FontProperties(family=list(FONTS), weight=text.get("font-weight", "normal"))
+            font = FontProperties(family=INSTALLED, weight=text.get("font-weight", "normal"))
             ink = TextPath((0, 0), text.text.replace("$", r"\$"), size, font).vertices
             width = ink[:, 0].max()
             x = float(text.get("x")) + right

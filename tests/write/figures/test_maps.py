@@ -11,7 +11,9 @@ from popgeo.model.results import Layer
 from popgeo.pipeline.rounding.people import whole_people
 from popgeo.pipeline.run import compute
 from popgeo.read.study_file import read_study
+from popgeo.write.figures.canvas import Canvas
 from popgeo.write.figures.gallery import svg_of
+from popgeo.write.figures.names import Namer
 from popgeo.write.story.pictures import Locator, Map
 from popgeo.write.story.story import story_of
 from tests.write import invented_maps as invented
@@ -83,6 +85,14 @@ def test_of_hundreds_of_places_the_largest_are_named():
     assert unnamed(svg, results.layers["places"].features["name"][[299, 0]]) == [
         "Jardim Inventado Aa"
     ]
+
+
+def test_the_largest_towns_name_leaves_room_for_the_second():
+    namer = Namer(canvas := Canvas(100))
+    towns = np.array([shapely.Point(x, 50).buffer(1) for x in (200, 230)])
+    namer.name_points(towns, ["São Paulo", "Rio de Janeiro"])
+    drawn.assert_legible(svg := canvas.svg(""))
+    assert drawn.said(svg) == ["São Paulo", "Rio de Janeiro"]
 
 
 def test_municipalities_around_the_study_are_grey_and_named(ceara):
