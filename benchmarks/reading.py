@@ -20,12 +20,14 @@ DATA = Path(os.environ.get("POPGEO_DATA", Path(__file__).parents[2] / "shared" /
 CENSUS = DATA / "census" / "brazil_1991_2010.csv"
 
 
-def seconds(read, path):
+def seconds(read, path, repeats=1):
+    """CPU time. A short read is repeated, or its best would be luckier than a long one's."""
     times = []
     for _ in range(3):
         start = time.process_time()
-        read(path)
-        times.append(time.process_time() - start)
+        for _ in range(repeats):
+            read(path)
+        times.append((time.process_time() - start) / repeats)
     return min(times)
 
 
@@ -68,7 +70,7 @@ def main():
             one, ten = Path(folder, "one.csv"), Path(folder, "ten.csv")
             enlarge(census, 1).to_csv(one, index=False)
             enlarge(census, 10).to_csv(ten, index=False)
-            longer = seconds(popgeo.read_census, ten) / seconds(popgeo.read_census, one)
+            longer = seconds(popgeo.read_census, ten) / seconds(popgeo.read_census, one, 10)
             print(
                 f"Ten times the rows, {enlarge.__name__.replace('_', ' ')}: {longer:.1f} times "
                 f"the time, {peak_bytes(ten) / peak_bytes(one):.1f} times the memory (target 12)"

@@ -86,3 +86,11 @@ def test_estimates_of_its_parents_leave_it_out_from_2025(popgeo, year):
     told = popgeo("project", "a.csv", "--estimates", "e.csv", "--start", "estimate").err
     story = "of Sorriso/MT leave out Boa Esperança do Norte/MT (500 people)"
     assert (story in told) == (year == 2025)
+
+
+def test_a_list_of_members_may_have_it_though_the_census_does_not(popgeo):
+    Path("a.csv").write_text(f"cod;2010;2022\n{SORRISO};6000;9000\n")
+    Path("m.csv").write_text(f"cod;comite\n{SORRISO};Rio\n{NEW};Rio\n")
+    study = 'format = 1\n[census]\nfiles = ["a.csv"]\n[committees]\nmembers = "m.csv"\n'
+    Path("s.toml").write_text(study)
+    assert "Norte/MT is newer than the census" in popgeo("check", "s.toml").err

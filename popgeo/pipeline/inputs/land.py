@@ -28,7 +28,8 @@ from popgeo.read.census.series import (
 from popgeo.read.gis.layers import find_field, is_layer, read_layer
 from popgeo.read.land_use import read_land_use
 from popgeo.read.places.lookups import read_members, read_seats, seats_from_frame
-from popgeo.read.places.mesh import SIRGAS_2000
+from popgeo.read.places.mesh import SIRGAS_2000, UNDRAWN
+from popgeo.read.places.municipalities import with_state
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,11 @@ def _load_committees(
             inputs.members = read_members(section.members, log)
             if inputs.census:
                 inputs.members = _members_in_census(
-                    inputs.members, inputs.census, section.members.file.name, section.list_decides
+                    inputs.members,
+                    inputs.census,
+                    section.members.file.name,
+                    section.list_decides,
+                    log,
                 )
     if section.polygons:
         with faults.gathering():
@@ -140,8 +145,19 @@ def seat_points(seats: pd.DataFrame) -> gpd.GeoDataFrame:
 
 
 def _members_in_census(
-    members: pd.DataFrame, census: Census, where: str, decides: bool
+    members: pd.DataFrame, census: Census, where: str, decides: bool, log: Log
 ) -> pd.DataFrame:
+    for code, new in UNDRAWN.items():
+        is_inside = census.panel.years[-1] < new.year and set(new.parents) & set(census.panel.ids)
+        if is_inside and (members["id"] == code).any():
+            log.warn(
+                "{file}: {name} is newer than the census, which counts its people in {parents}. "
+                "They go to the committees of those.",
+                file=where,
+                name=with_state(code),
+                parents=[with_state(parent) for parent in new.parents],
+            )
+            members = members[members["id"] != code]
     found = census.directory.find(list(members["id"]), list(members["name"]))
     names = census.selected.drop_duplicates("id", keep="last").set_index("id")["name"]
     ids = pd.Series(found, index=members.index, dtype="str")
