@@ -8,12 +8,16 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 HELPERS = ROOT / "tests" / "plugin" / "in_qgis"
-# Nothing that QGIS would fetch on starting.
+# Nothing that QGIS would fetch by itself, as its several versions spell it.
 _SETTINGS = """\
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
+httpsfeedqgisorg\\disabled=true
+[fonts]
+downloadMissingFonts=false
+[plugins]
+automatically-check-for-updates=false
 [app]
-news-feed\\items\\httpsfeedqgisorg\\disabled=true
 plugin_installer\\checkOnStart=false
 [plugin-manager]
 automatically-check-for-updates=false
