@@ -195,6 +195,7 @@ class DensitiesPage(QWidget):
             density.setFrame(False)
             density.setAlignment(right)
             density.textEdited.connect(partial(self._density_typed, name))
+            density.returnPressed.connect(partial(self._go_to, at + 1))
             self.table.setCellWidget(at, PRESET, preset)
             self.table.setCellWidget(at, DENSITY, density)
 
@@ -231,6 +232,11 @@ class DensitiesPage(QWidget):
             )
         self.remarks.setText("\n".join(remarks))
         self._keep.setEnabled(can_compare)
+
+    def _go_to(self, at: int) -> None:
+        if at < self.table.rowCount():
+            self.table.scrollToItem(self.table.item(at, CLASS))
+            self.table.cellWidget(at, DENSITY).setFocus(Qt.FocusReason.TabFocusReason)
 
     def _preset_chosen(self, name: str, box: Any, index: int) -> None:
         key = box.itemData(index)

@@ -8,6 +8,7 @@ import tomllib
 from algorithms import BOW_TIE
 from desk import (
     AREA,
+    DENSITY,
     ODD,
     User,
     add,
@@ -98,6 +99,8 @@ def test_a_typed_density_moves_ps_and_the_map_and_becomes_a_scenario(folder):
     assert abs(user.ps - base - (220.5 - 120) * hectares) < 7  # the hectares have one decimal
     assert 220.5 in tried(user) and 120 not in tried(user)
     assert user.panel.densities.preview.layer("zones") is drawn
+    QTest.keyClick(user.cell("ZR2", DENSITY), Qt.Key.Key_Return)
+    assert user.panel.focusWidget() is user.cell("ZR3", DENSITY)
     user.type_density("ZR2", "1.200")
     assert user.find("ps").text() == "" and "not a density" in user.panel.densities.remarks.text()
     user.type_density("ZR2", "200")
