@@ -80,6 +80,8 @@ class DataPage(QWidget):
             ("census", "files"), tr("one or more, from IBGE or your own"), several=True
         )
         self.place = Choice(("census", "places"), tr("(all in the table)"), searchable=True)
+        self.state = Line(("census", "state"))
+        self.state.box.setPlaceholderText(tr("(all in the table)"))
         self.horizon = Amount(("horizon",), (0, 2300), 0)
         self.horizon.box.setSpecialValueText(tr("(default)"))
         self.method = Choice(("projection", "method"), tr("(default: automatic)"))
@@ -100,7 +102,7 @@ class DataPage(QWidget):
         self.layers = [*self._land, self.tracts, self.basins]
         self._controls: list[Control] = [self.title, self.census, self.place, self.horizon]
         self._controls += [self.method, self.capped, self.land_use, self.counts, self.buffer]
-        self._controls.append(self.counted_in)
+        self._controls += [self.state, self.counted_in]
 
     def _lay_out(self) -> None:
         def layer(control: LayerControl) -> Any:
@@ -114,6 +116,7 @@ class DataPage(QWidget):
                 (tr("Title"), self.title),
                 (tr("Census tables"), self.census),
                 (tr("Place"), self.place),
+                (tr("States"), self.state),
                 (tr("Horizon"), self.horizon),
                 (tr("Method"), self.method),
             ],
@@ -277,6 +280,7 @@ class DataPage(QWidget):
         if not self._place_is_chosen:
             self.place.put(at(guessed, self.place.way))
         if not self._had_census():
+            self.state.put(self.state.value() or at(guessed, self.state.way))
             self.horizon.put(self.horizon.value() or guessed.get("horizon"))
             if self.place.value() and not self._place_is_chosen:
                 self.title.put(self.title.value() or guessed["title"])
@@ -288,6 +292,7 @@ class DataPage(QWidget):
         if self.census.sources:
             self._guess([], [], people=True)
         else:
+            self.state.put(None)
             self.method.put(None)
             self.capped.put(None)
 
@@ -311,6 +316,7 @@ class DataPage(QWidget):
         return bool(self.census.sources or at(self._settings, ("census", "fetch")))
 
     def _enable(self) -> None:
+        self.state.setEnabled(self._has_people() or self.basins.is_set)
         for control in (self.place, self.method):
             control.setEnabled(self._has_people())
         self.capped.setEnabled(self.zoning.is_set and self._has_people())

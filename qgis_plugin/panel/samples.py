@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from contextlib import suppress
 from typing import Any
 
@@ -10,31 +11,40 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
     QgsFeatureRequest,
+    QgsGeometry,
     QgsProject,
     QgsWkbTypes,
 )
 
 _ROWS = 1000
+_MOST_OUTLINED = 200  # basins are few, and their outlines tell their states
 
 
 def sample(layer: Any, role: str | None = None) -> dict[str, Any]:
     degrees = QgsCoordinateReferenceSystem("EPSG:4326")
     transform = QgsCoordinateTransform(layer.crs(), degrees, QgsProject.instance())
     has_area = layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
-    names, features = layer.fields().names(), []
-    for feature in layer.getFeatures(QgsFeatureRequest().setLimit(_ROWS)):
-        centre = feature.geometry().boundingBox().center()
+    names, rows = (
+        layer.fields().names(),
+        list(layer.getFeatures(QgsFeatureRequest().setLimit(_ROWS))),
+    )
+    features = []
+    for feature in (row for row in rows if not row.geometry().isEmpty()):
+        shape = _rough(feature.geometry(), has_area, is_outlined=len(rows) <= _MOST_OUTLINED)
         with suppress(QgsCsException):
-            centre = transform.transform(centre)
-        x, y = centre.x(), centre.y()
-        ring = [[x, y], [x + 1e-6, y], [x, y + 1e-6], [x, y]]
-        shape = ("Polygon", [ring]) if has_area else ("Point", [x, y])
+            shape.transform(transform)
         values = {
             name: value if isinstance(value, (str, int, float)) else None
             for name, value in zip(names, feature.attributes())
             if name not in ("geometry", "fid")
         }
-        features.append(
-            {"geometry": dict(zip(("type", "coordinates"), shape)), "properties": values}
-        )
+        features.append({"geometry": json.loads(shape.asJson(9)), "properties": values})
     return {"name": layer.name(), "role": role, "features": features}
+
+
+def _rough(shape: Any, has_area: bool, *, is_outlined: bool) -> Any:
+    box = shape.boundingBox()
+    if not has_area:
+        return QgsGeometry.fromPointXY(box.center())
+    outline = shape.simplify(box.width() / 200) if is_outlined else QgsGeometry()
+    return QgsGeometry.fromRect(box) if outline.isEmpty() else outline

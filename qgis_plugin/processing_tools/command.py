@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Callable
@@ -23,12 +24,15 @@ from ..main_thread import in_main_thread
 from ..process import Failure, Message, Popgeo
 from ..words import tr
 
+_FLAG = re.compile(r"(?<!\S)--[a-z-]+")
+
 
 class Given:
     """One run's parameters, as words of the command line."""
 
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
         self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self.titles: dict[str, str] = {}  # what the dialog calls each flag
         self._words: list[str] = []
         self._copies: list[tuple[str, Callable[[Callable[[], bool]], Path]]] = []
 
@@ -36,6 +40,7 @@ class Given:
         return str(self._algorithm.parameterAsString(self._parameters, name, self._context))
 
     def flag(self, flag: str, name: str) -> None:
+        self._name(flag, name)
         if value := self.text(name):
             self._words.append(f"{flag}={value}")  # joined, as a name may start with a dash
 
@@ -44,14 +49,17 @@ class Given:
             self.flag("--" + name.lower().replace("_", "-"), name)
 
     def choice(self, flag: str, name: str, words: Iterable[str]) -> None:
+        self._name(flag, name)
         if number := self._algorithm.parameterAsEnum(self._parameters, name, self._context):
             self._words.append(f"{flag}={list(words)[number]}")
 
     def file(self, flag: str, name: str) -> None:
+        self._name(flag, name)
         if path := self._algorithm.parameterAsFile(self._parameters, name, self._context):
             self._add(flag, Path(path).absolute())
 
     def layer(self, flag: str, name: str, layer_flag: str, *field_names: str) -> None:
+        self._name(flag, name)
         source, whole = self._source(name)
         if source is None:
             return
@@ -62,6 +70,7 @@ class Given:
             self._copy(flag, source)
 
     def layers(self, flag: str, name: str) -> None:
+        self._name(flag, name)
         for layer in self._algorithm.parameterAsLayerList(self._parameters, name, self._context):
             own = sources.own_file(layer, [])
             if own and "layer" not in own:
@@ -70,6 +79,7 @@ class Given:
                 self._add(flag, sources.copy_layer(layer, layer.getFeatures(), layer.name()))
 
     def table(self, flag: str, name: str) -> None:
+        self._name(flag, name)
         source, whole = self._source(name)
         if source is None:
             return
@@ -84,6 +94,9 @@ class Given:
             flag, copy = self._copies.pop(0)
             self._add(flag, copy(is_cancelled))
         return self._words
+
+    def _name(self, flag: str, name: str) -> None:
+        self.titles[flag] = f'"{self._algorithm.parameterDefinition(name).description()}"'
 
     def _add(self, flag: str, path: object) -> None:
         self._words.append(f"{flag}={path}" if flag else str(path))
@@ -160,6 +173,7 @@ class Command(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, str]:
+        titles = self._given.titles
         try:
             if self._failure:
                 raise self._failure
@@ -170,7 +184,8 @@ class Command(QgsProcessingAlgorithm):
             held.removeMapLayers(results.layers_of(self._folder, held.mapLayers().values()))
             self._run_over_earlier(words, feedback)
         except Failure as failure:
-            raise QgsProcessingException(str(failure)) from None
+            said = _FLAG.sub(lambda flag: titles.get(flag[0], flag[0]), str(failure))
+            raise QgsProcessingException(said) from None
         layers = {
             f"{name.upper()}_LAYER": results.source_of(self._folder, name)
             for name in results.map_names(self._folder)

@@ -212,6 +212,7 @@ def test_faults_come_in_the_language_of_qgis(folder):
     finally:
         application.setTranslation("en_US")
     assert "7 classes" in said and "não estão" in said, said
+    assert '"Land excluded"' in failure("popgeo:capacity", {**parameters, "BUFFER": 30})
     os.environ["POPGEO_PYTHON"] = str(folder / "absent")
     assert "POPGEO_PYTHON" in failure("popgeo:capacity", parameters)
     del os.environ["POPGEO_PYTHON"]

@@ -199,6 +199,19 @@ def test_the_year_of_tracts_is_shown_and_saved(folder):
     assert "tracts" not in settings(study)["sectors"]
 
 
+def test_basins_bring_their_state(folder):
+    from qgis.core import QgsCoordinateReferenceSystem
+
+    ring = "POLYGON((-37.4 -11.2, -36.8 -11.2, -36.8 -10.6, -37.4 -10.6, -37.4 -11.2))"
+    basins = scratch_layer("bacias", {"nome": str}, [(ring, "Sergipe"), ("", "none")])
+    basins.setCrs(QgsCoordinateReferenceSystem("EPSG:4674"))
+    (folder / "censo.csv").write_text("code,2000,2010\n2800308,4000,5000\n2312908,1000,2000\n")
+    user = User()
+    user.browse("census.files", folder / "censo.csv")
+    user.save_as(study := folder / "a.toml")
+    assert settings(study)["census"]["state"] == "SE"
+
+
 def test_saving_elsewhere_keeps_what_the_panel_does_not_show(folder):
     study = town(folder)
     user = User()
