@@ -129,7 +129,8 @@ def _equations(results: Results) -> list[str]:
     fits = results.fits[results.fits["equation"].fillna("") != ""]
     language = results.language
     return [""] * bool(len(fits)) + [
-        f"{_method(fit['used'], language)}, {format_cell('situation', fit['situation'], language)}: "
+        f"{_method(fit['used'], language)}, "
+        f"{format_cell('situation', fit['situation'], language)}: "
         + translate(fit["equation"], language)
         for fit in fits.to_dict("records")
     ]

@@ -95,7 +95,9 @@ def boundary_flags(panel: Panel, neighbours: pd.DataFrame | None) -> Objects:
         else:
             names = takers.get((place, census))
             flag = Text(
-                "It seems to have lost territory to {names} between {before} and {year}.",
+                "It may have lost territory between {before} and {year}: it fell behind the rest "
+                "of its state, and {names} appeared nearby. Check the law that set the "
+                "boundaries.",
                 names=listing(names, most=4) if names else Text("a new place"),
                 before=before,
                 year=year,

@@ -18,7 +18,8 @@ def test_a_new_place_and_the_false_fall_of_the_one_it_left_are_flagged():
     neighbours = pd.DataFrame(touching + [p[::-1] for p in touching], columns=["id", "neighbour"])
     flags = dict(zip(places.ids, boundary_flags(places, neighbours), strict=True))
     assert {place: flag for place, flag in flags.items() if flag} == {
-        "cut": "It seems to have lost territory to new between 1991 and 2000.",
+        "cut": "It may have lost territory between 1991 and 2000: it fell behind the rest of "
+        "its state, and new appeared nearby. Check the law that set the boundaries.",
         "new": "First counted in 2000: probably founded after 1991.",
     }
 

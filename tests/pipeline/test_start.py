@@ -10,8 +10,10 @@ from popgeo.cli import main
 from popgeo.language.errors import InputError
 from popgeo.language.text import translate
 from popgeo.pipeline.rounding.people import whole_people
+from popgeo.write.story.blocks import Paragraph, walk
 from popgeo.write.story.findings import findings, key_figures
 from popgeo.write.story.sections import censuses, methods
+from popgeo.write.story.story import story_of
 from tests.pipeline.studies import CENSUS, computed, people
 
 pytestmark = pytest.mark.filterwarnings("ignore::popgeo.DataWarning")
@@ -208,3 +210,48 @@ def test_assumed_populations_are_not_called_censuses(folder):
     study = 'horizon = 40\n[projection]\nmethod = "decreasing"\nfit = "regression"\n[scenarios]\n'
     said = " ".join(findings(told(folder, study + "a = {0 = 500, 5 = 900, 10 = 2000, 20 = 6500}")))
     assert "The assumed populations show no saturation." in said and "census" not in said
+
+
+def test_a_warning_on_many_places_keeps_only_those_reported(folder):
+    """Augusto Severo and Fortaleza do Tabocão are old names, in either table."""
+    names = ["Sobral/CE", "Augusto Severo/RN", "Fortaleza do Tabocão/TO"]
+    rows = pd.DataFrame({"municipio": names})
+    rows.assign(**{"2010": 9000, "2022": 9500}).to_csv(folder / "census.csv", index=False)
+    rows.assign(**{"2025": 9900}).to_csv(folder / "estimates.csv", index=False)
+    for place, renamed in (("Sobral/CE", []), ("Tabocão/TO", ["Tabocão"])):
+        study = f'{CENSUS}places = ["{place}"]\n{LINE}{ESTIMATED}'
+        said = " ".join(computed(folder, study).warnings)
+        assert [name for name in ("Severo", "Tabocão") if name in said] == renamed
+
+
+def test_a_scenarios_warning_names_it(folder):
+    study = CENSUS + '[scenarios]\nline = { method = "arithmetic" }'
+    (missed,) = (said for said in computed(folder, study).warnings if "census counted" in said)
+    assert missed.startswith('Scenario "line": By the arithmetic method, Vila has 16,000')
+
+
+def test_a_member_of_a_comparable_area_selects_it(folder):
+    rows = ["code,2010,2022", "5106240,900,950", "5107925,6000,9000", "5103403,500,600"]
+    (folder / "census.csv").write_text("\n".join(rows))
+    groups = '\n[census.groups]\nBoth = ["Sorriso/MT", "Nova Ubiratã/MT"]'
+    results = computed(folder, CENSUS + 'places = ["Sorriso/MT"]' + groups)
+    assert people(results, "place")[2022].to_dict() == {"Both": 9950}
+    with pytest.raises(InputError, match=r"installed in 2025.*Nova Ubiratã/MT, Sorriso/MT"):
+        computed(folder, CENSUS + 'places = ["Boa Esperança do Norte/MT"]')
+
+
+def test_the_stages_take_in_the_year_of_the_largest_flow(folder):
+    (folder / "census.csv").write_text("year,total\n2012,11000\n2022,10000")
+    study = CENSUS + LINE + "[design]\nper_capita = 144\n"
+    results = computed(folder, study)
+    assert list(results.flows["year"]) == [2022, 2030, 2040, 2050]
+    # 1.2 × 1.5 × 144 / 86,400 is 0.003 L/s a person.
+    assert "the water flow is largest in 2022: 30.0 L/s" in " ".join(findings(results))
+    assert list(computed(folder, study + "stages = [2050]").flows["year"]) == [2050]
+
+
+@pytest.mark.parametrize(("saturation", "is_met"), [(18_000, True), (16_000, False)])
+def test_an_estimate_over_the_ps_is_not_said_to_be_met(folder, saturation, is_met):
+    study = f'first_year = 2026\n{CENSUS}{LINE}{ESTIMATED}start = "estimate"\n{saturation = }'
+    paragraphs = walk(story_of(computed(folder, study).from_first_year()).sections, Paragraph)
+    assert any("passes through the count" in one.text for one in paragraphs) == is_met

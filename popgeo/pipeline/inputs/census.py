@@ -80,6 +80,15 @@ class Census:
         rows = pd.Index(whole.ids).get_indexer(pd.Index(self.panel.ids))
         return boundary_flags(whole, self.neighbours)[rows]
 
+    def narrow_warnings(self, section: CensusSection, log: Log) -> None:
+        """To the places that are reported."""
+        if section.places:
+            reported, groups = set(self.panel.ids), self.directory.groups
+            log.keep_warnings_about(lambda place: groups.get(place, place) in reported)
+        elif section.state:
+            states = (None, *require_states(section.state))  # only a code tells its state
+            log.keep_warnings_about(lambda place: state_of(place[:2]) in states)
+
     def warn_of_years(self, log: Log) -> None:
         years = self.panel.years.tolist()
         if not is_generic(years[-1]) and years[-1] < LATEST_CENSUS:
@@ -151,14 +160,13 @@ def narrow(whole: pd.DataFrame, section: CensusSection, log: Log) -> Census:
             )
     selected = table
     if section.places:
-        within = Directory(Directory.of(table).places, directory.groups)
+        held = set(table["id"])
+        groups = {place: group for place, group in directory.groups.items() if group in held}
+        within = Directory(directory.places[directory.places["id"].isin({*held, *groups})], groups)
         selected = table[table["id"].isin(within.require(section.places, "places"))]
-        reported = set(selected["id"])
-        log.keep_warnings_about(lambda place: directory.groups.get(place, place) in reported)
-    elif section.state:
-        states = (None, *require_states(section.state))  # only a code tells its state
-        log.keep_warnings_about(lambda place: state_of(place[:2]) in states)
-    return Census(whole, table, selected.reset_index(drop=True), directory)
+    census = Census(whole, table, selected.reset_index(drop=True), directory)
+    census.narrow_warnings(section, log)
+    return census
 
 
 def require_states(text: str) -> list[str]:

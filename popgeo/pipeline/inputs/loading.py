@@ -55,6 +55,8 @@ def load_inputs(study: Study, log: Log, faults: Faults, *, whole_study: bool = T
             _require_years_to_score(inputs, study.projection.estimates.file.name)
     load_land(inputs, study, log, faults)
     inputs.needs = load_needs(inputs, study, log, faults)
+    if inputs.census and study.census:
+        inputs.census.narrow_warnings(study.census, log)  # those of the other tables too
     homes = inputs.needs.households
     load_zonings(
         inputs, study, homes.counted_size(inputs.zoned_place) if homes else None, log, faults

@@ -7,9 +7,10 @@ import pandas as pd
 
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
-from popgeo.language.text import listing
+from popgeo.language.text import Text, listing
 from popgeo.model.labels import fold, label, match_labels, suggestion
-from popgeo.read.places.municipalities import codes_named, identify, split_label
+from popgeo.read.places.mesh import UNDRAWN
+from popgeo.read.places.municipalities import codes_named, identify, split_label, with_state
 
 
 def is_code(place_id: str) -> bool:
@@ -66,7 +67,7 @@ class Directory:
                 'name and state, as in "Sobral/CE".',
                 where=where,
                 names=listing(lost),
-                hint=suggestion(lost[0], self.places["name"]),
+                hint=_too_new(lost) or suggestion(lost[0], self.places["name"]),
             )
         return [place for place in found if place]
 
@@ -74,3 +75,15 @@ class Directory:
         names = self.places["name"].map(fold)
         unique = ~names.duplicated(keep=False) & (names != "")
         return dict(zip(names[unique], self.places["id"][unique], strict=True))
+
+
+def _too_new(labels: Sequence[str]) -> str:
+    for code in identify(labels, None, Log(), where=""):
+        if new := UNDRAWN.get(code or ""):
+            return Text(
+                " {name} was installed in {year}, and the censuses count its people in {parents}.",
+                name=new.name,
+                year=new.year,
+                parents=[with_state(parent) for parent in new.parents],
+            )
+    return ""

@@ -21,6 +21,7 @@ from popgeo.pipeline.needs.levels import Levels, levels_of, long_rows, plan_year
 from popgeo.pipeline.needs.odd_units import announce_odd_units
 
 _NEARLY_ALL = 0.99
+_SIZING = ("water_peak_hour", "sewage_peak_end")
 
 
 def with_design(results: Results, capacities: Mapping[str, Capacity], log: Log) -> Results:
@@ -28,19 +29,24 @@ def with_design(results: Results, capacities: Mapping[str, Capacity], log: Log) 
     section = results.study.design
     if section is None:
         return results
-    tables, balances = [], []
+    tables, balances, peaks = [], [], []
     for levels in levels_of(results):
         scenario, years = levels.places.scenario, levels.places.years
-        at = np.isin(years, _stages(section, results, years))
-        for paths, served in _served(section, results, levels, capacities.get(scenario), log):
-            found = flows(served, section)
+        by_level = {
+            paths.level: (paths, served, flows(served, section))
+            for paths, served in _served(section, results, levels, capacities.get(scenario), log)
+        }
+        _, served, found = by_level.get("study") or by_level["place"]
+        balances.append(_balance(section, found, years).assign(scenario=scenario))
+        stages = _stages(section, results, years)
+        if scenario == results.scenario:
+            announce_odd_units(section, served, found, log)
+            peaks = [] if section.stages else _peak_years(results, found, years, stages)
+        at = np.isin(years, [*stages, *peaks])
+        for paths, served, found in by_level.values():
             columns = {"projected": paths.served, "population": served.people, **found}
             columns |= _settings(section, served)
             tables.append(long_rows(paths, years[at], {k: v[..., at] for k, v in columns.items()}))
-            if paths.level == ("place" if len(levels.places.ids) == 1 else "study"):
-                if scenario == results.scenario:
-                    announce_odd_units(section, served, found, log)
-                balances.append(_balance(section, found, years).assign(scenario=scenario))
     table = pd.concat(tables, ignore_index=True)
     table = table.assign(design_population=table["population"])
     design = table.filter(TABLES["design"].names)
@@ -131,6 +137,15 @@ def _stages(section: DesignSection, results: Results, years: Years) -> Years:
         return of_plan if section.stages == "yearly" else np.intersect1d(section.stages, years)
     ends = of_plan[[0, -1]] if results.study.first_year is not None else of_plan[-1:]
     return np.union1d(of_plan[1:][of_plan[1:] % 10 == 0], ends)
+
+
+def _peak_years(
+    results: Results, found: Mapping[str, Floats], years: Years, stages: Years
+) -> list[int]:
+    """The years of the plan whose flows the stages would miss, as in a town that shrinks."""
+    peaks = pd.DataFrame({name: found[name][0] for name in _SIZING}, index=years)
+    peaks = peaks.loc[plan_years(results, years)].fillna(0)
+    return peaks.idxmax()[_NEARLY_ALL * peaks.max() > peaks.loc[stages].max()].tolist()
 
 
 def _balance(section: DesignSection, found: Mapping[str, Floats], years: Years) -> pd.DataFrame:

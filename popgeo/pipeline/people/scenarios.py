@@ -156,7 +156,9 @@ def _runs(
         methods = _methods(results.study, name, scenario)
         if runs and inputs.census and not scenario.method:
             methods = [runs[0].forecast.method]  # which may stand in for one that could not run
-        runs += project_each(methods, partial(project, name), settings, log, alone=alone)
+        own = Log() if runs and inputs.census else log
+        runs += project_each(methods, partial(project, name), settings, own, alone=alone)
+        log.pass_on(own, name)
     log.progress(Text("Projecting"), len(scenarios), len(scenarios))
     return runs
 

@@ -48,7 +48,7 @@ def capacities_of(study: Study, inputs: Inputs, log: Log) -> dict[str, Capacity]
     for name, zoning in inputs.scenario_zonings.items():
         own = Log(on_progress=log.on_progress)
         capacities[name] = base.under(zoning, own)
-        _pass_on(own, name, log)
+        log.pass_on(own, name)
         if _hold_the_same(base, capacities[name]):
             log.warn('Scenario "{name}" changes no Ps and no street length.', name=name)
     return capacities
@@ -152,7 +152,7 @@ def _with_plans(
             full_from[name] = year
         if due:
             outcomes.append(outcome(due, plans[name], housed, own))
-        _pass_on(own, name, log)
+        log.pass_on(own, name)
     return replace(
         results,
         paths=_after_their_places(results, shared),
@@ -199,8 +199,3 @@ def _with_capacity(results: Results, mapped: Capacity, log: Log) -> Results:
         land_account=mapped.account,
         coherence=densities,
     )
-
-
-def _pass_on(own: Log, scenario: str, log: Log) -> None:
-    for warning in [text for text in own.warnings if text not in log.warnings]:
-        log.warn('Scenario "{name}": {warning}', name=scenario, warning=warning)

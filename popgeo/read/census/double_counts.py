@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from popgeo.language.errors import InputError
-from popgeo.language.log import Log
+from popgeo.language.log import Log, by_id
 from popgeo.language.text import Text, followed_by, listing
 from popgeo.model.arrays import Mask
 from popgeo.read.census.age_groups import is_unstated, partition, spans_of
@@ -59,8 +59,7 @@ def one_level(counts: Counts, purpose: Purpose, log: Log, where: str) -> Counts:
         log.warn(
             "{where}: these places have no count, and were left out: {names}.",
             where=where,
-            names=listing(places["name"][places["id"].isin(names)].unique()),
-            about=names,
+            **by_id(places[places["id"].isin(names)][["id", "name"]].itertuples(index=False)),
         )
     return counts.keep(kept[counts.cells["place"].to_numpy()])
 

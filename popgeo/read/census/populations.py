@@ -333,11 +333,13 @@ def _blank_as_nobody(
     if lacking.any():
         people[lacking] = np.nan_to_num(people[lacking])
         people[lacking, 0] = people[lacking].sum(axis=1)
+        places = counts.places.iloc[a_cell["place"][lacking]]
         log.warn(
             "{where}: there are no totals, and these places have only urban or only rural people; "
             "the other was taken as zero: {names}.",
             where=where,
             names=counts.with_people(a_cell[lacking]),
+            about=list(zip(places["id"], places["name"], strict=True)),
         )
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from popgeo.language.log import Log
+from popgeo.language.log import Log, by_id
 from popgeo.language.text import Text, listing
 from popgeo.model.arrays import Integers, Mask
 from popgeo.model.study import TableSource
@@ -62,8 +62,7 @@ def _census(counts: Counts, log: Log) -> pd.DataFrame:
             "{where}: these municipalities have a population of zero: {names}. If they did not "
             "exist yet, leave those cells empty.",
             where=where,
-            names=listing(census["name"][empty] + " " + census["year"][empty].astype(str)),
-            about=set(census["id"][empty]),
+            **_by_id_and_year(census[empty]),
         )
     return census
 
@@ -79,9 +78,12 @@ def _warn_jumps(census: pd.DataFrame, place: Integers, log: Log, where: str) -> 
             "{where}: these counts are hundreds of times larger or smaller than the one before: "
             "{names}. Check that no thousands separator was lost.",
             where=where,
-            names=listing(jumps["name"] + " " + jumps["year"].astype(str)),
-            about=set(jumps["id"]),
+            **_by_id_and_year(jumps),
         )
+
+
+def _by_id_and_year(rows: pd.DataFrame) -> dict[str, object]:
+    return by_id(zip(rows["id"], rows["name"] + " " + rows["year"].astype(str), strict=True))
 
 
 def _warn_estimates(

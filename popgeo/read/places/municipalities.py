@@ -7,8 +7,7 @@ from difflib import get_close_matches
 from functools import cache
 from typing import NamedTuple
 
-from popgeo.language.log import Log
-from popgeo.language.text import listing
+from popgeo.language.log import Log, by_id
 from popgeo.model.labels import fold, label
 from popgeo.read.places.former_names import SYNONYMS
 from popgeo.read.places.mesh import UNDRAWN, municipalities
@@ -169,7 +168,7 @@ def identify_labels(parts: Sequence[Label], log: Log, *, where: str) -> list[str
     codes = [found[0] if len(found) == 1 else None for found in options]
     _settle_homonyms(options, codes, log, where)
     former = [
-        f"{part.name} → {with_state(code)}"
+        (code, f"{part.name} → {with_state(code)}")
         for part, code in zip(parts, codes, strict=True)
         if code and not part.code and code not in _by_name().get(name_key(part.name), [])
     ]
@@ -177,7 +176,7 @@ def identify_labels(parts: Sequence[Label], log: Log, *, where: str) -> list[str
         log.warn(
             "{where}: old names or spellings were taken for today's: {names}.",
             where=where,
-            names=listing(dict.fromkeys(former)),
+            **by_id(former),
         )
     return codes
 
@@ -200,12 +199,12 @@ def _settle_homonyms(
     for position, homonyms in enumerate(options):
         if len(homonyms) > 1 and len(near := _within(homonyms, state)) == 1:
             codes[position] = near[0]
-            settled.append(with_state(near[0]))
+            settled.append((near[0], with_state(near[0])))
     if settled:
         log.warn(
             "{where}: several municipalities have these names, and those in {state} were taken, "
             "where the other places are: {names}. Write the state or the IBGE code to choose.",
             where=where,
             state=STATE_NAMES[state],
-            names=listing(dict.fromkeys(settled)),
+            **by_id(settled),
         )

@@ -8,7 +8,7 @@ from operator import attrgetter
 
 import pandas as pd
 
-from popgeo.language.log import Log
+from popgeo.language.log import Log, by_id
 from popgeo.language.text import listing
 from popgeo.model.arrays import Integers
 from popgeo.model.labels import fold
@@ -135,7 +135,7 @@ def _by_code(places: list[_Place], units: frozenset[str], log: Log, where: str) 
         place.kind, place.id, place.uf = MUNICIPALITY, code, STATE_OF_CODE[code[:2]]
         if place.name and place.name != names[code] and name_key(place.name) != fold(names[code]):
             if not is_name_of(place.name, code):
-                different.append(f"{place.code} {place.name} → {with_state(code)}")
+                different.append((code, f"{place.code} {place.name} → {with_state(code)}"))
                 continue
             former.append(f"{place.name} → {with_state(code)}")
         place.name = names[code]
@@ -150,7 +150,7 @@ def _by_code(places: list[_Place], units: frozenset[str], log: Log, where: str) 
             "{where}: these names are not those of their IBGE codes, and the codes were trusted: "
             "{names}.",
             where=where,
-            names=listing(different),
+            **by_id(different),
         )
     if found := {place.id for place in places if place.kind == MUNICIPALITY}:
         _beside_municipal_codes([place for place in places if not place.kind], found, log, where)
@@ -172,14 +172,14 @@ def _beside_municipal_codes(places: list[_Place], found: set[str], log: Log, whe
         elif digits in (6, 7):
             place.kind, place.uf = MUNICIPALITY, state or place.uf
             place.id = place.code if digits == 7 else place.name or place.code
-            unknown.append(f"{place.code} {place.name}".strip())
+            unknown.append((place.id, f"{place.code} {place.name}".strip()))
             place.name = place.name or place.code
     if unknown:
         log.warn(
             "{where}: no municipality of today has these codes; their rows were kept, with no "
             "polygon: {names}.",
             where=where,
-            names=listing(unknown),
+            **by_id(unknown),
         )
 
 

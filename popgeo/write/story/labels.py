@@ -43,8 +43,8 @@ ACCOUNT_ITEMS = {
     "zoned": Text("Zoned and counted"),
     "excluded": Text("Excluded"),
     "overlapped": Text("Overlap, counted once"),
-    "unzoned": Text("In the sectors, with no zoning"),
-    "outside_sectors": Text("Zoned, outside the sectors"),
+    "unzoned": Text("With no zoning"),
+    "outside_sectors": Text("Zoned, outside the area studied"),
 }
 TABLE_TITLES = {name: kind.title for name, kind in TABLES.items()}
 

@@ -119,7 +119,7 @@ def _flows(results: Results) -> Iterator[Text]:
     for name, flow in _PEAKS.items():
         if round(most := stages[name].max(), 1) > round(stage[name], 1):
             earlier = Text(
-                "The {flow} is larger {when}: {most:,.1f} L/s.",
+                "Of the stages, the {flow} is largest {when}: {most:,.1f} L/s.",
                 flow=flow,
                 when=when(results, stages.index[int(stages[name].argmax())]),
                 most=most,

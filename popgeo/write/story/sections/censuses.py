@@ -6,7 +6,7 @@ import numpy as np
 
 from popgeo.language.text import Text, followed_by, plural
 from popgeo.model.results import Results
-from popgeo.model.trajectories import Paths
+from popgeo.model.trajectories import Paths, find_paths
 from popgeo.write.story import charts, credits, labels
 from popgeo.write.story.blocks import Block, Findings, Paragraph, Section
 from popgeo.write.story.headline import is_one_town, last_count
@@ -110,7 +110,11 @@ def _against_estimate(results: Results) -> Iterator[Block]:
             "the census missed."
         )
     said = followed_by(both, why)
-    if results.study.projection.start == "estimate":
+    path = find_paths(results.uncut or results.paths, whole.level, whole.scenario, whole.method)
+    assert path is not None
+    people = np.interp([count[0], latest["year"]], path.years, path.total[0])
+    is_met = np.allclose(people, [count[1], latest["population"]], rtol=1e-3)  # a Ps may forbid it
+    if results.study.projection.start == "estimate" and is_met:
         said = followed_by(said, Text("The projection passes through the count and the estimate."))
     yield Paragraph(said)
 
