@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import islice
 from numbers import Real
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pandas as pd
 from popgeo.language.text import Language, translate
 
 _SIGNIFICANT_DIGITS = 10
+_ROWS_AT_ONCE = 5000
 # A Brazilian Excel splits cells at semicolons, so a formula can also start after one.
 _FORMULA_START = re.compile(r"^(?=\s*[=+\-@]|[\t\r])|(?<=[;\t\r\n])(?=\"*[=+\-@])")
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+([.,][0-9]+)?")
@@ -26,10 +28,12 @@ def write_csv(frame: pd.DataFrame, path: Path, language: Language = "en") -> Non
 
 
 def csv_lines(frame: pd.DataFrame, language: Language = "en") -> Iterator[str]:
+    """Whole lines, many at a time."""
     columns = [_spelt(values, language) for _, values in frame.items()]
     yield ",".join(_text(str(name)) for name in frame.columns) + "\n"
-    for row in zip(*columns, strict=True):
-        yield ",".join(row) + "\n"
+    rows = map(",".join, zip(*columns, strict=True))
+    while some := list(islice(rows, _ROWS_AT_ONCE)):
+        yield "\n".join(some) + "\n"
 
 
 def neutralised(text: str) -> str:
@@ -45,7 +49,7 @@ def _spelt(values: pd.Series, language: Language) -> Iterable[str]:
     """Each distinct value is spelt once."""
     if values.dtype.kind not in "iuf":
         spell = lru_cache(None, typed=True)(lambda value: _cell(value, language))
-        return map(spell, values.astype(object).where(values.notna(), None))
+        return map(spell, values.to_numpy(object, na_value=None).tolist())
     codes, distinct = pd.factorize(values.to_numpy(float, na_value=np.nan), use_na_sentinel=False)
     return iter(np.array([_number(number) for number in distinct.tolist()], object)[codes])
 

@@ -78,7 +78,9 @@ class Book:
 
     def put(self, sheet: Worksheet, row: int, at: int, text: str, style: Format) -> None:
         """Write text that stays text, whatever it looks like."""
-        said = self.say(text)
+        self._put_said(sheet, row, at, self.say(text), style)
+
+    def _put_said(self, sheet: Worksheet, row: int, at: int, said: str, style: Format) -> None:
         if said.startswith("<r>") and said.endswith("</r>"):  # XlsxWriter takes this for markup
             sheet.write_rich_string(row, at, said[:1], self.style(), said[1:], style)
         else:
@@ -178,13 +180,13 @@ class Book:
         @lru_cache(None, typed=True)
         def shown(cell: Any) -> str:
             said = level_name(self.results, cell) if name == "level" and cell else cell
-            return format_cell(name, said, self.language)
+            return self.say(format_cell(name, said, self.language))
 
         for row, cell in enumerate(values.astype(object).where(values.notna(), None), start=top):
             if type(cell) in (int, float) and math.isfinite(cell):
                 sheet.write_number(row, at, cell, style)
             elif text := shown(cell):
-                self.put(sheet, row, at, text, style)
+                self._put_said(sheet, row, at, text, style)
 
 
 def _look(spec: str, values: pd.Series) -> dict[str, Any]:
