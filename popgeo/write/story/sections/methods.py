@@ -286,6 +286,9 @@ def _fits(results: Results) -> Iterator[Table]:
             "RMSE is the root of the mean squared error at the censuses. A close fit to the past "
             "does not make a good forecast."
         )
+        if results.study.projection.start == "estimate" and fits["saturates"].any():
+            scaled = Text("A fitted Ps is scaled to the estimate; its equation is not.")
+            note = followed_by(note, scaled)
         yield table(
             "fits",
             labels.TABLE_TITLES["fits"],
