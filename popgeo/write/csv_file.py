@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import islice
 from numbers import Real
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,12 @@ def csv_lines(frame: pd.DataFrame, language: Language = "en") -> Iterator[str]:
         yield "\n".join(some) + "\n"
 
 
+def cells_of(values: pd.Series) -> list[Any]:
+    """Python's own values, with None where one is missing."""
+    gap: Any = None  # which pandas takes, though its stubs do not
+    return list(values.to_numpy(object, na_value=gap).tolist())
+
+
 def neutralised(text: str) -> str:
     """Text with an apostrophe wherever a spreadsheet would see a formula begin.
 
@@ -49,7 +56,7 @@ def _spelt(values: pd.Series, language: Language) -> Iterable[str]:
     """Each distinct value is spelt once."""
     if values.dtype.kind not in "iuf":
         spell = lru_cache(None, typed=True)(lambda value: _cell(value, language))
-        return map(spell, values.to_numpy(object, na_value=None).tolist())
+        return map(spell, cells_of(values))
     codes, distinct = pd.factorize(values.to_numpy(float, na_value=np.nan), use_na_sentinel=False)
     return iter(np.array([_number(number) for number in distinct.tolist()], object)[codes])
 

@@ -14,6 +14,7 @@ from pyogrio.errors import DataLayerError, DataSourceError, FeatureError
 
 from popgeo.language.text import Language
 from popgeo.model.results import Results
+from popgeo.write.csv_file import cells_of
 from popgeo.write.gis.layers import (
     END,
     START,
@@ -103,7 +104,7 @@ def _write_table(layer: GisLayer, path: Path, language: Language) -> None:
         database.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             some = rows.iloc[start : start + _ROWS_AT_ONCE]
-            cells = (values.to_numpy(object, na_value=None).tolist() for _, values in some.items())
+            cells = (cells_of(values) for _, values in some.items())
             database.executemany(insert, zip(*cells, strict=True))
 
 

@@ -19,6 +19,7 @@ from popgeo.language.text import Text, translate
 from popgeo.model.results import Results
 from popgeo.model.variables import PEOPLE, column
 from popgeo.version import __version__
+from popgeo.write.csv_file import cells_of
 from popgeo.write.story.labels import format_cell, level_name
 from popgeo.write.workbook.contents import DataSheet
 
@@ -182,7 +183,7 @@ class Book:
             said = level_name(self.results, cell) if name == "level" and cell else cell
             return self.say(format_cell(name, said, self.language))
 
-        for row, cell in enumerate(values.astype(object).where(values.notna(), None), start=top):
+        for row, cell in enumerate(cells_of(values), start=top):
             if type(cell) in (int, float) and math.isfinite(cell):
                 sheet.write_number(row, at, cell, style)
             elif text := shown(cell):
