@@ -116,7 +116,7 @@ def project(
         def one(method: str, settings: Settings, log: Log) -> Projected:
             return project_census(counted, settings, horizon, method, log)
 
-        runs = project_each(_methods(method), one, settings, log, alone=len(counted.around) == 1)
+        runs = project_each(_methods(method), one, settings, log, counted.around)
         fits = pd.concat([run.fits for run in runs], ignore_index=True)
         paths = [run.places for run in runs]
         return Projection(long_table(paths), fits, tuple(log.warnings), (counted, paths[0]))

@@ -93,8 +93,14 @@ def sentences_of(said: str) -> list[str]:
 
 
 def format_number(value: object, spec: str, language: Language) -> str:
-    """Format as `format` does, with the language's decimal and thousands separators."""
+    """Format as `format` does, with the language's decimal and thousands separators.
+
+    >>> format_number(-0.04, "+.1f", "pt-BR"), format_number(-0.06, "+.1f", "en")
+    ('+0,0', '-0.1')
+    """
     written = format(value, spec)
+    if written.startswith("-0") and not written.strip("-0.%"):  # too small to have a sign
+        written = format(0, spec)
     return written if language == "en" else written.translate(_SWAP_SEPARATORS)
 
 

@@ -255,3 +255,51 @@ def test_an_estimate_over_the_ps_is_not_said_to_be_met(folder, saturation, is_me
     study = f'first_year = 2026\n{CENSUS}{LINE}{ESTIMATED}start = "estimate"\n{saturation = }'
     paragraphs = walk(story_of(computed(folder, study).from_first_year()).sections, Paragraph)
     assert any("passes through the count" in one.text for one in paragraphs) == is_met
+
+
+@pytest.mark.parametrize(("other", "estimate"), [("5106240", 10_500), ("5103403", 9600)])
+def test_a_comparable_area_of_both_parents_has_the_municipality_of_2025(folder, other, estimate):
+    rows = ["code,2010,2022", "5106240,900,950", "5107925,6000,9000", "5103403,400,450"]
+    (folder / "census.csv").write_text("\n".join(rows))
+    rows = ["code,2025", "5106240,800", "5107925,9100", "5103403,500", "5101837,600"]
+    (folder / "estimates.csv").write_text("\n".join(rows))
+    groups = f'[census.groups]\nBoth = ["5107925", "{other}"]\n'
+    study = f'{CENSUS}places = ["Both"]\n{groups}{LINE}{ESTIMATED}start = "estimate"'
+    results = computed(folder, study)
+    assert people(results, "place").loc["Both", 2025] == approx(estimate)
+    assert ("leave out Boa Esperança" in " ".join(results.warnings)) == (estimate == 9600)
+
+
+def test_all_on_one_census_leaves_out_the_methods_that_follow_a_trend(folder):
+    (folder / "census.csv").write_text("name,2022\nVila,15500\nAlta,900")
+    results = computed(folder, CENSUS + '[projection]\ncompare = "all"')
+    assert set(results.projections["method"]) == {"auto", "constant-share"}
+    assert sum("A trend needs two censuses" in said for said in results.warnings) == 1
+
+
+def test_methods_that_agree_make_no_range_and_the_adopted_one_wins_a_tie(folder):
+    (folder / "census.csv").write_text("name,2022\nVila,15500")
+    (folder / "parent.csv").write_text("year,total\n2022,15900\n2024,16101\n2050,17003")
+    study = CENSUS + '[projection]\nmethod = "constant-share"\nparent = "parent.csv"\n'
+    results = computed(folder, study + ESTIMATED)
+    assert list(results.scores["method"][results.scores["chosen"]]) == ["constant-share"]
+    assert "Other methods put" not in " ".join(findings(results))
+
+
+def test_a_ps_by_rule_after_a_start_at_zero_is_not_given_as_the_curves(folder):
+    study = "horizon = 40\n[scenarios]\nslow = { 0 = 0, 10 = 3000, 20 = 7000 }"
+    results = computed(folder, study)
+    assert "The assumed populations show no saturation." in findings(results)
+    assert any(
+        said.startswith('Scenario "slow"') and "set by rule" in said for said in results.warnings
+    )
+
+
+@pytest.mark.parametrize(("east", "has_rural"), [(4000, True), (2000, False)])
+def test_flows_of_sectors_with_rural_people_are_warned_of(folder, east, has_rural):
+    (folder / "census.csv").write_text("year,urban,rural\n2010,7000,2000\n2022,8000,2000")
+    (folder / "people.csv").write_text(f"bairro,2022\nWest,6000\nEast,{east}")
+    results = computed(folder, CENSUS + LINE + '[sectors]\ncensus = "people.csv"\n[design]')
+    water = results.flows.groupby("level")["water_mean"].sum()
+    assert (water["sector"] > 1.001 * water["place"]) == has_rural
+    assert ("flows include their rural" in " ".join(results.warnings)) == has_rural

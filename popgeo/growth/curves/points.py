@@ -88,7 +88,7 @@ def _with_own_saturation(form: Form, history: History) -> Curves:
     from_zero = (first.people == 0) | (previous.people == 0)
     curves = (
         _from_two(form, previous, last)
-        .noting(Note.TWO_CENSUSES, ~three & ~from_zero)
+        .noting(Note.TWO_CENSUSES, ~three | from_zero)
         .noting(Note.NOT_SLOWING, three & ~from_zero)
         .noting(Note.FROM_ZERO, from_zero)
     )

@@ -34,7 +34,8 @@ def scores(
     projected = np.stack([paths.total[scored, 1:] for paths in by_method], axis=1)
     percent_error = 100 * (projected / observed[scored, None] - 1)
     empm = np.nanmean(np.abs(percent_error), axis=2)
-    chosen = np.arange(len(by_method)) == empm.argmin(axis=1)[:, None]
+    # A tie goes to the first method, which is the adopted one, and not to rounding noise.
+    chosen = np.arange(len(by_method)) == empm.round(6).argmin(axis=1)[:, None]
     return pd.DataFrame(
         {
             "level": first.level,

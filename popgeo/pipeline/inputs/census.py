@@ -80,6 +80,15 @@ class Census:
         rows = pd.Index(whole.ids).get_indexer(pd.Index(self.panel.ids))
         return boundary_flags(whole, self.neighbours)[rows]
 
+    @cached_property
+    def areas_of_newer_places(self) -> dict[str, str]:
+        """A municipality newer than the censuses is in the comparable area of all its parents."""
+        areas = {
+            code: {self.directory.groups.get(parent, parent) for parent in new.parents}
+            for code, new in mesh.UNDRAWN.items()
+        }
+        return {code: held.pop() for code, held in areas.items() if len(held) == 1}
+
     def narrow_warnings(self, section: CensusSection, log: Log) -> None:
         """To the places that are reported."""
         if section.places:
@@ -111,9 +120,11 @@ class Census:
     def warn_of_newer_places(self, estimates: pd.DataFrame, log: Log) -> None:
         for code, new in mesh.UNDRAWN.items():
             since = estimates[estimates["year"] >= new.year].sort_values("year")
-            parents = set(new.parents) & set(self.panel.ids) & set(since["id"])
-            if parents and self.panel.years[-1] < new.year:
-                own = since["population"][since["id"] == code]
+            own, groups = since["population"][since["id"] == code], self.directory.groups
+            parents = set(new.parents) & set(since["id"])
+            parents = {one for one in parents if groups.get(one, one) in self.panel.ids}
+            is_added = len(own) and code in self.areas_of_newer_places
+            if parents and self.panel.years[-1] < new.year and not is_added:
                 log.warn(
                     "From {year}, the estimates of {parents} leave out {name}{people}, which their "
                     "censuses include. They are too low as a check on the methods, and a "

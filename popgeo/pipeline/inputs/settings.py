@@ -84,11 +84,15 @@ def by_place(series: pd.DataFrame, census: Census, where: str, log: Log) -> pd.D
     units = series.drop_duplicates("id")
     found = census.directory.find(list(units["id"]), list(units.get("name", units["id"])))
     ids = series["id"].map(dict(zip(units["id"], found, strict=True)))
+    is_newer = ids.isna() & series["id"].isin(list(newer := census.areas_of_newer_places))
+    ids = ids.mask(is_newer, series["id"].map(newer))
     values = [name for name in series if name not in ("level", "id", "name", "year")]
     # Members of a comparable area add up.
     members = pd.Series(census.directory.groups, dtype="str").value_counts()
     part = (1 / ids.map(members)).where(series["id"].map(fold) != ids.map(fold)).fillna(1)
-    sums = series.assign(id=ids, part=part).groupby(["id", "year"], as_index=False)
+    sums = series.assign(id=ids, part=part.mask(is_newer, 0)).groupby(
+        ["id", "year"], as_index=False
+    )
     summed = sums[[*values, "part"]].sum(min_count=1)
     whole = np.isclose(summed.pop("part"), 1) | ~summed["id"].isin(members.index)
     if not whole.all():

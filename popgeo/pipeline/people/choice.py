@@ -5,11 +5,14 @@ from dataclasses import replace
 
 from popgeo.growth.forecast import Settings
 from popgeo.growth.methods import METHODS, check_method
+from popgeo.growth.panel import Panel
 from popgeo.language.errors import InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text
 from popgeo.model.method_words import EVERY_METHOD, method_id, method_words
 from popgeo.pipeline.people.projecting import Projected
+
+_FROM_ONE_CENSUS = ("auto", "constant-share", "comparison", "indicator")
 
 
 def project_each(
@@ -17,19 +20,15 @@ def project_each(
     project: Callable[[str, Settings, Log], Projected],
     settings: Settings,
     log: Log,
-    *,
-    alone: bool,
+    table: Panel | None,
 ) -> list[Projected]:
-    """In the order asked. Only when none can run is that an error.
-
-    `alone` says that the table has one place, which has no region to be a share of.
-    """
+    """In the order asked. Only when none can run is that an error. Assumed people have no `table`."""
     named = [check_method(name) for name in asked if method_id(name) != EVERY_METHOD]
     every = [*named, *METHODS] if len(named) < len(asked) else named
     runs, errors, reasons = [], [], {}
     for method in dict.fromkeys(every):
         own, uses = Log(), METHODS[method].uses
-        if method not in named and (reason := _lacking(method, settings, alone)):
+        if method not in named and (reason := _lacking(method, settings, table)):
             reasons[method] = reason
             continue
         try:
@@ -53,7 +52,10 @@ def project_each(
     return runs
 
 
-def _lacking(method: str, settings: Settings, alone: bool) -> Text | None:
+def _lacking(method: str, settings: Settings, table: Panel | None) -> Text | None:
+    alone = table is None or len(table) == 1
+    if table is not None and len(table.years) == 1 and method not in _FROM_ONE_CENSUS:
+        return Text("A trend needs two censuses.")
     if METHODS[method].is_share and alone and settings.parent is None:
         return Text("A share needs the other places of the region, or a parent projection.")
     return None

@@ -132,9 +132,8 @@ def project_assumed(
     for year, assumed, people in zip(panel.years.tolist(), panel.total[0], on_curve, strict=True):
         if abs(people - assumed) > max(_MISS_OF_ASSUMED * assumed, 1):
             log.warn(
-                'Scenario "{name}": {method} gives {people:,.0f} in year {year}, where '
-                "{assumed:,.0f} was assumed. Try another fit, or leave the saturation free.",
-                name=scenario,
+                "By {method}, there are {people:,.0f} people in year {year}, where {assumed:,.0f} "
+                "was assumed. Try another fit, or leave the saturation free.",
                 method=method_words(method).phrase,
                 people=people,
                 year=year,

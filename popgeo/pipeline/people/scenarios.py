@@ -148,7 +148,7 @@ def _runs(
 
     scenarios = scenarios_of(results.study)
     runs: list[Projected] = []
-    alone = inputs.census is None or len(inputs.census.around) == 1
+    table = inputs.census.around if inputs.census else None
     for done, (name, scenario) in enumerate(scenarios.items()):
         log.progress(Text("Projecting"), done, len(scenarios))
         classes = capacities[name].classes if name in capacities else None
@@ -156,8 +156,8 @@ def _runs(
         methods = _methods(results.study, name, scenario)
         if runs and inputs.census and not scenario.method:
             methods = [runs[0].forecast.method]  # which may stand in for one that could not run
-        own = Log() if runs and inputs.census else log
-        runs += project_each(methods, partial(project, name), settings, own, alone=alone)
+        own = log if name == BASE else Log()
+        runs += project_each(methods, partial(project, name), settings, own, table)
         log.pass_on(own, name)
     log.progress(Text("Projecting"), len(scenarios), len(scenarios))
     return runs

@@ -88,3 +88,10 @@ def test_the_sectors_homes_and_flows_are_in_the_order_of_their_names(tmp_path):
     results = computed(tmp_path, PLAN + '[households]\nfiles = ["h.csv"]\n[design]\n')
     for name in ("households-sectors", "flows-sector-2050"):
         assert list(table(results, name).fields[0].values)[:2] == ["East", "West"]
+
+
+def test_a_sector_that_has_lost_people_since_is_not_called_full(tmp_path):
+    write_city(tmp_path)
+    (tmp_path / "census.csv").write_text("year,total\n2000,16500\n2010,15000\n")
+    (tmp_path / "people.csv").write_text("name,2010\nWest,10000\nEast,5000\n")
+    assert "No sector is full in 2050." in " ".join(findings(computed(tmp_path, PLAN)))

@@ -122,18 +122,20 @@ def _full_sectors(results: Results) -> Iterator[Text]:
     # A sector with no room at all, such as a park, does not "fill".
     year = sectors["year_100"].astype(float).where(sectors["saturation"] > 0)
     filling, end = year[year > paths.years[0]], when(results, paths.years[-1])
-    if year.isna().all():
+    # One that filled may have lost people since. Both figures are rounded.
+    is_full = year.notna() & (paths.total[:-1, -1] >= sectors["saturation"] - 1)
+    if not is_full.any():
         yield Text("No {sector} is full {when}.", when=end, **named)
         return
     full = plural(
         "{count:,} of the {every:,} {sectors} is full {when}",
         "{count:,} of the {every:,} {sectors} are full {when}",
-        int(year.notna().sum()),
+        int(is_full.sum()),
         every=len(sectors),
         when=end,
         **named,
     )
-    if year.notna().all():
+    if is_full.all():
         full = Text(
             "All {every:,} {sectors} are full {when}", every=len(sectors), when=end, **named
         )

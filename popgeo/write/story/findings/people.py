@@ -169,7 +169,7 @@ def _other_methods(results: Results) -> Iterator[Text]:
         return
     others.sort(key=lambda paths: float(paths.total[0, -1]))
     end, least, most = when(results, others[0].years[-1]), others[0], others[-1]
-    if least is most:
+    if round(least.total[0, -1]) == round(most.total[0, -1]):
         yield Text(
             "For comparison, the population {when} would be {value}.",
             value=by_method(least),
