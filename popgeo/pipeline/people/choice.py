@@ -20,9 +20,9 @@ def project_each(
     project: Callable[[str, Settings, Log], Projected],
     settings: Settings,
     log: Log,
-    table: Panel | None,
+    table: Panel | None,  # the census, unless the populations are assumed
 ) -> list[Projected]:
-    """In the order asked. Only when none can run is that an error. Assumed people have no `table`."""
+    """In the order asked. Only when none can run is that an error."""
     named = [check_method(name) for name in asked if method_id(name) != EVERY_METHOD]
     every = [*named, *METHODS] if len(named) < len(asked) else named
     runs, errors, reasons = [], [], {}
