@@ -27,7 +27,7 @@ from popgeo.write.gis.plain_layer import DATASET_OPTIONS, quoted
 from popgeo.write.gis.style import qml
 
 _GEOMETRY = "geom"
-_ROWS_AT_ONCE = 20_000
+_CELLS_AT_ONCE = 999  # the most that every SQLite takes in one statement
 # GDAL's own count of rows is kept by a trigger, which would treble the time of filling a table.
 _OPTIONS = {**DATASET_OPTIONS, "ADD_GPKG_OGR_CONTENTS": "NO"}
 # The file is new, and is flushed once when it is whole: no layer need wait for the disk.
@@ -86,7 +86,7 @@ def _write_map(layer: GisLayer, path: Path, language: Language) -> None:
 
 
 def _write_table(layer: GisLayer, path: Path, language: Language) -> None:
-    """GDAL declares it, and SQLite fills it in half the time that GDAL takes."""
+    """GDAL declares it, and SQLite fills it several times as fast."""
     rows = _stored(layer, language)
     kinds = [_kind(str(key), values) for key, values in rows.items()]
     pyogrio.raw.write(
@@ -99,13 +99,16 @@ def _write_table(layer: GisLayer, path: Path, language: Language) -> None:
         dataset_options=_OPTIONS,
         layer_options={"DESCRIPTION": layer.description},
     )
-    insert = f"INSERT INTO {quoted(layer.name)} VALUES (NULL{', ?' * len(kinds)})"
+    cells = np.empty(rows.shape, object)
+    for at, (_, values) in enumerate(rows.items()):
+        cells[:, at] = cells_of(values)
+    marks, step = f"(NULL{', ?' * len(kinds)})", _CELLS_AT_ONCE // len(kinds)
     with closing(sqlite3.connect(path)) as database, database:
         database.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
-            some = rows.iloc[start : start + _ROWS_AT_ONCE]
-            cells = (cells_of(values) for _, values in some.items())
-            database.executemany(insert, zip(*cells, strict=True))
+        for start in range(0, len(rows), step):
+            some = cells[start : start + step]
+            insert = f"INSERT INTO {quoted(layer.name)} VALUES {','.join([marks] * len(some))}"
+            database.execute(insert, some.ravel().tolist())
 
 
 def _kind(key: str, values: pd.Series) -> np.dtype:
