@@ -16,6 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtGui import QColor
 
 from ..words import number, tr
 
@@ -112,10 +113,13 @@ def _label_sectors(layer: Any) -> None:
     layer.renderer().setSymbol(QgsFillSymbol.createSimple(outline))
     labels = QgsPalLayerSettings()
     labels.fieldName = "label"
+    labels.placement, labels.centroidInside = QgsPalLayerSettings.Placement.OverPoint, True
+    labels.obstacleSettings().setIsObstacle(False)
     labels.multilineAlign = QgsPalLayerSettings.MultiLineAlign.MultiCenter
     look = labels.format()
     look.setSize(8)
-    look.buffer().setEnabled(True)
+    look.background().setEnabled(True)  # a halo takes twice as long to draw
+    look.background().setFillColor(QColor(255, 255, 255, 190))
     labels.setFormat(look)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
