@@ -169,12 +169,9 @@ class _Chapter:
 
     def save(self, path: Path) -> None:
         """With no clock in the archive, so that the same study gives the same bytes."""
-        saved, pictures = io.BytesIO(), {}
-        for part in self.document.part.package.image_parts:  # or python-docx packs them again
-            pictures[part.partname.membername], part._blob = part.blob, b""
+        saved = io.BytesIO()
         self.document.save(saved)
         with zipfile.ZipFile(saved) as parts, zipfile.ZipFile(path, "w") as file:
             for name in parts.namelist():
-                packing = zipfile.ZIP_STORED if name in pictures else zipfile.ZIP_DEFLATED
-                content = pictures.get(name) or parts.read(name)
-                file.writestr(zipfile.ZipInfo(name), content, packing)
+                packing = zipfile.ZIP_STORED if name.endswith(".png") else zipfile.ZIP_DEFLATED
+                file.writestr(zipfile.ZipInfo(name), parts.read(name), packing)

@@ -1,16 +1,18 @@
 """Each picture of the story, drawn once: bare for the documents, and titled for figures/."""
 
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
+from io import BytesIO
 from pathlib import Path
+
+from PIL import Image
 
 from popgeo.language.text import Text
 from popgeo.model.results import Results
 from popgeo.write.figures import bars, charts, maps
 from popgeo.write.figures.canvas import DPI, GREY, WIDTH_PT, Canvas
 from popgeo.write.figures.lettering import SIZE_PT, plain, wrapped
-from popgeo.write.figures.png import Strip, png
 from popgeo.write.story.blocks import Captioned
 from popgeo.write.story.credits import basis
 from popgeo.write.story.pictures import Bars, Chart, Locator, Map, Panels, Pyramid
@@ -26,12 +28,8 @@ class _Drawing:
     canvas: Canvas
 
     @cached_property
-    def strip(self) -> Future[Strip]:
-        """Packed while the next picture is drawn."""
-        packer = ThreadPoolExecutor(1)
-        packing = packer.submit(Strip.of, self.canvas.pixels())
-        packer.shutdown(wait=False)
-        return packing
+    def pixels(self) -> Image.Image:
+        return Image.fromarray(self.canvas.pixels()).convert("RGB")
 
 
 def svg_of(results: Results, picture: Captioned) -> str:
@@ -41,23 +39,36 @@ def svg_of(results: Results, picture: Captioned) -> str:
 
 def png_of(results: Results, picture: Captioned) -> bytes:
     """The same, as pixels."""
-    return png([_drawing(results, picture).strip.result()], DPI)
+    return _png([_drawing(results, picture).pixels])
 
 
 def write_figures(results: Results, folder: Path) -> None:
     """Write every picture as a PNG and an SVG."""
-    strips = {}
-    for picture in story_of(results).pictures:
-        folder.mkdir(parents=True, exist_ok=True)
-        parts = [_head(results, picture), _drawing(results, picture), _foot(results, picture.note)]
-        strips[picture.name], page = [part.strip for part in parts], Canvas(0)
-        for part in parts:
-            page.place(part.canvas, 0, page.height)
-            page.height += part.canvas.height
-        markup = page.svg(plain(picture.title, results.language))
-        (folder / f"{picture.name}.svg").write_text(markup, encoding="utf-8", newline="\n")
-    for name, packing in strips.items():
-        (folder / f"{name}.png").write_bytes(png([one.result() for one in packing], DPI))
+    packed = {}
+    with ThreadPoolExecutor(1) as packer:  # Pillow packs one picture while the next is drawn
+        for picture in story_of(results).pictures:
+            folder.mkdir(parents=True, exist_ok=True)
+            body, page = _drawing(results, picture), Canvas(0)
+            parts = [_head(results, picture), body, _foot(results, picture.note)]
+            packed[picture.name] = packer.submit(_png, [part.pixels for part in parts])
+            for part in parts:
+                page.place(part.canvas, 0, page.height)
+                page.height += part.canvas.height
+            markup = page.svg(plain(picture.title, results.language))
+            (folder / f"{picture.name}.svg").write_text(markup, encoding="utf-8", newline="\n")
+    for name, content in packed.items():
+        (folder / f"{name}.png").write_bytes(content.result())
+
+
+def _png(strips: list[Image.Image]) -> bytes:
+    """The strips, of one width, from the top down."""
+    page, top = Image.new("RGB", (strips[0].width, sum(one.height for one in strips))), 0
+    for strip in strips:
+        page.paste(strip, (0, top))
+        top += strip.height
+    file = BytesIO()
+    page.save(file, "PNG", dpi=(DPI, DPI), compress_level=2)
+    return file.getvalue()
 
 
 def _drawing(results: Results, picture: Captioned) -> _Drawing:

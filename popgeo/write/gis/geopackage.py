@@ -7,14 +7,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError, FeatureError
 
 from popgeo.language.text import Language
 from popgeo.model.results import Results
-from popgeo.write.csv_file import cells_of
 from popgeo.write.gis.layers import (
     END,
     START,
@@ -23,13 +21,10 @@ from popgeo.write.gis.layers import (
     translated,
     values_table,
 )
-from popgeo.write.gis.plain_layer import DATASET_OPTIONS, quoted
+from popgeo.write.gis.plain_layer import DATASET_OPTIONS
 from popgeo.write.gis.style import qml
 
 _GEOMETRY = "geom"
-_CELLS_AT_ONCE = 999  # the most that every SQLite takes in one statement
-# GDAL's own count of rows is kept by a trigger, which would treble the time of filling a table.
-_OPTIONS = {**DATASET_OPTIONS, "ADD_GPKG_OGR_CONTENTS": "NO"}
 # The file is new, and is flushed once when it is whole: no layer need wait for the disk.
 _NO_WAITING = {"OGR_SQLITE_SYNCHRONOUS": "OFF", "OGR_SQLITE_JOURNAL": "MEMORY"}
 
@@ -74,7 +69,7 @@ def _write(
         driver="GPKG",
         geometry_type=geometry_type,
         promote_to_multi=True,
-        dataset_options=_OPTIONS,
+        dataset_options=DATASET_OPTIONS,
         layer_options=options,
     )
 
@@ -86,35 +81,25 @@ def _write_map(layer: GisLayer, path: Path, language: Language) -> None:
 
 
 def _write_table(layer: GisLayer, path: Path, language: Language) -> None:
-    """GDAL declares it, and SQLite fills it several times as fast."""
-    rows = _stored(layer, language)
-    kinds = [_kind(str(key), values) for key, values in rows.items()]
+    """From arrays, since pandas has no type for a day."""
+    columns, gaps = [], []
+    for key, values in _stored(layer, language).items():
+        gaps.append(values.isna().to_numpy())
+        if values.dtype == "Int64":
+            columns.append(values.to_numpy("int64", na_value=0))
+        else:
+            columns.append(values.to_numpy("datetime64[D]" if key in (START, END) else None))
     pyogrio.raw.write(
         path,
         None,
-        [np.empty(0, kind) for kind in kinds],
-        rows.columns,
+        columns,
+        layer.rows.columns,
+        gaps,
         layer=layer.name,
         driver="GPKG",
-        dataset_options=_OPTIONS,
+        dataset_options=DATASET_OPTIONS,
         layer_options={"DESCRIPTION": layer.description},
     )
-    cells = np.empty(rows.shape, object)
-    for at, (_, values) in enumerate(rows.items()):
-        cells[:, at] = cells_of(values)
-    marks, step = f"(NULL{', ?' * len(kinds)})", _CELLS_AT_ONCE // len(kinds)
-    with closing(sqlite3.connect(path)) as database, database:
-        database.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
-        for start in range(0, len(rows), step):
-            some = cells[start : start + step]
-            insert = f"INSERT INTO {quoted(layer.name)} VALUES {','.join([marks] * len(some))}"
-            database.execute(insert, some.ravel().tolist())
-
-
-def _kind(key: str, values: pd.Series) -> np.dtype:
-    if key in (START, END):
-        return np.dtype("datetime64[D]")
-    return np.dtype("int64") if values.dtype == "Int64" else values.iloc[:0].to_numpy().dtype
 
 
 def _join_years(layer: GisLayer, values: GisLayer, database: sqlite3.Connection) -> None:
