@@ -28,7 +28,7 @@ def profile(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def outcomes(qgis, plugin_zip, profile, request):
-    calls = (item.callspec for item in request.session.items if item.originalname == "test_in_qgis")
+    calls = (one.callspec for one in request.session.items if one.name.startswith("test_in_qgis["))
     names = [call.params["name"] for call in calls]
     variables = profile_variables(profile) | {
         "PLUGIN_ZIP": str(plugin_zip),
