@@ -122,3 +122,13 @@ def test_the_same_inputs_give_the_same_tables(demo, tmp_path):
         for out in (demo / "town", tmp_path)
     )
     assert first == second and len(first) > 5
+
+
+def test_the_town_is_read_with_no_doubt_of_its_densities(demo):
+    warnings = json.loads((demo / "town" / "run.json").read_text(encoding="utf-8"))["warnings"]
+    assert warnings and not any("land_use" in str(warning) for warning in warnings)
+
+
+def test_the_municipality_under_a_small_town_is_not_named_over_its_sectors(demo):
+    around = pyogrio.read_dataframe(demo / "town" / "results.gpkg", layer="surroundings")
+    assert around.set_index("name")["label"].isna()["João Pinheiro"]

@@ -143,6 +143,10 @@ def _surroundings(results: Results) -> Iterator[GisLayer]:
         features = results.layers[name].features
         inner = around.representative_point().to_crs(features.crs)
         rows.loc[features.sindex.query(inner, predicate="intersects")[0], "label"] = None
+        # QGIS names the visible part of a polygon, which for a small town is the town itself.
+        own = features.representative_point().to_crs(around.crs)
+        hosts = np.bincount(around.sindex.query(own, predicate="within")[1], minlength=len(rows))
+        rows.loc[hosts > len(own) / 2, "label"] = None
     title, language = Text("Surrounding municipalities"), results.language
     aliases, _ = _described(rows, SURROUNDINGS, language)
     yield GisLayer(
