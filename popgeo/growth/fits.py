@@ -44,7 +44,8 @@ def report_fits(
 
 def saturates(fits: pd.DataFrame, *, by_rule: bool = False) -> "pd.Series[bool]":
     """Where a Ps was given or shown by the censuses (or set `by_rule`), and is no mere bound."""
-    nominal = [Note.HIGHEST_SATURATION, *(() if by_rule else (Note.TWO_CENSUSES, Note.NOT_SLOWING))]
+    nominal = [Note.HIGHEST_SATURATION]
+    nominal += [] if by_rule else [Note.TWO_CENSUSES, Note.NOT_SLOWING, Note.FALLS_AWAY]
     kind, notes = pd.factorize(fits["note"].to_numpy(object))
     is_nominal = np.array([any(WORDS[one] in said for one in nominal) for said in notes])
     return fits["saturation"].notna() & ~is_nominal[kind]

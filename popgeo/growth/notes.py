@@ -49,6 +49,9 @@ class Note(IntFlag):
     NO_EXPONENT = _note(
         "No exponent between 0.01 and 5 fits the censuses, so the arithmetic curve was used."
     )
+    FALLS_AWAY = _note(
+        "The censuses fall, so the curve leads away from its Ps, and its fall may speed up."
+    )
     POOR_FIT = _note("The curve explains less than half of the variation between censuses.")
     MISSES_LAST = _note("The curve misses the last census by more than 1%.")
     MOVED = _note("The fitted curve was moved to pass through the last census.")
@@ -131,7 +134,7 @@ def announce(
     """One warning for each kind of note and situation, however many series it concerns."""
     for note in Note(int(np.bitwise_or.reduce(notes))) & ~_UNWARNED:
         has_it = notes & note.value != 0
-        if note == Note.EMPTIED:  # many towns have no countryside left
+        if note in Note.EMPTIED | Note.FALLS_AWAY:  # as the countryside of most towns does
             has_it &= situations != "rural"
         if note in _OF_BOTH:
             warn_of(panel, np.unique(places[has_it]), method, WORDS[note], log)

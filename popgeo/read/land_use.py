@@ -136,7 +136,8 @@ def _may_be_decimals(whole: str, rest: str, role: str, column: Column) -> bool:
     if int(rest) < (30 if role else 10):
         return True
     # A street of 40 m/ha is low, but likely enough beside those of other classes.
-    is_filled_in = any(len(text) > 2 for text in column.distinct[1]) and rest not in ("50", "75")
+    is_usual = any(len(text) > 2 for text in column.distinct[1]) or sum(column.labels == rest) > 1
+    is_filled_in = is_usual and rest not in ("50", "75")
     return bool(role and int(whole) % 5) and not is_filled_in
 
 

@@ -303,3 +303,18 @@ def test_flows_of_sectors_with_rural_people_are_warned_of(folder, east, has_rura
     water = results.flows.groupby("level")["water_mean"].sum()
     assert (water["sector"] > 1.001 * water["place"]) == has_rural
     assert ("flows include their rural" in " ".join(results.warnings)) == has_rural
+
+
+@pytest.mark.parametrize("method", ["decreasing", "logistic"])
+def test_a_town_that_shrinks_has_no_saturation_ahead(folder, method):
+    falling = TOWN.assign(total=[60_000, 57_000, 51_000, 40_000])
+    falling.to_csv(folder / "census.csv", index=False)
+    results = computed(folder, f"{CENSUS}[projection]\n{method = }")
+    assert "The censuses show no saturation." in findings(results)
+    assert "its fall may speed up" in " ".join(results.warnings)
+
+
+def test_an_interval_under_a_ps_says_that_it_rests_on_it(folder):
+    for more, is_said in (("", False), ("saturation = 17000", True)):
+        said = " ".join(findings(computed(folder, CENSUS + LINE + more)))
+        assert ("as a limit that will hold" in said) == is_said

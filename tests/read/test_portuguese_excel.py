@@ -48,3 +48,9 @@ def test_ordinary_numbers_between_commas_are_no_warning(tmp_path):
     log, text = Log(), "class,density,street_m_ha,lot_m2,far\nZR,12,40,,\nZC,,150,300,2\n"
     read_land_use(source(tmp_path, text), log)
     assert not log.warnings
+
+
+def test_a_street_length_that_other_classes_share_is_no_decimal(tmp_path):
+    log, text = Log(), "class,preset,density,street_m_ha\nZR,middle,,\nZCH,,20,60\nZI,,12,60\n"
+    read_land_use(source(tmp_path, text), log)
+    assert not log.warnings

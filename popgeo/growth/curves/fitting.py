@@ -70,9 +70,11 @@ def fit_curves(form: Form, history: History, saturation: Floats, asked: str | No
     miss = np.abs(curves.at(last.year[:, None])[:, 0] - last.people)
     recent = np.arange(-history.people.shape[1], 0) >= -3
     sse, rmse, r2 = _errors(curves, history.only(by_squares[:, None] | recent))
+    is_own_ps = np.isnan(saturation) & np.isin(curves.form, (Form.DECREASING, Form.LOGISTIC))
     curves = (
         curves.noting(Note.TOO_FEW, wanted & ~enough & varies)
         .noting(Note.NOT_LINEARISED, by_squares & ~straight & (asked == "linearised"))
+        .noting(Note.FALLS_AWAY, is_own_ps & (curves.k < 0) & (last.people > 0))
         .noting(Note.POOR_FIT, by_squares & (r2 < 0.5))
         .noting(Note.MISSES_LAST, (miss > NOTABLE_MISS * last.people) & (last.people > 0))
         .noting(Note.NOBODY, history.largest == 0)

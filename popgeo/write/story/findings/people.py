@@ -58,13 +58,16 @@ def _growth(results: Results) -> Iterator[Text]:
             when=when(results, years[peak]),
         )
     if "total" in whole.low and np.isfinite(whole.low["total"][0, -1]):
-        yield Text(
+        chance = Text(
             "Judging by past errors, there is an 80% chance that the population {when} lies "
             "between {low:,.0f} and {high:,.0f}.",
             when=when(results, years[-1]),
             low=whole.low["total"][0, -1],
             high=whole.high["total"][0, -1],
         )
+        if results.study.projection.saturation is not None:
+            chance = followed_by(chance, Text("That takes the given Ps as a limit that will hold."))
+        yield chance
     yield from _urban_share(whole)
 
 
