@@ -318,3 +318,16 @@ def test_an_interval_under_a_ps_says_that_it_rests_on_it(folder):
     for more, is_said in (("", False), ("saturation = 17000", True)):
         said = " ".join(findings(computed(folder, CENSUS + LINE + more)))
         assert ("as a limit that will hold" in said) == is_said
+
+
+@pytest.mark.parametrize(("saturation", "is_idle"), [(22_000, False), (900_000, True)])
+def test_a_ps_that_holds_down_only_the_interval_is_not_called_idle(folder, saturation, is_idle):
+    results = computed(folder, f"{CENSUS}{LINE}[scenarios]\ncap = {{ {saturation = } }}")
+    assert people(results, "place", scenario="cap").iloc[0, -1] == approx(21_600)
+    assert ("would be the same without" in " ".join(results.warnings)) == is_idle
+
+
+def test_one_census_is_compared_with_no_curve(folder):
+    (folder / "census.csv").write_text("code,2022\n2312908,15500")
+    said = " ".join(findings(computed(folder, CENSUS)))
+    assert "Sobral" in said and "arithmetic" not in said

@@ -78,7 +78,10 @@ def _served(
             own = _known(weights, floating), _known(sums.weights, rural), _known(weights, network_m)
             yield paths, Served(years, _with_margin(section, paths), *own)
     if levels.sectors is not None:
-        if results.sectors_share_total and (rural[levels.city] > 0).any():
+        if (
+            results.sectors_share_total
+            and (places.served < _NEARLY_ALL * places.total)[levels.city].any()
+        ):
             log.warn(
                 "The sectors' flows include their rural people, at the urban use, and so add up "
                 "to more than the city's. To design for the town alone, give only its sectors."

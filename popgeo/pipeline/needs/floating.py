@@ -28,7 +28,9 @@ def floating_people(
         if unknown.all():
             raise InputError(
                 "[design] floating needs the number of holiday homes, and [households] files has "
-                "none for the study's places. Add that column, or give floating as people."
+                "none for the study's places up to their last census, of {year}. Add that column "
+                "and its census, or give floating as people.",
+                year=int(places.years[0]),
             )
         if unknown.any():
             log.warn(

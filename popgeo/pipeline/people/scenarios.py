@@ -187,7 +187,7 @@ def _references(results: Results, inputs: Inputs, main: Projected) -> list[Paths
     sums = sums_of(results, main)
     references: list[Paths] = []
     for method in TEXTBOOK:
-        if method not in asked:
+        if method not in asked and len(main.panel.years) > 1:  # one census makes no curve
             places = project_census(inputs.census, settings, inputs.horizon, method, Log()).central
             references += [places, *(level.of(places) for level in sums)]
     return references

@@ -13,7 +13,7 @@ from popgeo.model.arrays import Floats
 from popgeo.model.method_words import method_words
 from popgeo.model.results import Results
 from popgeo.model.study import Scenario
-from popgeo.model.trajectories import BASE, by_own_methods
+from popgeo.model.trajectories import BASE, Paths, by_own_methods
 from popgeo.pipeline.space.plans import Plan
 
 _SAID_BY_THEIR_CLASSES = ("densities", "land_use", "occupancy")
@@ -138,10 +138,7 @@ def announce_idle_settings(results: Results, log: Log) -> None:
     for name, scenario in study.scenarios.items():
         given = scenario.model_fields_set
         idle = {key for key in given if getattr(scenario, key) == stated.get(key)}
-        if BASE in places and all(
-            np.array_equal(people, places[BASE].population[situation], equal_nan=True)
-            for situation, people in places[name].population.items()
-        ):
+        if BASE in places and _are_the_same(places[name], places[BASE]):
             idle |= given & set(type(study.projection).model_fields)
         if idle:
             log.warn(
@@ -149,3 +146,12 @@ def announce_idle_settings(results: Results, log: Log) -> None:
                 name=name,
                 settings=listing(sorted(idle)),
             )
+
+
+def _are_the_same(one: Paths, other: Paths) -> bool:
+    """A Ps may hold down only the top of the interval, which works can be designed for."""
+    return all(
+        np.array_equal(people, others[situation], equal_nan=True)
+        for own, others in ((one.population, other.population), (one.high, other.high))
+        for situation, people in own.items()
+    )
