@@ -95,3 +95,10 @@ def test_a_sector_that_has_lost_people_since_is_not_called_full(tmp_path):
     (tmp_path / "census.csv").write_text("year,total\n2000,16500\n2010,15000\n")
     (tmp_path / "people.csv").write_text("name,2010\nWest,10000\nEast,5000\n")
     assert "No sector is full in 2050." in " ".join(findings(computed(tmp_path, PLAN)))
+
+
+def test_the_land_account_of_neighbourhoods_speaks_of_no_sectors(tmp_path):
+    write_city(tmp_path)
+    items = table(computed(tmp_path, PLAN + 'kind = "neighbourhood"'), "land-account").fields[0]
+    assert "Sem zoneamento" in items.shown("pt-BR")
+    assert "setor" not in " ".join(items.shown("pt-BR"))
