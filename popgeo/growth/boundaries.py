@@ -72,7 +72,9 @@ class Changes:
 
 
 def false_falls(panel: Panel, neighbours: pd.DataFrame | None) -> Mask:
-    return Changes.of(panel, Adjacency.among(panel.ids, neighbours)).false_fall
+    has_new_places = np.isnan(panel.total[:, 0]).any()  # only they need their neighbours
+    adjacency = Adjacency.among(panel.ids, neighbours if has_new_places else None)
+    return Changes.of(panel, adjacency).false_fall
 
 
 def boundary_flags(panel: Panel, neighbours: pd.DataFrame | None) -> Objects:

@@ -139,7 +139,7 @@ def announce(
         if note in _OF_BOTH:
             warn_of(panel, np.unique(places[has_it]), method, WORDS[note], log)
             continue
-        for part in np.unique(situations[has_it]):
+        for part in sorted(set(situations[has_it])):
             warn_of(panel, places[has_it & (situations == part)], method, WORDS[note], log, part)
 
 

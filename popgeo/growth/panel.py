@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from popgeo.model.arrays import Integers, Mask, Objects, Population, Years
+from popgeo.model.arrays import Integers, Mask, Objects, Population, Years, ranked
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Panel:
     @classmethod
     def from_table(cls, census: pd.DataFrame) -> Self:
         """Arrange a clean table: id, name, year, total, urban, rural and perhaps uf."""
-        place, ids = pd.factorize(census["id"], sort=True)
+        place, ids = ranked(np.asarray(census["id"], object))
         years, column = np.unique(census["year"].to_numpy(np.int64), return_inverse=True)
         a_row_of = np.empty(len(ids), dtype=np.int64)
         a_row_of[place] = np.arange(len(census))
@@ -42,7 +42,7 @@ class Panel:
             return census[name].take(a_row_of).to_numpy(object, na_value="")
 
         return cls(
-            ids=np.asarray(ids, dtype=object),
+            ids=ids,
             names=per_place("name"),
             states=per_place("uf"),
             years=years,

@@ -27,6 +27,7 @@ class Text(str):
     'Sobral: 188.233'
     """
 
+    __slots__ = ("__dict__", "template", "values")  # most never need the dictionary
     template: str
     values: Mapping[str, object]
 

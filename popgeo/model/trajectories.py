@@ -128,10 +128,12 @@ def _rows(paths: Paths) -> pd.DataFrame:
     span = len(paths.years)
 
     def text(labels: Sequence[str] | Objects, positions: np.ndarray) -> pd.Series:
-        return pd.Series(pd.array(list(labels), dtype="str").take(positions).repeat(span))
+        cells = pd.array(list(labels), dtype="str").take(positions).repeat(span)
+        return pd.Series(cells, copy=False)
 
     def numbers(by_situation: Mapping[str, Population]) -> np.ndarray:
-        stacked = np.stack([by_situation.get(name, unknown) for name in situations], axis=1)
+        stacked = np.empty((*known.shape, span))  # in the rows' order, whatever that of the paths
+        np.stack([by_situation.get(name, unknown) for name in situations], axis=1, out=stacked)
         return (stacked if known.all() else stacked[known]).reshape(-1)
 
     first = np.zeros_like(unit)

@@ -1,5 +1,7 @@
 """Fitted curves written out, in symbols that read the same in every language."""
 
+from functools import partial
+
 import numpy as np
 
 from popgeo.growth.curves.forms import Curves, Form
@@ -35,8 +37,8 @@ def equations(curves: Curves) -> Objects:
 def formulas(template: str, **columns: Floats | Years) -> Objects:
     """A `Text` for each row of numbers."""
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    numbers = (dict(zip(columns, row, strict=False)) for row in rows)
-    return np.fromiter((Text.of_numbers(template, one) for one in numbers), object)
+    numbers = map(dict, map(partial(zip, columns), rows))
+    return np.fromiter(map(partial(Text.of_numbers, template), numbers), object)
 
 
 def _signed(template: str, *, falls: bool, above: bool) -> str:

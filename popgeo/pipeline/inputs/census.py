@@ -53,9 +53,11 @@ class Census:
     @cached_property
     def municipalities(self) -> "pd.Series[float] | None":
         """Their areas by id, if that is what most of the table's places are."""
-        every = mesh.municipalities()
-        areas = every["area_ha"].groupby(every["id"].replace(dict(self.directory.groups))).sum()
-        return areas if self.whole["id"].drop_duplicates().isin(areas.index).mean() > 0.5 else None
+        areas = mesh.municipalities().set_index("id")["area_ha"]
+        if self.directory.groups:
+            areas = areas.rename(dict(self.directory.groups)).groupby(level=0).sum()
+        known = areas.index.get_indexer(pd.Index(self.whole["id"].unique())) >= 0
+        return areas if known.mean() > 0.5 else None
 
     @cached_property
     def lacking(self) -> dict[str, int]:

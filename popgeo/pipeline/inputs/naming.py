@@ -38,7 +38,7 @@ class Directory:
 
     @classmethod
     def of(cls, census: pd.DataFrame) -> "Directory":
-        return cls(census.drop_duplicates("id", keep="last")[["id", "name", "uf"]])
+        return cls(census[["id", "name", "uf"]].drop_duplicates("id", keep="last"))
 
     def find(
         self, labels: Sequence[object], names: Sequence[object] | None = None

@@ -12,7 +12,7 @@ import pandas as pd
 from popgeo.language.errors import Faults, InputError
 from popgeo.language.log import Log
 from popgeo.language.text import Text, listing
-from popgeo.model.arrays import Floats, Integers, Mask
+from popgeo.model.arrays import Floats, Integers, Mask, ranked
 from popgeo.model.study import TableSource
 from popgeo.read.census.columns.by_content import may_be_people
 from popgeo.read.census.columns.categories import best_variables, context_of
@@ -232,7 +232,7 @@ def text_column(of_places: "pd.Series[str]", place: Integers) -> "pd.Series[str]
 def populations(counts: Counts, log: Log, *, dash_is_zero: bool = False) -> Populations:
     """`dash_is_zero` is for what a place may well have none of."""
     files = listing(dict.fromkeys(table.file for table in counts.tables), most=3)
-    of_place, ids = pd.factorize(counts.places["id"].to_numpy(), sort=True)
+    of_place, ids = ranked(counts.places["id"].to_numpy())
     if dash_is_zero:
         counts = replace(counts, cells=counts.cells.fillna({"value": 0.0}).assign(dash=False))
     counts = _without_dashes(counts, of_place, log, files)

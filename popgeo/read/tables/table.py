@@ -58,7 +58,9 @@ class Column:
     @cached_property
     def distinct(self) -> tuple[Integers, Objects]:
         """Each row's position among the column's different texts, and those texts."""
-        which, cells = pd.factorize(self.cells, use_na_sentinel=False)
+        which, cells = pd.factorize(self.cells)
+        if (is_missing := which < 0).any():  # pandas takes twice as long to do this
+            which[is_missing], cells = len(cells), np.append(cells, np.nan)
         return which, _labels(cells)
 
     @property
