@@ -116,7 +116,7 @@ def _warn_of_decimal_commas(table: Table, columns: dict[str, Column], log: Log) 
         for left, right in pairwise(table.columns)
         if role.get(left) in NUMBERS
         for row, (whole, rest) in enumerate(zip(left.labels, right.labels, strict=True))
-        if whole.isdecimal() and _may_be_decimals(whole, rest, role.get(right, ""), right)
+        if whole.isdecimal() and _may_be_decimals(whole, rest, role.get(right, ""), left, right)
     ]
     if split:
         log.warn(
@@ -128,17 +128,17 @@ def _warn_of_decimal_commas(table: Table, columns: dict[str, Column], log: Log) 
         )
 
 
-def _may_be_decimals(whole: str, rest: str, role: str, column: Column) -> bool:
+def _may_be_decimals(whole: str, rest: str, role: str, left: Column, right: Column) -> bool:
     if not rest.isdecimal() or len(rest) > 2 or not int(rest):
         return False
     if role in ("far", "household_size", "occupancy"):
         return int(rest) > 4 or rest[0] == "0"
     if int(rest) < (30 if role else 10):
         return True
-    # A street of 40 m/ha is low, but likely enough beside those of other classes.
-    is_usual = any(len(text) > 2 for text in column.distinct[1]) or sum(column.labels == rest) > 1
-    is_filled_in = is_usual and rest not in ("50", "75")
-    return bool(role and int(whole) % 5) and not is_filled_in
+    # A street of 40 m/ha is low, but likely beside longer ones, or if a round density has it too.
+    has_longer = any(len(text) > 2 for text in right.distinct[1])
+    is_usual = has_longer or any(one[-1:] in "05" for one in left.labels[right.labels == rest])
+    return bool(role and int(whole) % 5) and not (is_usual and rest not in ("50", "75"))
 
 
 def _values(table: Table, column: Column, role: str, log: Log) -> Floats:

@@ -30,6 +30,7 @@ def test_as_it_is_saved(tmp_path, text, saved_as):
         ("class,preset,density,street_m_ha\nZR,,87,5\nZC,,300,200", '"87,5" (row 2'),
         ("class,density,street_m_ha\nZR,100,200\nZC,87,50", '"87,50" (row 3'),
         ("class,density,area_ha\nZR,87,5", '"87,5"'),
+        ("class,density,street_m_ha\nZR,33,33\nZC,83,33", '"83,33"'),
         ("class,density,occupancy,street_m_ha\nZR,100,0,8", '"0,8"'),
     ],
 )
