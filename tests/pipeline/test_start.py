@@ -212,6 +212,12 @@ def test_assumed_populations_are_not_called_censuses(folder):
     assert "The assumed populations show no saturation." in said and "census" not in said
 
 
+def test_generic_years_take_their_article_in_portuguese(folder):
+    results = told(folder, "horizon = 40\n[scenarios]\na = {0 = 500, 10 = 2000, 20 = 6500}")
+    said = [translate(one.text, "pt-BR") for one in walk(story_of(results).sections, Paragraph)]
+    assert any("vai do ano 0 ao ano 40" in one for one in said)
+
+
 def test_a_warning_on_many_places_keeps_only_those_reported(folder):
     """Augusto Severo and Fortaleza do Tabocão are old names, in either table."""
     names = ["Sobral/CE", "Augusto Severo/RN", "Fortaleza do Tabocão/TO"]

@@ -79,6 +79,13 @@ def when(results: Results, year: SupportsInt) -> Text:
     return Text("in {year}", year=int(year))
 
 
+def span(results: Results, first: SupportsInt, last: SupportsInt) -> Text:
+    """Whole, since Portuguese joins each preposition to the year's article."""
+    if results.generic_years:
+        return Text("from year {first} to year {last}", first=int(first), last=int(last))
+    return Text("from {first} to {last}", first=int(first), last=int(last))
+
+
 def year_name(results: Results, year: int) -> str:
     return Text("year {year}", year=int(year)) if results.generic_years else str(year)
 

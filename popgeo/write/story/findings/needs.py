@@ -7,7 +7,7 @@ import pandas as pd
 
 from popgeo.language.text import Text, followed_by
 from popgeo.model.results import Results
-from popgeo.write.story.headline import last_stage, when, year_name
+from popgeo.write.story.headline import last_stage, span, when
 
 WORKS = {
     "water": Text("water supply"),
@@ -154,11 +154,14 @@ def _shortfall(results: Results, work: Text, surplus: pd.Series) -> Text:
     if short[-1] < last:
         return Text("{work} is short {when}", work=work, when=_spell(results, short))
     if len(enough := surplus.index.difference(short)) and enough[-1] > short[0]:
+        again = int(enough[-1]) + 1
         return Text(
-            "{work} is short {when}, and again from {year} on",
+            "{work} is short {when}, and again {later}",
             work=work,
             when=_spell(results, short[short < enough[-1]]),
-            year=year_name(results, enough[-1] + 1),
+            later=Text("from year {year} on", year=again)
+            if results.generic_years
+            else Text("from {year} on", year=again),
         )
     if short[0] == first:
         return Text("{work} is already short {when}", work=work, when=when(results, first))
@@ -168,7 +171,5 @@ def _shortfall(results: Results, work: Text, surplus: pd.Series) -> Text:
 def _spell(results: Results, years: pd.Index) -> Text:
     if len(years) == 1:
         return when(results, years[0])
-    span = {"first": year_name(results, years[0]), "last": year_name(results, years[-1])}
-    if len(years) <= years[-1] - years[0]:
-        return Text("in some years from {first} to {last}", **span)
-    return Text("from {first} to {last}", **span)
+    whole = span(results, years[0], years[-1])
+    return Text("in some years {span}", span=whole) if len(years) <= years[-1] - years[0] else whole

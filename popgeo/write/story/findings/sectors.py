@@ -7,7 +7,7 @@ import numpy as np
 from popgeo.language.text import Text, followed_by, listing
 from popgeo.model.results import Results
 from popgeo.model.sector_words import sector_words
-from popgeo.write.story.headline import when, year_name
+from popgeo.write.story.headline import span, when
 
 MOST_CHANGES_IN_A_SENTENCE = 3
 # Curitiba, João Pessoa, Rio de Janeiro and São Paulo, whose counts gave the sectors' weights.
@@ -24,22 +24,20 @@ def gains(results: Results) -> Iterator[Text]:
     row = int(np.argmax(change) if change.max() > 0 else np.argmin(change))
     rising, falling = int((change > 0).sum()), int((change < 0).sum())
     counted = {
-        "start": year_name(results, paths.years[0]),
-        "end": year_name(results, paths.years[-1]),
+        "span": span(results, paths.years[0], paths.years[-1]),
         "count": len(change),
         "sectors": sector_words(results.study).many,
     }
     said = Text(
-        "From {start} to {end}, the population grows in {rising:,} of the {count:,} {sectors} and "
-        "falls in {falling:,}.",
+        "The population grows in {rising:,} of the {count:,} {sectors} and falls in {falling:,}, "
+        "{span}.",
         rising=rising,
         falling=falling,
         **counted,
     )
     if not (rising and falling):
         said = Text(
-            "From {start} to {end}, the population {goes} in {changing:,} of the {count:,} "
-            "{sectors}.",
+            "The population {goes} in {changing:,} of the {count:,} {sectors}, {span}.",
             goes=Text("grows") if rising else Text("falls"),
             changing=rising + falling,
             **counted,

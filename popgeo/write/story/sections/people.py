@@ -14,7 +14,7 @@ from popgeo.model.trajectories import Paths
 from popgeo.model.variables import PEOPLE, YEAR
 from popgeo.write.story import charts, labels
 from popgeo.write.story.blocks import Block, Heading, Paragraph, Section
-from popgeo.write.story.headline import is_one_town, own_paths, year_name
+from popgeo.write.story.headline import is_one_town, own_paths, span, year_name
 from popgeo.write.story.story import maps
 from popgeo.write.story.table import Field, Table, fields, named
 
@@ -104,9 +104,8 @@ def _of_whole(results: Results) -> Iterator[Block | None]:
     split, method = charts.urban_and_rural(results, whole), labels.method_words(whole.method).phrase
     yield Paragraph(
         Text(
-            "The population is projected from {first} to {last} by {method}.",
-            first=year_name(results, whole.years[0]),
-            last=year_name(results, whole.years[-1]),
+            "The population is projected {span} by {method}.",
+            span=span(results, whole.years[0], whole.years[-1]),
             method=method,
         ),
         see=["chart_urban_rural", "years"]
