@@ -54,6 +54,9 @@ def neutralised(text: str) -> str:
 
 def _spelt(values: pd.Series, language: Language) -> Iterable[str]:
     """Each distinct value is spelt once."""
+    if isinstance(values.dtype, pd.StringDtype):  # other columns may hold texts to translate
+        codes, words = pd.factorize(np.asarray(values))
+        return iter(np.array([*(_cell(word, language) for word in words), ""], object)[codes])
     if values.dtype.kind not in "iuf":
         spell = lru_cache(None, typed=True)(lambda value: _cell(value, language))
         return map(spell, cells_of(values))

@@ -82,8 +82,8 @@ def long_rows(paths: Paths, years: Years, columns: Mapping[str, ArrayLike]) -> p
 
 
 def rows_of(table: pd.DataFrame, paths: Paths) -> np.ndarray:
-    own = (table["level"] == paths.level) & (table["scenario"] == paths.scenario)
-    return np.flatnonzero(own.to_numpy())
+    level, scenario = np.asarray(table["level"]), np.asarray(table["scenario"])
+    return np.flatnonzero((level == paths.level) & (scenario == paths.scenario))
 
 
 def grid(table: pd.DataFrame, paths: Paths, name: str) -> Floats:

@@ -84,7 +84,8 @@ def _write_table(layer: GisLayer, path: Path, language: Language) -> None:
     """From arrays, since pandas has no type for a day."""
     columns, gaps = [], []
     for key, values in _stored(layer, language).items():
-        gaps.append(values.isna().to_numpy())
+        is_missing = values.isna().to_numpy()
+        gaps.append(is_missing if is_missing.any() else None)  # a mask is read cell by cell
         if values.dtype == "Int64":
             columns.append(values.to_numpy("int64", na_value=0))
         else:

@@ -1,5 +1,6 @@
 """The words that say where a number comes from, and what a public audience is spared."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ VON_SPERLING = (
     "VON SPERLING, M. Introdução à qualidade das águas e ao tratamento de esgotos. 4. ed. "
     "Belo Horizonte: UFMG, 2014."
 )
+_MUNICIPALITY = re.compile(r"[1-5]\d{6}")
 _IBGE_YEARS = {1940, 1950, 1960, 1970, 1980, 1991, 1996, 2000, 2007, 2010, 2022}
 
 
@@ -31,7 +33,9 @@ def is_public(results: Results) -> bool:
 def ibge_years(results: Results) -> list[int]:
     """The years counted, if they are IBGE's: nobody else counts Brazil's municipalities in them."""
     census = results.census
-    if census is None or census.empty or not census["id"].str.fullmatch(r"[1-5]\d{6}").all():
+    if census is None or census.empty:
+        return []
+    if not all(map(_MUNICIPALITY.fullmatch, census["id"].unique())):
         return []
     years = sorted(map(int, census["year"].unique()))
     return years if set(years) <= _IBGE_YEARS else []
