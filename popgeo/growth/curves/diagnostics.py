@@ -1,5 +1,7 @@
 """What the four classic plots of a regression show, for one series."""
 
+from statistics import NormalDist
+
 import numpy as np
 import pandas as pd
 
@@ -67,8 +69,6 @@ def _jacobian(form: Form, x: Floats, fitted: Floats, curve: Curves, free: bool) 
 
 def _normal_quantiles(values: Floats) -> Floats:
     """Blom's plotting positions up to ten points, and midpoints beyond."""
-    from scipy.special import ndtri
-
     offset = 3 / 8 if len(values) <= 10 else 1 / 2
     positions = (values.argsort().argsort() + 1 - offset) / (len(values) + 1 - 2 * offset)
-    return np.asarray(ndtri(positions))
+    return np.array([NormalDist().inv_cdf(one) for one in positions])

@@ -1,6 +1,6 @@
 """Each picture of the story, drawn once: bare for the documents, and titled for figures/."""
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from io import BytesIO
@@ -13,7 +13,7 @@ from popgeo.model.results import Results
 from popgeo.write.figures import bars, charts, maps
 from popgeo.write.figures.canvas import DPI, GREY, WIDTH_PT, Canvas
 from popgeo.write.figures.lettering import SIZE_PT, plain, wrapped
-from popgeo.write.story.blocks import Captioned
+from popgeo.write.story.blocks import Captioned, walk
 from popgeo.write.story.credits import basis
 from popgeo.write.story.pictures import Bars, Chart, Locator, Map, Panels, Pyramid
 from popgeo.write.story.story import story_of
@@ -26,10 +26,11 @@ _ABOVE_PT = 3  # clear of a caption
 @dataclass
 class _Drawing:
     canvas: Canvas
+    png: Future[bytes] | None = None
 
     @cached_property
     def pixels(self) -> Image.Image:
-        return Image.fromarray(self.canvas.pixels()).convert("RGB")
+        return Image.fromarray(self.canvas.pixels())
 
 
 def svg_of(results: Results, picture: Captioned) -> str:
@@ -39,23 +40,30 @@ def svg_of(results: Results, picture: Captioned) -> str:
 
 def png_of(results: Results, picture: Captioned) -> bytes:
     """The same, as pixels."""
-    return _png([_drawing(results, picture).pixels])
+    drawing = _drawing(results, picture)
+    return drawing.png.result() if drawing.png else _png([drawing.pixels])
 
 
 def write_figures(results: Results, folder: Path) -> None:
     """Write every picture as a PNG and an SVG."""
-    packed = {}
-    with ThreadPoolExecutor(1) as packer:  # Pillow packs one picture while the next is drawn
-        for picture in story_of(results).pictures:
-            folder.mkdir(parents=True, exist_ok=True)
-            body, page = _drawing(results, picture), Canvas(0)
-            parts = [_head(results, picture), body, _foot(results, picture.note)]
-            packed[picture.name] = packer.submit(_png, [part.pixels for part in parts])
-            for part in parts:
-                page.place(part.canvas, 0, page.height)
-                page.height += part.canvas.height
-            markup = page.svg(plain(picture.title, results.language))
-            (folder / f"{picture.name}.svg").write_text(markup, encoding="utf-8", newline="\n")
+    story, packed = story_of(results), {}
+    packer = ThreadPoolExecutor(1)  # Pillow packs one picture while the next is drawn
+    for picture in story.pictures:
+        folder.mkdir(parents=True, exist_ok=True)
+        body, page = _drawing(results, picture), Canvas(0)
+        parts = [_head(results, picture), body, _foot(results, picture.note)]
+        packed[picture.name] = packer.submit(_png, [part.pixels for part in parts])
+        for part in parts:
+            page.place(part.canvas, 0, page.height)
+            page.height += part.canvas.height
+        markup = page.svg(plain(picture.title, results.language))
+        (folder / f"{picture.name}.svg").write_text(markup, encoding="utf-8", newline="\n")
+    told = {block.name for block in walk(story.sections, Captioned)}
+    for picture in story.pictures:
+        if picture.name in told:  # for the chapter, which is written later
+            body = _drawing(results, picture)
+            body.png = packer.submit(_png, [body.pixels])
+    packer.shutdown(wait=False)
     for name, content in packed.items():
         (folder / f"{name}.png").write_bytes(content.result())
 
