@@ -22,6 +22,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 DATA = Path(os.environ.get("POPGEO_DATA", Path(__file__).parents[2] / "shared" / "data"))
 CENSUS = DATA / "census" / "brazil_1991_2010.csv"
@@ -134,6 +135,8 @@ def city(folder, repeats):
     print(f"Curitiba's plan: {ours[0]:.2f} s, with {ours[1]:.2f} s of CPU")
     print(f"import geopandas: {theirs[0]:.2f} s, with {theirs[1]:.2f} s of CPU")
     print(f"Times its CPU: {ours[1] / theirs[1]:.2f}")
+    # Where a machine's speed drifts, a short process finds a fast spell more often than a long one.
+    print(f"Median of the rounds: {median(own[0] / peer[0] for own, peer in rounds):.2f} times")
     return [verdict("Times importing geopandas", ours[0] / theirs[0], MOST_TIMES_GEOPANDAS)]
 
 
