@@ -86,6 +86,7 @@ def in_qgis():
 
 
 def main():
+    from benchmarks.whole_study import verdict
     from scripts.desktop_qgis import profile_variables, run_in_qgis
     from scripts.package_plugin import package
 
@@ -103,8 +104,7 @@ def main():
     print(f"Panel: Ps in {median(shown):.3f} s, the map in {median(drawn):.3f} s")
     print(f"popgeo capacity: {median(command):.2f} s")
     print(f"Ps by the panel: {panel_ps}\nPs by the command: {command_ps}")
-    is_met = part <= MOST_OF_THE_COMMAND
-    print(f"Part of the command's time: {part:.2f} (at most 0.20): {'met' if is_met else 'MISSED'}")
+    is_met = verdict("Part of the command's time", part, MOST_OF_THE_COMMAND)
     return 0 if is_met and panel_ps == command_ps else 1
 
 

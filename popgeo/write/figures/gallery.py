@@ -2,7 +2,7 @@
 
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from io import BytesIO
 from pathlib import Path
 
@@ -80,14 +80,13 @@ def _png(strips: list[Image.Image]) -> bytes:
 
 
 def _drawing(results: Results, picture: Captioned) -> _Drawing:
-    drawn, key = story_of(results).drawn, f"picture {picture.name}"
-    if key not in drawn:
+    def draw() -> _Drawing:
         body = _draw(results, picture)
         padded = Canvas(body.height + _ABOVE_PT)
         padded.place(body, 0, _ABOVE_PT)
-        drawn[key] = _Drawing(padded)
-    found: _Drawing = drawn[key]
-    return found
+        return _Drawing(padded)
+
+    return story_of(results).once(f"picture {picture.name}", draw)
 
 
 def _draw(results: Results, picture: Captioned) -> Canvas:
@@ -103,10 +102,8 @@ def _draw(results: Results, picture: Captioned) -> Canvas:
         case Locator():
             return maps.locator(picture, results)
         case Map():
-            drawn, key = story_of(results).drawn, f"layer {picture.layer}"
-            layer: maps.Maps = drawn.get(key) or maps.Maps(results, picture.layer)
-            drawn[key] = layer
-            return layer.draw(picture)
+            of_layer = partial(maps.Maps, results, picture.layer)
+            return story_of(results).once(f"layer {picture.layer}", of_layer).draw(picture)
     raise TypeError(f"no way to draw a {type(picture).__name__}")
 
 
@@ -120,10 +117,8 @@ def _head(results: Results, picture: Captioned) -> _Drawing:
 def _foot(results: Results, note: str) -> _Drawing:
     """Most pictures have no note, and share theirs."""
     story, key = story_of(results), f"foot {plain(note, results.language)}"
-    if key not in story.drawn:
-        story.drawn[key] = _lettered(results, 3, (note, SIZE_PT, 4), (story.credit, SIZE_PT, 8))
-    found: _Drawing = story.drawn[key]
-    return found
+    texts = (note, SIZE_PT, 4), (story.credit, SIZE_PT, 8)
+    return story.once(key, lambda: _lettered(results, 3, *texts))
 
 
 def _lettered(results: Results, above_pt: float, *texts: tuple[str, float, int]) -> _Drawing:

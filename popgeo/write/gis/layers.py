@@ -71,11 +71,9 @@ class GisLayer:
 
 def gis_layers(results: Results) -> tuple[list[GisLayer], list[GisLayer]]:
     """The maps and the plain tables, made once for the GeoPackage and its project."""
-    kept = story_of(results).drawn
-    if "gis" not in kept:
-        kept["gis"] = list(_map_layers(results)), list(_table_layers(results))
-    maps, plain = kept["gis"]
-    return maps, plain
+    return story_of(results).once(
+        "gis", lambda: ([*_map_layers(results)], [*_table_layers(results)])
+    )
 
 
 def _map_layers(results: Results) -> Iterator[GisLayer]:

@@ -79,6 +79,12 @@ def when(results: Results, year: SupportsInt) -> Text:
     return Text("in {year}", year=int(year))
 
 
+def onwards(results: Results, year: SupportsInt) -> Text:
+    if results.generic_years:
+        return Text("from year {year} on", year=int(year))
+    return Text("from {year} on", year=int(year))
+
+
 def span(results: Results, first: SupportsInt, last: SupportsInt) -> Text:
     """Whole, since Portuguese joins each preposition to the year's article."""
     if results.generic_years:

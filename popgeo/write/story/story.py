@@ -1,8 +1,9 @@
 """What is said and mapped of a study, worked out once for every writer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,11 +21,20 @@ from popgeo.write.story.pictures import Map
 from popgeo.write.story.table import Table
 from popgeo.write.story.themes import Theme, themes
 
+_Made = TypeVar("_Made")
+
 
 @dataclass(frozen=True, eq=False)
 class Story:
     results: Results
-    drawn: dict[str, Any] = field(default_factory=dict)  # pictures, by name, for the next writer
+    _made: dict[str, Any] = field(default_factory=dict)
+
+    def once(self, key: str, make: Callable[[], _Made]) -> _Made:
+        """What one writer makes of the story, kept for the next."""
+        if key not in self._made:
+            self._made[key] = make()
+        found: _Made = self._made[key]
+        return found
 
     @cached_property
     def themes(self) -> dict[str, list[Theme]]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from popgeo.language.text import Text, followed_by
 from popgeo.model.results import Results
-from popgeo.write.story.headline import last_stage, span, when
+from popgeo.write.story.headline import last_stage, onwards, span, when
 
 WORKS = {
     "water": Text("water supply"),
@@ -154,14 +154,11 @@ def _shortfall(results: Results, work: Text, surplus: pd.Series) -> Text:
     if short[-1] < last:
         return Text("{work} is short {when}", work=work, when=_spell(results, short))
     if len(enough := surplus.index.difference(short)) and enough[-1] > short[0]:
-        again = int(enough[-1]) + 1
         return Text(
             "{work} is short {when}, and again {later}",
             work=work,
             when=_spell(results, short[short < enough[-1]]),
-            later=Text("from year {year} on", year=again)
-            if results.generic_years
-            else Text("from {year} on", year=again),
+            later=onwards(results, enough[-1] + 1),
         )
     if short[0] == first:
         return Text("{work} is already short {when}", work=work, when=when(results, first))
